@@ -1,0 +1,113 @@
+import { parseDuration, type TimeUnit } from '../support/units.ts';
+import { Problem } from './diagnostic.ts';
+
+/** Hurl's per-request options, which both formats and the `barb hurl` flags share. */
+export const OPTION_KINDS = {
+  'aws-sigv4': 'text',
+  cacert: 'path',
+  cert: 'path',
+  compressed: 'boolean',
+  'connect-timeout': 'duration',
+  'connect-to': 'list',
+  delay: 'duration',
+  digest: 'boolean',
+  'fail-with-body': 'boolean',
+  header: 'list',
+  'http1.0': 'boolean',
+  'http1.1': 'boolean',
+  http2: 'boolean',
+  http3: 'boolean',
+  insecure: 'boolean',
+  ipv4: 'boolean',
+  ipv6: 'boolean',
+  key: 'path',
+  'limit-rate': 'natural',
+  location: 'boolean',
+  'location-trusted': 'boolean',
+  'max-redirs': 'count',
+  'max-time': 'duration',
+  negotiate: 'boolean',
+  netrc: 'boolean',
+  'netrc-file': 'path',
+  'netrc-optional': 'boolean',
+  'no-header': 'list',
+  ntlm: 'boolean',
+  output: 'text',
+  'path-as-is': 'boolean',
+  pinnedpubkey: 'path',
+  proxy: 'text',
+  repeat: 'count',
+  resolve: 'list',
+  retry: 'count',
+  'retry-interval': 'duration',
+  skip: 'boolean',
+  'unix-socket': 'path',
+  user: 'text',
+  verbose: 'boolean',
+  verbosity: 'verbosity',
+  'very-verbose': 'boolean',
+} as const;
+
+export type OptionName = keyof typeof OPTION_KINDS;
+export type OptionKind = (typeof OPTION_KINDS)[OptionName];
+
+interface ValueOfKind {
+  boolean: boolean;
+  /** -1 is "no limit". */
+  count: number;
+  natural: number;
+  /** Milliseconds. */
+  duration: number;
+  text: string;
+  path: string;
+  list: string[];
+  verbosity: 'brief' | 'verbose' | 'debug';
+}
+
+export type RequestOptions = { [Name in OptionName]?: ValueOfKind[(typeof OPTION_KINDS)[Name]] };
+
+/** Turning one of these on turns the others of its group off. */
+const EXCLUSIVE: readonly OptionName[][] = [
+  ['http1.0', 'http1.1', 'http2', 'http3'],
+  ['ipv4', 'ipv6'],
+];
+
+export function isOptionName(name: string): name is OptionName {
+  return Object.hasOwn(OPTION_KINDS, name);
+}
+
+function parseValue(name: OptionName, text: string, bareUnit: TimeUnit): ValueOfKind[OptionKind] {
+  const refuse = (expected: string): never => {
+    throw new Problem(`${name} takes ${expected}`, { actual: text === '' ? 'nothing' : text });
+  };
+  switch (OPTION_KINDS[name]) {
+    case 'boolean':
+      return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : refuse('true or false');
+    case 'count':
+      return /^(?:-1|\d+)$/.test(text) ? Number(text) : refuse('a whole number, or -1 for no limit');
+    case 'natural':
+      return /^\d+$/.test(text) ? Number(text) : refuse('a whole number');
+    case 'duration':
+      return parseDuration(text, bareUnit) ?? refuse('a duration such as 500ms, 10s or 2m');
+    case 'verbosity':
+      return /^(?:brief|verbose|debug)$/.test(text) ? text : refuse('brief, verbose or debug');
+    case 'path':
+      return text === '' ? refuse('a file name') : text;
+    default:
+      return text;
+  }
+}
+
+export function setOption(
+  options: RequestOptions,
+  name: OptionName,
+  text: string,
+  bareUnit: TimeUnit = 'ms',
+): void {
+  const all = options as Record<OptionName, unknown>;
+  const value = parseValue(name, text, bareUnit);
+  if (value === true) {
+    for (const rival of EXCLUSIVE.find((group) => group.includes(name)) ?? []) all[rival] = false;
+  }
+  all[name] = OPTION_KINDS[name] === 'list' ? [...((all[name] as string[] | undefined) ?? []), value] : value;
+}

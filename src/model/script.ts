@@ -1,0 +1,128 @@
+import type { Capture, Check, Content } from './check.ts';
+import type { Diagnostic } from './diagnostic.ts';
+import type { OptionName, RequestOptions } from './options.ts';
+import type { Source, Span } from './source.ts';
+import type { Placeholder, Template } from './template.ts';
+
+export interface Field {
+  name: Template;
+  value: Template;
+}
+
+export interface FileField {
+  name: Template;
+  path: Template;
+  contentType?: Template;
+}
+
+export type Body =
+  | (Content & {
+      /** Sent when no header names one. */
+      contentType?: string;
+    })
+  | { kind: 'graphql'; query: Template; variables?: Template }
+  | { kind: 'form'; fields: Field[] }
+  | { kind: 'multipart'; fields: (Field | FileField)[] };
+
+export interface OptionSetting {
+  name: OptionName;
+  value: Template;
+}
+
+export interface VariableSetting {
+  name: string;
+  value: Template;
+  quoted: boolean;
+}
+
+/** One request and what is expected of its response. */
+export interface Entry {
+  /** The URL in the request line. */
+  span: Span;
+  method: string;
+  url: Template;
+  headers: Field[];
+  query: Field[];
+  cookies: Field[];
+  body?: Body;
+  options: OptionSetting[];
+  variables: VariableSetting[];
+  /** Applied to the cookie store first: a line of a Netscape cookie file adds one, `null` empties it. */
+  cookieEdits: (string | null)[];
+  /** Checked first. If one fails, nothing else is looked at. */
+  gates: Check[];
+  captures: Capture[];
+  checks: Check[];
+  failsOnErrorStatus: boolean;
+}
+
+export interface Need {
+  path: string;
+  span: Span;
+  /** barb's `#>`, which counts only in a file that was itself selected. */
+  onlyIfSelected: boolean;
+}
+
+/** Text in another language, or a file's name, that is verified before any request. */
+export interface Embedded {
+  language: 'jq' | 'jsonpath' | 'regex' | 'xpath' | 'file' | 'schema';
+  text: string;
+  span: Span;
+}
+
+/** Where the formats differ. The engine reads these and never asks for the format. */
+export interface Rules {
+  options: RequestOptions;
+  /** Sees the environment and earlier files' captures, and offers its own to later files. */
+  sharesVariables: boolean;
+  /** Lists, objects and bytes may be inserted into text. */
+  insertsAnyValue: boolean;
+  /** Bodies and outputs must stay inside the file root. */
+  confinesFiles: boolean;
+  /** The paths in options such as `cacert` start at the file, not the working directory. */
+  optionPathsFromFile: boolean;
+  /** A JSON body gets its Content-Type, and a multipart body CRLF line ends. */
+  adaptsBody: boolean;
+  /** A body that does not decompress fails the request even if no check reads it. */
+  alwaysDecodes: boolean;
+  acceptsOlderJsonPath: boolean;
+}
+
+export interface Script {
+  source: Source;
+  rules: Rules;
+  entries: Entry[];
+  needs: Need[];
+  cleanup: boolean;
+  /** Every placeholder, and every name that a `variable` query reads. */
+  uses: Placeholder[];
+  embedded: Embedded[];
+  /** Syntax errors and warnings. */
+  diagnostics: Diagnostic[];
+}
+
+export function emptyScript(source: Source, rules: Rules): Script {
+  return { source, rules, entries: [], needs: [], cleanup: false, uses: [], embedded: [], diagnostics: [] };
+}
+
+export function emptyEntry(method: string, url: Template): Entry {
+  return {
+    span: url.span,
+    method,
+    url,
+    headers: [],
+    query: [],
+    cookies: [],
+    options: [],
+    variables: [],
+    cookieEdits: [],
+    gates: [],
+    captures: [],
+    checks: [],
+    failsOnErrorStatus: false,
+  };
+}
+
+export function isRead(method: string): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}

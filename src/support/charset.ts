@@ -1,0 +1,50 @@
+import { isUtf8 } from 'node:buffer';
+
+// Bytes 0x80 to 0x9f. Some Node releases decode this code page as Latin-1, which lacks them.
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+function decodeWindows1252(bytes: Buffer): string {
+  return bytes
+    .toString('latin1')
+    .replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252.charAt(byte.charCodeAt(0) - 0x80));
+}
+
+export function isKnownCharset(label: string): boolean {
+  try {
+    return Boolean(new TextDecoder(label));
+  } catch {
+    return false;
+  }
+}
+
+/** Undefined when the bytes are not valid in that charset, unless `lenient`. */
+export function decodeAs(bytes: Buffer, label: string, lenient: boolean = false): string | undefined {
+  if (label === 'utf-8')
+    return lenient || isUtf8(bytes) ? bytes.toString().replace(/^\ufeff/, '') : undefined;
+  try {
+    const decoder = new TextDecoder(label, { fatal: !lenient });
+    return decoder.encoding === 'windows-1252' ? decodeWindows1252(bytes) : decoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+export function charsetOfByteOrderMark(bytes: Buffer): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 'utf-8' : undefined;
+}
+
+/** Text with no declared charset: UTF-8 if it can be, else the code page that Windows editors use. */
+export function decodeUndeclared(bytes: Buffer): string {
+  return decodeAs(bytes, 'utf-8') ?? decodeWindows1252(bytes);
+}
+
+/** A text file, however an editor or PowerShell saved it. */
+export function decodeFile(bytes: Buffer): string {
+  // Without a mark, UTF-16 still shows in the zero byte of its first, ASCII, character.
+  const unmarked = bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0 ? 'utf-16be' : undefined;
+  const charset = charsetOfByteOrderMark(bytes) ?? unmarked;
+  const text = (charset && decodeAs(bytes, charset, true)) ?? decodeUndeclared(bytes);
+  return text.replace(/^\ufeff+/, '');
+}

@@ -1,0 +1,71 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Ends every text that was cut, so that redaction can remove half a secret in front of it. */
+export const CUT_MARK = '…';
+
+export function excerpt(text: string, maxLength: number): string {
+  if (text.length <= maxLength) return text;
+  return detached(text.slice(0, maxLength).replace(/[\ud800-\udbff]$/, '')) + CUT_MARK;
+}
+
+/** A slice of a string keeps all of that string in memory. A trip through bytes makes a real copy. */
+export function detached(text: string): string {
+  return Buffer.from(text).toString();
+}
+
+export function counted(count: number, noun: string): string {
+  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** 50000 as "50,000". `toLocaleString` would load locale data at start-up. */
+export function grouped(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
+  if (word.length > 100) return undefined;
+  let best: string | undefined;
+  let bestDistance = Math.max(2, Math.floor(word.length / 3)) + 1;
+  for (const candidate of candidates) {
+    const found = distance(word.toLowerCase(), candidate.toLowerCase());
+    if (found < bestDistance && found < word.length) [best, bestDistance] = [candidate, found];
+  }
+  return best === undefined ? undefined : `Did you mean ${best}?`;
+}
+
+export function suggestOneOf(word: string, candidates: readonly string[]): string {
+  return didYouMean(word, candidates) ?? `Use one of: ${candidates.join(', ')}.`;
+}
+
+export function splitOnce(text: string, separator: string): [string, string | undefined] {
+  const at = text.indexOf(separator);
+  return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + separator.length)];
+}
+
+export function nonEmptyLines(text: string): string[] {
+  return text
+    .split(/[\r\n]+/)
+    .map((line) => line.trim())
+    .filter((line) => line !== '');
+}
+
+export function unquote(text: string): string {
+  return /^(["']).*\1$/s.test(text) ? text.slice(1, -1) : text;
+}
+
+export function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+}
+
+export function escapeMarkup(text: string): string {
+  return text.replace(/[&<>"]/g, (sign) => `&${{ '&': 'amp', '<': 'lt', '>': 'gt' }[sign] ?? 'quot'};`);
+}
+
+export function percentEncode(text: string, unsafe: RegExp = /[^\w.~-]+/g): string {
+  return text.replace(unsafe, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'));
+}
+
+/** Unlike `decodeURIComponent`, leaves a stray `%` alone. */
+export function percentDecode(text: string): string {
+  return text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
+}
