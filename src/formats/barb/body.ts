@@ -1,0 +1,72 @@
+import { Problem } from '../../model/diagnostic.ts';
+import type { Body } from '../../model/script.ts';
+import { literalTemplate } from '../../model/template.ts';
+import { Cursor } from '../cursor.ts';
+import { findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
+import { spanOf, warn, type Draft, type Line } from './preamble.ts';
+
+const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
+
+// Narrower than a placeholder, so that GraphQL's `{id}` draws no warning.
+const LIKELY_PLACEHOLDER = /\{([A-Z][A-Z\d_]*)(?::-[^{}\n]*)?\}|(?<=["=>]|": ?)\{+(\w[\w-]*)\}/;
+
+function lineAt(body: Line, index: number): Line {
+  return { text: body.text.slice(index).split('\n', 1)[0] ?? '', start: body.start + index };
+}
+
+/** A check that slid below the empty line would be sent or dropped, and the run would be green. */
+function findStrayLines(body: Line, { script }: Draft): void {
+  const hint = 'The first empty line starts the body. Move this line above it.';
+  const ours = /^#(?:\?[a-z]+\d* |@[a-z.\d-]+: )/m.exec(body.text);
+  if (ours) throw new Problem('this line is in the body', { span: spanOf(lineAt(body, ours.index)), hint });
+  const barbs = /^\s*(#(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: ))/.exec(body.text);
+  if (barbs) {
+    const span = spanOf(lineAt(body, body.text.indexOf('#')));
+    warn(script, new Problem('this line is part of the body', { span, hint }));
+  }
+}
+
+/** `body` is all that follows the empty line. */
+export function readBody(body: Line, draft: Draft): Body | undefined {
+  const { script, entry, bodyFile } = draft;
+  const hasText = body.text.trim() !== '';
+  if (hasText) findStrayLines(body, draft);
+  const span = spanOf(body);
+  if (bodyFile) {
+    if (hasText) throw new Problem('this file has both a body and #@body-file', { span, hint: 'Keep one.' });
+    if (draft.template) {
+      throw new Problem('#@body-file is sent as it is, so it cannot be a template', {
+        span: draft.template,
+        hint: 'Put the body in this file, below an empty line.',
+      });
+    }
+    return { kind: 'file', path: bodyFile };
+  }
+  if (!hasText) return undefined;
+  if (!SENDS_BODY.includes(entry.method)) {
+    const hint = `To send one with ${entry.method}, put it in a file and write #@body-file: path`;
+    warn(script, new Problem('this body is not sent: only POST, PUT and PATCH send one', { span, hint }));
+    return undefined;
+  }
+  if (draft.template) {
+    const foreign = findForeignPlaceholder(body.text, body.start, 'mustache');
+    if (foreign) throw foreign;
+    const template = readText(new Cursor(body.text, 0, body.start), script, 'body-bare', true);
+    trackQuotes(template, '"', (placeholder, quoted) => {
+      if (quoted) placeholder.context = 'body-quoted';
+    });
+    return { kind: 'text', template };
+  }
+  const likely = LIKELY_PLACEHOLDER.exec(body.text);
+  if (likely) {
+    const problem = new Problem(
+      `the body is sent as written, so {${likely[1] ?? likely[2]}} is not replaced`,
+      {
+        span: spanOf({ text: likely[0], start: body.start + likely.index }),
+        hint: 'To replace it, add the line #@template: true',
+      },
+    );
+    warn(script, problem);
+  }
+  return { kind: 'text', template: literalTemplate(body.text, span) };
+}

@@ -1,0 +1,88 @@
+import { diagnose, Problem } from '../../model/diagnostic.ts';
+import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
+import { Source } from '../../model/source.ts';
+import { literalTemplate } from '../../model/template.ts';
+import { readBody } from './body.ts';
+import { isComment, readPreambleLine, readRequestLine, spanOf, type Draft, type Line } from './preamble.ts';
+
+export const BARB_RULES: Rules = {
+  options: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
+  sharesVariables: true,
+  insertsAnyValue: true,
+  confinesFiles: false,
+  optionPathsFromFile: true,
+  adaptsBody: true,
+  alwaysDecodes: true,
+  acceptsOlderJsonPath: true,
+};
+
+/** More than this many complaints about one file tell the reader nothing new. */
+const MOST_DIAGNOSTICS = 50;
+
+function withoutTrailingLineEnds(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === '\n') end--;
+  return text.slice(0, end);
+}
+
+/** Never throws: every mistake is in the script's diagnostics. */
+export function parseBarb(name: string, fileText: string): Script {
+  const source = new Source(name, fileText.replace(/\r\n?/g, '\n'));
+  const { text } = source;
+  const script = emptyScript(source, BARB_RULES);
+  let draft: Draft | undefined;
+
+  const attempt = (read: () => void): void => {
+    try {
+      read();
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      script.diagnostics.push(diagnose(error, 'plan', source));
+    }
+  };
+  const readLine = (line: Line): void => {
+    if (isComment(line, script)) return;
+    if (draft) return readPreambleLine(line, draft);
+    // A stand-in, so that the lines after a bad request line are still checked.
+    draft = { script, entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
+    draft.entry = readRequestLine(line, script);
+  };
+
+  let at = 0;
+  while (at < text.length && script.diagnostics.length < MOST_DIAGNOSTICS) {
+    const newline = text.indexOf('\n', at);
+    const raw = text.slice(at, newline < 0 ? undefined : newline);
+    const line = { text: raw.trim(), start: at + raw.length - raw.trimStart().length };
+    at += raw.length + 1;
+    if (line.text === '') {
+      if (draft) break;
+    } else if (draft && !line.text.startsWith('#')) {
+      const hint = /^[\w-]+: /.test(line.text)
+        ? `For a header, write #${line.text}`
+        : 'If this is the body, put an empty line above it.';
+      const problem = new Problem('lines above the first empty line start with #', {
+        span: spanOf(line),
+        hint,
+      });
+      script.diagnostics.push(diagnose(problem, 'plan', source));
+      return script;
+    } else attempt(() => readLine(line));
+  }
+
+  if (!draft) {
+    const hint = 'Start it with a line such as #GET^https://example.com/health';
+    const problem = new Problem('this file holds no request', { span: { start: 0, end: 1 }, hint });
+    script.diagnostics.push(diagnose(problem, 'plan', source));
+    return script;
+  }
+  const finished: Draft = draft;
+  const { entry } = finished;
+  attempt(
+    () => (entry.body = readBody({ text: withoutTrailingLineEnds(text.slice(at)), start: at }, finished)),
+  );
+  entry.failsOnErrorStatus = !entry.checks.some(
+    (check) => check.kind === 'predicate' && check.extraction.query.name === 'status',
+  );
+  script.entries.push(entry);
+  return script;
+}

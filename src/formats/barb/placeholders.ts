@@ -1,0 +1,117 @@
+import { Problem } from '../../model/diagnostic.ts';
+import type { Embedded, Script } from '../../model/script.ts';
+import {
+  appendPart,
+  placeholdersOf,
+  type Context,
+  type Placeholder,
+  type Template,
+  type TemplatePart,
+} from '../../model/template.ts';
+import type { Cursor } from '../cursor.ts';
+import { verifyLater, type Dialect } from '../dialect.ts';
+import { isFunctionName } from '../options.ts';
+
+// Not a name: the count in a regular expression's `a{3}`, or the class in its `\p{L}`.
+const PLACEHOLDER = /(?<!\\[pP])\{(?!\d+\})(\w[\w-]*)(?::-([^{}\n]*))?\}/y;
+
+export function isVariableName(name: string): boolean {
+  return /^\w[\w-]*$/.test(name) && !/^\d+$/.test(name);
+}
+
+function readPlaceholder(cursor: Cursor, script: Script, context: Context): Placeholder | undefined {
+  if (cursor.peek() !== '{') return undefined;
+  const start = cursor.at;
+  const [, name, fallback] = cursor.match(PLACEHOLDER) ?? [];
+  if (name === undefined) return undefined;
+  const generator = isFunctionName(name) ? name : undefined;
+  const placeholder = { name, fallback, context, generator, span: cursor.spanFrom(start) };
+  if (!generator) script.uses.push(placeholder);
+  return placeholder;
+}
+
+/** Reads to the cursor's end. Only `\{` is an escape; `pairsBackslashes` is for languages that have `\\`. */
+export function readText(
+  cursor: Cursor,
+  script: Script,
+  context: Context,
+  pairsBackslashes: boolean = false,
+): Template {
+  const start = cursor.at;
+  const parts: TemplatePart[] = [];
+  while (!cursor.atEnd) {
+    if (pairsBackslashes && cursor.accept('\\\\')) appendPart(parts, '\\\\');
+    else if (cursor.accept('\\{')) appendPart(parts, '{');
+    else appendPart(parts, readPlaceholder(cursor, script, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
+  }
+  return { parts, span: cursor.spanFrom(start) };
+}
+
+/** Calls `visit` for each placeholder, saying whether it sits inside one of these quotes. */
+export function trackQuotes(
+  { parts }: Template,
+  quotes: string,
+  visit: (placeholder: Placeholder, quoted: boolean) => void,
+): void {
+  // A stack, because jq's "\( ... )" puts code inside a string.
+  const open: string[] = [];
+  const inString = (): boolean => open.length > 0 && open.at(-1) !== '(';
+  for (const part of parts) {
+    if (typeof part !== 'string') {
+      visit(part, inString());
+      continue;
+    }
+    for (let at = 0; at < part.length; at++) {
+      const sign = part.charAt(at);
+      if (!inString()) {
+        if (quotes.includes(sign) || (sign === '(' && open.length > 0)) open.push(sign);
+        else if (sign === ')') open.pop();
+      } else if (sign === open.at(-1)) open.pop();
+      else if (sign === '\\' && part[++at] === '(') open.push('(');
+    }
+  }
+}
+
+function embed(script: Script, language: Embedded['language'], template: Template): void {
+  verifyLater(script, language, template);
+  if (language === 'regex') {
+    for (const placeholder of placeholdersOf(template)) placeholder.context = 'regex';
+    return;
+  }
+  trackQuotes(template, language === 'jq' ? '"' : `"'`, (placeholder, quoted) => {
+    const inString =
+      language === 'jq' ? 'jq-string' : language === 'xpath' ? 'xpath-string' : 'jsonpath-string';
+    placeholder.context = quoted ? inString : 'filter-code';
+    if (language === 'jq') placeholder.verbatim = `{${placeholder.name}}`;
+  });
+}
+
+export function barbDialect(script: Script): Dialect {
+  return {
+    script,
+    escapable: '{',
+    hasJq: true,
+    readPlaceholder: (cursor) => readPlaceholder(cursor, script, 'text'),
+    embed: (language, template) => embed(script, language, template),
+  };
+}
+
+const FOREIGN_PLACEHOLDERS = {
+  mustache: /(?<!\\)\$?\{\{ *(\w[\w.-]*) *\}\}/,
+  shell: /\$\{(\w[\w-]*(?::-[^{}]*)?)\}/,
+};
+
+/** Finds a placeholder as another tool spells it. `offset` is where the text starts in its source. */
+export function findForeignPlaceholder(
+  text: string,
+  offset: number,
+  style: keyof typeof FOREIGN_PLACEHOLDERS,
+): Problem | undefined {
+  const found = FOREIGN_PLACEHOLDERS[style].exec(text);
+  if (!found) return undefined;
+  const start = offset + found.index;
+  return new Problem(`${found[0]} is not how a .barb file writes a placeholder`, {
+    span: { start, end: start + found[0].length },
+    hint: `Write {${found[1]}}. For a literal brace, write \\{.`,
+  });
+}

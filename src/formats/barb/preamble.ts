@@ -1,0 +1,214 @@
+// One `#` line of a .barb file.
+import { Problem, warning } from '../../model/diagnostic.ts';
+import { isHeaderName } from '../../model/exchange.ts';
+import { emptyEntry, type Entry, type Field, type Script } from '../../model/script.ts';
+import type { Span } from '../../model/source.ts';
+import { literalTemplate, type Template } from '../../model/template.ts';
+import { suggestOneOf, unquote } from '../../support/text.ts';
+import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
+import { Cursor } from '../cursor.ts';
+import { addOption } from '../options.ts';
+import { barbDialect, findForeignPlaceholder, isVariableName, readText } from './placeholders.ts';
+
+const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
+const DIRECTIVES = ['needs', 'template', 'body-file', 'schema', 'cleanup'];
+
+/** A trimmed line and where it starts in the source. */
+export interface Line {
+  text: string;
+  start: number;
+}
+
+/** What the preamble has said so far. */
+export interface Draft {
+  script: Script;
+  entry: Entry;
+  /** The `#@template: true` line. */
+  template?: Span;
+  bodyFile?: Template;
+}
+
+export const spanOf = ({ text, start }: Line): Span => ({ start, end: start + text.length });
+
+function after(line: Line, length: number): Line {
+  const text = line.text.slice(length).trimStart();
+  return { text, start: line.start + line.text.length - text.length };
+}
+
+const cursorOn = (line: Line): Cursor => new Cursor(line.text, 0, line.start);
+
+export function warn(script: Script, problem: Problem): void {
+  script.diagnostics.push(warning(problem, 'plan', script.source));
+}
+
+/** True for a comment. Throws if the line could as well be a header or an option. */
+export function isComment(line: Line, script: Script): boolean {
+  if (line.text === '#' || line.text.startsWith('##')) return true;
+  if (!/^#\s/.test(line.text)) return false;
+  const { text } = after(line, 1);
+  if (/^@?[\w-]+:(?!\/\/)/.test(text)) {
+    const kind = text.startsWith('@') ? 'an option' : 'a header';
+    throw new Problem(`this line could be ${kind} or a comment`, {
+      span: spanOf(line),
+      hint: `Write "#${text}" for ${kind}, or "## ${text}" for a comment.`,
+    });
+  }
+  if (/^(?:\?[a-z]+ |>\s*\S+\.barb$)/.test(text)) {
+    const hint = `Write "#${text}" to run it, or "## ${text}" to keep it as a comment.`;
+    warn(script, new Problem('the space after # makes this line a comment', { span: spanOf(line), hint }));
+  }
+  return true;
+}
+
+export function readUrl(line: Line, script: Script): Template {
+  const foreign =
+    findForeignPlaceholder(line.text, line.start, 'mustache') ??
+    findForeignPlaceholder(line.text, line.start, 'shell');
+  if (foreign) throw foreign;
+  return readText(cursorOn(line), script, 'url');
+}
+
+export function readRequestLine(line: Line, script: Script): Entry {
+  const [start, word] = /^#([A-Za-z]+)\s*\^/.exec(line.text) ?? [];
+  if (start === undefined || word === undefined) {
+    const [, method = '', url] = /^#?\s*([A-Za-z]+)\s+(\S+)/.exec(line.text) ?? [];
+    const spelling = METHODS.includes(method.toUpperCase()) ? `#${method.toUpperCase()}^${url}` : undefined;
+    throw new Problem('a .barb file starts with #METHOD^URL', {
+      span: spanOf(line),
+      hint: spelling ? `Write ${spelling}` : 'Put a line such as #GET^https://example.com/health first.',
+    });
+  }
+  const method = word.toUpperCase();
+  if (!METHODS.includes(method)) {
+    const span = { start: line.start + 1, end: line.start + 1 + word.length };
+    throw new Problem(`${word} is not a method`, { span, hint: suggestOneOf(word, METHODS) });
+  }
+  const url = after(line, start.length);
+  if (url.text === '') throw new Problem('the URL is missing after ^', { span: spanOf(line) });
+  return emptyEntry(method, readUrl(url, script));
+}
+
+/** `Name: value`, without the `#`. */
+export function readHeader(line: Line, script: Script): Field {
+  const colon = line.text.indexOf(':');
+  const name = line.text.slice(0, Math.max(colon, 0)).trimEnd();
+  const span = { start: line.start, end: line.start + name.length };
+  if (!isHeaderName(name)) {
+    throw new Problem('this is not a header name', {
+      span: colon < 0 ? spanOf(line) : span,
+      hint: 'Write Name: value. A name has letters, digits and hyphens, and no placeholder.',
+    });
+  }
+  const value = after(line, colon + 1);
+  const mustache = findForeignPlaceholder(value.text, value.start, 'mustache');
+  if (mustache) throw mustache;
+  // Only a warning: `X-Price: ${AMOUNT}` may well mean a dollar sign.
+  const shell = findForeignPlaceholder(value.text, value.start, 'shell');
+  if (shell) warn(script, shell);
+  return { name: literalTemplate(name, span), value: readText(cursorOn(value), script, 'text') };
+}
+
+function readPath(line: Line): string {
+  if (line.text === '') throw new Problem('the path is missing', { span: spanOf(line) });
+  return unquote(line.text).replaceAll('\\', '/');
+}
+
+function readBoolean(name: string, value: Line): boolean {
+  if (/^(?:true|false)$/i.test(value.text)) return value.text.toLowerCase() === 'true';
+  throw new Problem(`${name} takes true or false`, { span: spanOf(value) });
+}
+
+function readDirective(line: Line, draft: Draft): void {
+  const { script, entry } = draft;
+  const [start, word] = /^#@([\w.-]+)\s*:/.exec(line.text) ?? [];
+  if (start === undefined || word === undefined) {
+    throw new Problem('an option is written #@name: value', { span: spanOf(line) });
+  }
+  const name = word.toLowerCase();
+  const value = after(line, start.length);
+  const span = spanOf(value);
+  if (name === 'needs') script.needs.push({ path: readPath(value), span, onlyIfSelected: false });
+  else if (name === 'cleanup') script.cleanup = readBoolean(name, value);
+  else if (name === 'template') draft.template = readBoolean(name, value) ? spanOf(line) : undefined;
+  else if (name === 'body-file') {
+    if (draft.bodyFile)
+      throw new Problem('a request has one body file', { span, hint: 'Remove one of the lines.' });
+    draft.bodyFile = literalTemplate(readPath(value), span);
+    script.embedded.push({ language: 'file', text: readPath(value), span });
+  } else if (name === 'schema') {
+    entry.checks.push({ kind: 'schema', path: readPath(value), span: spanOf(line) });
+    script.embedded.push({ language: 'schema', text: readPath(value), span });
+  } else {
+    const nameSpan = { start: line.start + 2, end: line.start + 2 + word.length };
+    addOption(entry, name, nameSpan, readText(cursorOn(value), script, 'text'), DIRECTIVES);
+  }
+}
+
+function readDependency(line: Line, script: Script): void {
+  const { needs } = script;
+  const earlier = needs.findIndex((need) => need.onlyIfSelected);
+  const path = after(line, 2);
+  const need = { path: readPath(path), span: spanOf(path), onlyIfSelected: true };
+  for (const dropped of earlier < 0 ? [] : needs.splice(earlier, 1)) {
+    const hint = `To run it too, write #@needs: ${dropped.path}`;
+    warn(
+      script,
+      new Problem('this dependency is ignored: only the last #> counts', { span: dropped.span, hint }),
+    );
+  }
+  needs.push(need);
+}
+
+function readFilter(program: Line, language: 'jq' | 'jsonpath', script: Script): Template {
+  const template = readText(cursorOn(program), script, 'text', true);
+  if (template.parts.length === 0 && language === 'jq') {
+    throw new Problem('the jq program is missing after |', { span: spanOf(program) });
+  }
+  // In `#$.a` the one dollar sign both marks the line and starts the path.
+  if (language === 'jsonpath' && /^(?:$|[.[])/.test(program.text)) template.parts.unshift('$');
+  barbDialect(script).embed(language, template);
+  return template;
+}
+
+function readCapture(line: Line, name: string, sign: string, rest: Line, { script, entry }: Draft): void {
+  const span = spanOf(line);
+  if (name !== '' && !isVariableName(name)) {
+    throw new Problem(`${name} cannot be the name of a variable`, {
+      span,
+      hint: 'Use letters, digits, _ and -. For a comment, start the line with ##.',
+    });
+  }
+  const nameTemplate = name === '' ? undefined : literalTemplate(name, span);
+  if (sign !== '?') {
+    const language = sign === '|' ? 'jq' : 'jsonpath';
+    const extraction = extractionOf(language, readFilter(rest, language, script));
+    entry.captures.push({ name: nameTemplate, extraction, span, isFilter: true });
+    return;
+  }
+  const cursor = cursorOn(rest);
+  if (nameTemplate) {
+    const extraction = readExtraction(cursor, barbDialect(script));
+    entry.captures.push({ name: nameTemplate, extraction, span, secret: readRedact(cursor) });
+  } else entry.checks.push(readCheck(cursor, barbDialect(script)));
+  readLineEnd(cursor);
+}
+
+/** Any line after the request line that is not a comment. */
+export function readPreambleLine(line: Line, draft: Draft): void {
+  if (line.text.startsWith('#@')) return readDirective(line, draft);
+  if (line.text.startsWith('#>')) return readDependency(line, draft.script);
+  const signAt = line.text.search(/[:$|?^]/);
+  const sign = line.text.charAt(signAt);
+  if (sign === ':') draft.entry.headers.push(readHeader(after(line, 1), draft.script));
+  else if (sign === '^') {
+    throw new Problem('a .barb file holds one request', {
+      span: spanOf(line),
+      hint: 'Move this request to a file of its own.',
+    });
+  } else if (sign === '') {
+    throw new Problem('this line is not a header, a filter, a check, an option or a dependency', {
+      span: spanOf(line),
+      hint: 'A header is #Name: value. For a comment, start the line with ##.',
+    });
+  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, after(line, signAt + 1), draft);
+}

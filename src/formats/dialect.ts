@@ -1,0 +1,21 @@
+import type { Embedded, Script } from '../model/script.ts';
+import { literalText, type Placeholder, type Template } from '../model/template.ts';
+import type { Cursor } from './cursor.ts';
+
+/** How a format spells the parts of the shared check language that are its own. */
+export interface Dialect {
+  /** Reads the placeholder at the cursor, if there is one. */
+  readPlaceholder(cursor: Cursor): Placeholder | undefined;
+  /** Told of each argument in another language, to set its placeholders' contexts or have it verified. */
+  embed(language: Embedded['language'], template: Template): void;
+  /** Signs that a backslash makes literal in a quoted string, besides the usual ones. */
+  escapable: string;
+  hasJq: boolean;
+  script: Script;
+}
+
+/** Has the template verified before the run, unless its text depends on variables. */
+export function verifyLater(script: Script, language: Embedded['language'], template: Template): void {
+  const text = literalText(template);
+  if (text !== undefined) script.embedded.push({ language, text, span: template.span });
+}

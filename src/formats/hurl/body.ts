@@ -1,0 +1,64 @@
+import type { Body } from '../../model/script.ts';
+import { literalTemplate, type Template } from '../../model/template.ts';
+import { Cursor } from '../cursor.ts';
+import type { Dialect } from '../dialect.ts';
+import { readInlineContent, readMultiline, readTemplate } from '../strings.ts';
+import { readJson, seesJson } from './json.ts';
+
+type WrittenBody = Exclude<Body, { kind: 'form' | 'multipart' }>;
+
+const CONTENT_TYPES: Record<string, string> = { json: 'application/json', xml: 'application/xml' };
+const XML_ASIDE = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<!DOCTYPE[^[>]*(?:\[[^\]]*\]\s*)?>/y;
+
+/** An XML body has no end mark: it ends where its root element closes. */
+function readXml(cursor: Cursor): Template {
+  const start = cursor.at;
+  const open: string[] = [];
+  for (;;) {
+    cursor.take(open.length > 0 ? /[^<]+/y : /\s+/y);
+    if (cursor.take(XML_ASIDE)) continue;
+    const tagStart = cursor.at;
+    const [, closing, name] = cursor.match(/<(\/?)([^\s<>/!?]+)/y) ?? [];
+    if (name === undefined) {
+      const lastSign = start + cursor.textFrom(start).trimEnd().length;
+      cursor.fail(
+        `the XML body is not complete: ${open.length > 0 ? `<${open.at(-1)}> is open` : 'no root element'}`,
+        lastSign,
+      );
+    }
+    while (cursor.take(/[^<>"']+|"[^"<]*"|'[^'<]*'/y));
+    const isEmptyElement = cursor.textFrom(tagStart).endsWith('/');
+    cursor.expect('>', 'The XML tag is not closed.');
+    if (closing && open.pop() !== name) cursor.fail(`</${name}> closes no open XML element`, tagStart);
+    if (!closing && !isEmptyElement) open.push(name);
+    if (open.length === 0) return literalTemplate(cursor.textFrom(start), cursor.spanFrom(start));
+  }
+}
+
+/** Splits off the `variables { ... }` block that may follow a GraphQL query. */
+function toGraphQl({ span }: Template, dialect: Dialect): WrittenBody {
+  const text = dialect.script.source.text.slice(span.start, span.end);
+  const keyword = /^variables[ \t]*(?=\{)/m.exec(text);
+  const queryText = text.slice(0, keyword?.index).trim();
+  const queryStart = span.start + text.length - text.trimStart().length;
+  const query = readTemplate(new Cursor(queryText, 0, queryStart), dialect, { plain: /[^{]+|\{/y });
+  if (!keyword) return { kind: 'graphql', query };
+  const cursor = new Cursor(text, keyword.index + keyword[0].length, span.start);
+  const variables = readJson(cursor, dialect);
+  cursor.take(/\s+/y);
+  if (!cursor.atEnd) cursor.fail('nothing may follow the GraphQL variables');
+  return { kind: 'graphql', query, variables };
+}
+
+/** The body that starts here, if one does. */
+export function readBody(cursor: Cursor, dialect: Dialect): WrittenBody | undefined {
+  if (cursor.sees('```')) {
+    const { language, template } = readMultiline(cursor, dialect);
+    if (language === 'graphql') return toGraphQl(template, dialect);
+    return { kind: 'text', template, contentType: CONTENT_TYPES[language] };
+  }
+  if (cursor.sees('<')) return { kind: 'text', template: readXml(cursor), contentType: CONTENT_TYPES.xml };
+  if (seesJson(cursor))
+    return { kind: 'text', template: readJson(cursor, dialect), contentType: CONTENT_TYPES.json };
+  return readInlineContent(cursor, dialect);
+}

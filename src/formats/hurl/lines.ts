@@ -1,0 +1,68 @@
+// The line-level pieces of Hurl's grammar: placeholders, keys, values and comments.
+import type { Field, Script } from '../../model/script.ts';
+import type { Placeholder, Template } from '../../model/template.ts';
+import { readLineEnd } from '../checks.ts';
+import type { Cursor } from '../cursor.ts';
+import type { Dialect } from '../dialect.ts';
+import { isFunctionName } from '../options.ts';
+import { readTemplate } from '../strings.ts';
+
+function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
+  const start = cursor.at;
+  if (!cursor.accept('{{')) return undefined;
+  cursor.skipSpaces();
+  const name = cursor.take(/[\p{L}\p{N}_-]+/uy);
+  if (name === '') cursor.fail('expected the name of a variable here');
+  cursor.skipSpaces();
+  cursor.expect('}}', 'A placeholder is {{name}}.');
+  const generator = isFunctionName(name) ? name : undefined;
+  const placeholder: Placeholder = { name, generator, context: 'text', span: cursor.spanFrom(start) };
+  if (!generator) script.uses.push(placeholder);
+  return placeholder;
+}
+
+export function hurlDialect(script: Script): Dialect {
+  return {
+    script,
+    escapable: '',
+    hasJq: false,
+    readPlaceholder: (cursor) => readPlaceholder(cursor, script),
+    // Hurl inserts values as they are, and finds a bad query only when it runs it.
+    embed: () => undefined,
+  };
+}
+
+/** Moves past blank lines and comments, to the first sign of the next thing. */
+export function skipBlank(cursor: Cursor, onComment: (text: string, start: number) => void): void {
+  for (cursor.take(/\s+/y); cursor.sees('#'); cursor.take(/\s+/y)) {
+    const start = cursor.at;
+    onComment(cursor.take(/[^\r\n]*/y), start);
+  }
+}
+
+/** The rest of the line, up to a comment, without the spaces around it. */
+export function readValue(cursor: Cursor, dialect: Dialect): Template {
+  cursor.skipSpaces();
+  // Spaces count only when more text follows them.
+  const plain = /[^#\\{ \t\r\n]+|\{|[ \t]+(?=[^# \t\r\n])/y;
+  return readTemplate(cursor, dialect, { plain, escapable: '#"`:' });
+}
+
+/** Reads `key:` if the line starts with one. Otherwise leaves the cursor alone. */
+export function readKey(cursor: Cursor, dialect: Dialect): Template | undefined {
+  const start = cursor.at;
+  if (cursor.sees(/\[|\{(?!\{)/y)) return undefined;
+  const key = readTemplate(cursor, dialect, { plain: /[\p{L}\p{N}_.[\]@$-]+/uy, escapable: '#:' });
+  cursor.skipSpaces();
+  if (key.parts.length > 0 && cursor.accept(':')) return key;
+  cursor.at = start;
+  return undefined;
+}
+
+export function readField(cursor: Cursor, dialect: Dialect): Field | undefined {
+  const name = readKey(cursor, dialect);
+  if (!name) return undefined;
+  const value = readValue(cursor, dialect);
+  readLineEnd(cursor);
+  return { name, value };
+}

@@ -1,0 +1,176 @@
+import { diagnose, Problem, warning } from '../../model/diagnostic.ts';
+import { emptyEntry, emptyScript, type Entry, type Rules, type Script } from '../../model/script.ts';
+import { Source } from '../../model/source.ts';
+import { didYouMean, suggestOneOf, unquote } from '../../support/text.ts';
+import { readLineEnd } from '../checks.ts';
+import { Cursor } from '../cursor.ts';
+import type { Dialect } from '../dialect.ts';
+import { readBody } from './body.ts';
+import { hurlDialect, readValue, skipBlank } from './lines.ts';
+import { fieldReader, REQUEST_SECTIONS, RESPONSE_SECTIONS, type LineReader } from './sections.ts';
+
+const HURL_RULES: Rules = {
+  options: { 'max-redirs': 50 },
+  sharesVariables: false,
+  insertsAnyValue: false,
+  confinesFiles: true,
+  optionPathsFromFile: false,
+  adaptsBody: false,
+  alwaysDecodes: false,
+  acceptsOlderJsonPath: false,
+};
+
+const COMMON_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'OPTIONS', 'PATCH'];
+const SECTION_NAME = /\[(?!(?:true|false|null)\])([A-Za-z]\w*)\]/y;
+
+const requestHeader = fieldReader((entry, field) => entry.headers.push(field));
+const responseHeader = fieldReader((entry, { name, value }) =>
+  entry.checks.push({ kind: 'header', name, value, span: { start: name.span.start, end: value.span.end } }),
+);
+
+class HurlReader {
+  private readonly cursor: Cursor;
+  private readonly dialect: Dialect;
+  /** Comments edit the cookie store for the next request. */
+  private cookieEdits: (string | null)[] = [];
+
+  constructor(private readonly script: Script) {
+    this.cursor = new Cursor(script.source.text);
+    this.dialect = hurlDialect(script);
+  }
+
+  readFile(): void {
+    for (this.skipBlank(); !this.cursor.atEnd; this.skipBlank()) {
+      const entry = this.readRequest();
+      if (this.cursor.sees(/HTTP(?![A-Z])/y)) this.readResponse(entry);
+      this.script.entries.push(entry);
+    }
+  }
+
+  private skipBlank(): void {
+    skipBlank(this.cursor, (text, start) => this.readComment(text.trimEnd(), start));
+  }
+
+  private readComment(text: string, start: number): void {
+    const [, name, value = ''] = /^#\s*@([\w-]+)\s*:?\s*(.*)$/.exec(text) ?? [];
+    const span = { start, end: start + text.length };
+    if (name?.toLowerCase() === 'needs') {
+      if (value === '') throw new Problem('the path is missing after @needs:', { span });
+      this.script.needs.push({ path: unquote(value).replaceAll('\\', '/'), span, onlyIfSelected: false });
+    } else if (name === 'cookie_storage_set') this.cookieEdits.push(value);
+    else if (name === 'cookie_storage_clear') this.cookieEdits.push(null);
+    else if (name && didYouMean(name, ['needs'])) {
+      const problem = new Problem(`@${name} is only a comment`, {
+        span,
+        hint: 'Did you mean # @needs: path?',
+      });
+      this.script.diagnostics.push(warning(problem, 'plan', this.script.source));
+    }
+  }
+
+  private readRequest(): Entry {
+    const { cursor, dialect } = this;
+    const start = cursor.at;
+    const method = cursor.take(/[A-Za-z]+/y);
+    if (!/^[A-Z]+$/.test(method) || method === 'HTTP') {
+      cursor.fail('expected a request here', start, {
+        hint: didYouMean(method, COMMON_METHODS) ?? 'A request starts with a method in capitals, then a URL.',
+      });
+    }
+    const url = cursor.skipSpaces() ? readValue(cursor, dialect) : undefined;
+    if (!url?.parts.length) cursor.fail(`expected a space and a URL after ${method}`);
+    readLineEnd(cursor);
+    const entry = emptyEntry(method, url as NonNullable<typeof url>);
+    entry.cookieEdits = this.cookieEdits;
+    this.cookieEdits = [];
+    this.readLines(requestHeader, entry);
+    this.readSections(REQUEST_SECTIONS, entry, 'request');
+    const body = readBody(cursor, dialect);
+    if (body) {
+      entry.body = body;
+      readLineEnd(cursor);
+      this.skipBlank();
+    }
+    return entry;
+  }
+
+  private readStatusLine(entry: Entry): void {
+    const { cursor } = this;
+    const versionStart = cursor.at;
+    const protocol = /^HTTP(?:\/(?:\*|(1\.[01]|2|3)))?$/.exec(cursor.take(/\S+/y));
+    if (!protocol) cursor.fail('the version is HTTP, HTTP/1.0, HTTP/1.1, HTTP/2 or HTTP/3', versionStart);
+    entry.gates.push({ kind: 'version', version: protocol?.[1], span: cursor.spanFrom(versionStart) });
+    cursor.skipSpaces();
+    const statusStart = cursor.at;
+    const status = cursor.take(/\d+|\*/y);
+    if (status === '')
+      cursor.fail('expected a status code here', statusStart, { hint: 'Write HTTP 200, or HTTP * for any.' });
+    if (status !== '*')
+      entry.gates.push({ kind: 'status', status: Number(status), span: cursor.spanFrom(statusStart) });
+    readLineEnd(cursor);
+  }
+
+  private readResponse(entry: Entry): void {
+    const { cursor } = this;
+    this.readStatusLine(entry);
+    this.readLines(responseHeader, entry);
+    const headerChecks = entry.checks.length;
+    this.readSections(RESPONSE_SECTIONS, entry, 'response');
+    const start = cursor.at;
+    const content = readBody(cursor, this.dialect);
+    if (!content) return;
+    if (content.kind === 'graphql')
+      return cursor.fail('a GraphQL query can only be the body of a request', start);
+    const span = content.kind === 'text' ? content.template.span : cursor.spanFrom(start);
+    entry.checks.splice(headerChecks, 0, { kind: 'body', content, span });
+    readLineEnd(cursor);
+  }
+
+  private readLines(readLine: LineReader, entry: Entry): void {
+    do this.skipBlank();
+    while (readLine(this.cursor, this.dialect, entry));
+  }
+
+  private readSections(sections: Map<string, LineReader>, entry: Entry, side: string): void {
+    const { cursor } = this;
+    const seen = new Set<LineReader>();
+    for (;;) {
+      const start = cursor.at;
+      const name = cursor.match(SECTION_NAME)?.[1];
+      if (name === undefined) return;
+      const readLine = sections.get(name);
+      if (!readLine) {
+        const hint = RESPONSE_SECTIONS.has(name)
+          ? 'Put a status line such as HTTP 200 above it.'
+          : suggestOneOf(name, [...sections.keys()]);
+        return cursor.fail(`[${name}] is not a section of a ${side}`, start, { hint });
+      }
+      if (seen.has(readLine))
+        cursor.fail(`this ${side} already has a [${name}] section`, start, { hint: 'Join the two.' });
+      seen.add(readLine);
+      readLineEnd(cursor);
+      this.readLines(readLine, entry);
+    }
+  }
+}
+
+/**
+ * A file that Windows saved has CRLF throughout, and means the same as with LF. Mixed line ends were
+ * put there on purpose, and a multipart body needs its CRLF.
+ */
+function normalizeLineEnds(text: string): string {
+  if (!text.includes('\r')) return text;
+  return /(?<!\r)\n|multipart\//i.test(text) ? text : text.replace(/\r\n?/g, '\n');
+}
+
+/** Never throws: the first mistake is in the script's diagnostics. */
+export function parseHurl(name: string, text: string): Script {
+  const script = emptyScript(new Source(name, normalizeLineEnds(text)), HURL_RULES);
+  try {
+    new HurlReader(script).readFile();
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    script.diagnostics.push(diagnose(error, 'plan', script.source));
+  }
+  return script;
+}
