@@ -1,0 +1,42 @@
+import { Problem } from '../model/diagnostic.ts';
+import { numberFrom, type Value } from '../model/value.ts';
+import { checkDepth, parseWithNumbers } from './json.ts';
+
+export interface JqOutput {
+  stdout: string;
+  stderr: string;
+  exitCode: number;
+}
+
+/**
+ * Hides the environment and the module loader. Coming first, it also makes `import` and `include`,
+ * which read files, syntax errors.
+ */
+const PRELUDE = 'def env: {}; def modulemeta: null; {} as $ENV |\n';
+
+async function execute(program: string, input: string, jqPath: string | undefined): Promise<string> {
+  const { stdout, stderr, exitCode } = jqPath
+    ? await (await import('./jq-external.ts')).runExternalJq(jqPath, PRELUDE + program, input)
+    : await (await import('./jq-bundled.ts')).runBundledJq(PRELUDE + program, input);
+  if (exitCode === 0) return stdout;
+  const reason = (stderr.split('\n').find((line) => line.startsWith('jq: ')) ?? stderr)
+    .replace(/^jq: (?:error)?(?: \(at [^)]*\))?:? ?/, '')
+    .replace(/ (?:\(Unix shell quoting issues\?\) )?at <top-level>.*/, '')
+    // jq quotes the start of a value and cuts it, which could leave half a secret.
+    .replace(/ \((?:["{[\d-]).*?\.\.\..*?\)(?= (?:and|cannot|is|has|not|only|can)\b|$)/g, '');
+  throw new Problem(
+    `${exitCode === 3 ? 'this is not a valid jq program' : 'jq failed'}: ${reason || `exit ${exitCode}`}`,
+  );
+}
+
+export async function runJq(program: string, json: string, jqPath: string | undefined): Promise<Value[]> {
+  const lines = (await execute(program, json, jqPath)).split('\n').filter((line) => line !== '');
+  const list = `[${lines.join(',')}]`;
+  lines.forEach(checkDepth);
+  return (await parseWithNumbers(list, numberFrom)) as Value[];
+}
+
+/** With no input, jq compiles the program and runs nothing. */
+export async function verifyJq(program: string, jqPath: string | undefined): Promise<void> {
+  await execute(program, ' ', jqPath);
+}

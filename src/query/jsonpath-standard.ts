@@ -1,0 +1,84 @@
+// RFC 9535.
+import { JSONPathEnvironment, JSONPathError, type JSONPathQuery, type JSONValue } from 'json-p3';
+import { Problem } from '../model/diagnostic.ts';
+import { MAX_JSON_DEPTH } from '../model/limits.ts';
+import type { Value } from '../model/value.ts';
+import { cached } from '../support/lazy.ts';
+import { parseWithNumbers, type JsonDocument } from './json.ts';
+import type { Match } from './jsonpath.ts';
+import { withinTimeLimit } from './time-limit.ts';
+
+const environment = new JSONPathEnvironment({ maxRecursionDepth: MAX_JSON_DEPTH + 2 });
+const compiled = new Map<string, JSONPathQuery | JSONPathError>();
+
+function tryCompile(path: string): JSONPathQuery | JSONPathError {
+  return cached(compiled, path, () => {
+    try {
+      return environment.compile(path);
+    } catch (error) {
+      if (error instanceof JSONPathError) return error;
+      throw new Problem('this JSONPath is too long or too deeply nested');
+    }
+  });
+}
+
+/** The older evaluator takes any text and finds nothing, so a typo shows only in this standard look-alike. */
+function standardLookAlike(path: string): string {
+  return path
+    .replace(/\[\??\(.*?\)\]/g, '[0]')
+    .replace(/\[[A-Za-z_][\w-]*(?:, *[A-Za-z_][\w-]*)*\]/g, '[0]')
+    .replace(/(?<!\.)\.\[/g, '[')
+    .replace(/\.(?:'[^']*'|[\p{L}\p{N}_@$:-]+)/gu, '.a');
+}
+
+/** Undefined for a path that only the older dialect has. Throws for one that is valid in neither. */
+export function compile(path: string, acceptsOlder: boolean): JSONPathQuery | undefined {
+  const query = tryCompile(path);
+  if (!(query instanceof JSONPathError)) return query;
+  if (acceptsOlder && !(tryCompile(standardLookAlike(path)) instanceof JSONPathError)) return undefined;
+  throw new Problem(`this is not a valid JSONPath: ${query.message.replace(/ \('.*$/s, '')}`, {
+    hint: path.startsWith('$') ? "A name with signs in it is written $['a b']." : 'A path starts with $.',
+  });
+}
+
+const LONG_INTEGER = /(?<![\w.])-?\d{16,}(?![\w.])/g;
+
+/**
+ * Filters compare doubles, in which neighbouring 64-bit ids are equal. So each long integer of the
+ * document and the path gets a double of its own, in the same order.
+ */
+async function separateLongIntegers(document: JsonDocument, path: string): Promise<[Value, string]> {
+  const integers = new Set(`${document.text} ${path}`.match(LONG_INTEGER)?.map(BigInt));
+  const standIns = new Map<string, number>();
+  let previous = -Infinity;
+  for (const integer of [...integers].sort((left, right) => (left < right ? -1 : 1))) {
+    const nearest = Number(integer);
+    previous = nearest > previous ? nearest : previous + Math.abs(previous) * Number.EPSILON;
+    standIns.set(String(integer), previous);
+  }
+  const root = await parseWithNumbers(document.text, (digits) => standIns.get(digits) ?? Number(digits));
+  const stringOrInteger = new RegExp(
+    String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|${LONG_INTEGER.source}`,
+    'g',
+  );
+  return [root, path.replace(stringOrInteger, (token) => String(standIns.get(token) ?? token))];
+}
+
+/** Guarding costs more than a small query takes, so it is skipped where the work has a low bound. */
+function mayRunLong(path: string, size: number): boolean {
+  const nestedWalks = path.match(/\.\.|\?|,|(?!^)\$/g)?.length ?? 0;
+  return /match|search/.test(path) || size ** Math.max(1, nestedWalks) > 1e7;
+}
+
+export async function findStandard(
+  document: JsonDocument,
+  path: string,
+  acceptsOlder: boolean,
+): Promise<Match[] | undefined> {
+  if (!compile(path, acceptsOlder)) return undefined;
+  const comparesLong = path.includes('?') && /\d{16}/.test(document.text);
+  const [root, finalPath] = comparesLong ? await separateLongIntegers(document, path) : [document.root, path];
+  const query = compile(finalPath, false);
+  const find = (): Match[] => (query?.query(root as JSONValue).nodes ?? []) as Match[];
+  return mayRunLong(path, document.text.length) ? withinTimeLimit('the JSONPath', () => find) : find();
+}

@@ -1,0 +1,22 @@
+import type { Content } from '../model/check.ts';
+import type { Exchange } from '../model/exchange.ts';
+import type { Placeholder, Template } from '../model/template.ts';
+import type { Value } from '../model/value.ts';
+import type { ResponseBody } from './body.ts';
+
+/** All that a check or a capture can see. */
+export interface Scope {
+  exchange: Exchange;
+  body: ResponseBody;
+  render(template: Template): string;
+  /** A placeholder's value with its type, as in `== {{count}}`. */
+  valueOf(placeholder: Placeholder): Value;
+  variable(name: string): Value | undefined;
+  readContent(content: Content): string | Buffer;
+  /** The full path of a file that the script names. */
+  locate(path: string): string;
+  jqPath: string | undefined;
+  acceptsOlderJsonPath: boolean;
+  /** JSONPath always gives a list, even of one result or none. */
+  keepsJsonPathLists: boolean;
+}
