@@ -1,0 +1,157 @@
+import type { LookupAddress } from 'node:dns';
+import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import type { Problem } from '../model/diagnostic.ts';
+import type { Certificate, Timings } from '../model/exchange.ts';
+import { MAX_HEADER_BYTES } from '../model/limits.ts';
+import { networkNow, startTimer } from '../support/clock.ts';
+import { formatDuration } from '../support/units.ts';
+import type { Deadline } from './deadline.ts';
+import { connectFault, tlsFault } from './faults.ts';
+import { TransportProblem } from './request.ts';
+import {
+  fixedAddresses,
+  isLocalName,
+  isTunnelled,
+  placeOf,
+  type Endpoint,
+  type Proxy,
+  type Route,
+} from './route.ts';
+
+export interface OpenSocket {
+  socket: Socket;
+  ip: string | undefined;
+  certificate?: Certificate;
+  timings: Pick<Timings, 'lookup' | 'connect' | 'tls'>;
+}
+
+/** Node gives each address 250 ms, which a distant server can miss. */
+const ADDRESS_ATTEMPT_MS = 2000;
+
+async function findAddresses(endpoint: Endpoint, { options }: Route): Promise<LookupAddress[]> {
+  const family = options.ipv4 ? 4 : options.ipv6 ? 6 : 0;
+  // As in curl, localhost is both loopback addresses, whatever the hosts file says.
+  const known =
+    fixedAddresses(endpoint, options.resolve) ?? (isLocalName(endpoint.host) && ['127.0.0.1', '::1']);
+  const addresses = known
+    ? known.map((address) => ({ address, family: isIP(address) }))
+    : await (await import('node:dns/promises')).lookup(endpoint.host, { all: true, family });
+  const usable = addresses.filter((address) => family === 0 || address.family === family);
+  if (usable.length === 0) throw new TransportProblem(`${endpoint.host} has no IPv${family} address`);
+  // GitHub's runners have no IPv6 route.
+  return usable.sort((left, right) => left.family - right.family);
+}
+
+/** Opens one connection step by step; each step can be ended by the deadline or the connect timeout. */
+class Connector {
+  private readonly start = networkNow();
+  private readonly timings = { lookup: 0, connect: 0, tls: 0 };
+  private socket: Socket | undefined;
+  private abort: ((problem: Problem) => void) | undefined;
+
+  constructor(
+    private readonly route: Route,
+    private readonly deadline: Deadline,
+  ) {}
+
+  async open(): Promise<OpenSocket> {
+    const { origin, destination, proxy, options } = this.route;
+    const limit = options['connect-timeout'];
+    const late = (milliseconds: number): Problem =>
+      new TransportProblem(
+        `no connection to ${placeOf(origin)} within the connect-timeout of ${formatDuration(milliseconds)}`,
+      );
+    const stopTimer = limit ? startTimer(limit, () => this.abort?.(late(limit))) : undefined;
+    try {
+      let socket = await this.openPlain(proxy ?? destination);
+      const ip = socket.remoteAddress;
+      if (proxy?.secure) [socket] = await this.secure(socket, proxy);
+      if (proxy && isTunnelled(this.route)) await this.tunnel(socket, proxy, destination);
+      this.timings.connect = networkNow() - this.start;
+      if (!origin.secure) return { socket, ip, timings: this.timings };
+      const [secured, certificate] = await this.secure(socket, origin);
+      this.timings.tls = networkNow() - this.start;
+      return { socket: secured, ip, certificate, timings: this.timings };
+    } catch (error) {
+      this.socket?.destroy();
+      throw error;
+    } finally {
+      stopTimer?.();
+    }
+  }
+
+  private wait(
+    socket: Socket,
+    event: string,
+    activity: string,
+    explain: (error: unknown) => Problem,
+  ): Promise<unknown> {
+    this.socket = socket;
+    return new Promise((resolve, reject) => {
+      // The error listener stays: a socket without one would crash the process.
+      socket.once(event, resolve).on('error', (error) => reject(explain(error)));
+      socket.once('close', () => reject(explain(new Error('the connection was closed'))));
+      this.abort = reject;
+      this.deadline.during(activity, reject);
+    });
+  }
+
+  private async openPlain(endpoint: Endpoint): Promise<Socket> {
+    const path = this.route.options['unix-socket'];
+    const lookup: LookupFunction = (_host, _options, callback) => {
+      findAddresses(endpoint, this.route).then(
+        (addresses) => {
+          this.timings.lookup = networkNow() - this.start;
+          callback(null, addresses);
+        },
+        (error: NodeJS.ErrnoException) => callback(error, []),
+      );
+    };
+    const { host, port } = endpoint;
+    const selection = { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS };
+    const socket = path ? connect({ path }) : connect({ host, port, lookup, noDelay: true, ...selection });
+    const place = path ?? `${endpoint === this.route.proxy ? 'the proxy ' : ''}${placeOf(endpoint)}`;
+    await this.wait(socket, 'connect', `connecting to ${place}`, (error) => connectFault(error, place));
+    return socket;
+  }
+
+  private async secure(plain: Socket, endpoint: Endpoint): Promise<[Socket, Certificate | undefined]> {
+    const { startTls, examinePeer } = await import('./tls.ts');
+    const { options, origin } = this.route;
+    const isOrigin = endpoint === origin;
+    const offersHttp2 = isOrigin && !options['http1.0'] && !options['http1.1'];
+    const { cacert, insecure } = options;
+    const socket = startTls(plain, endpoint, isOrigin ? options : { cacert, insecure }, offersHttp2);
+    const place = placeOf(endpoint);
+    await this.wait(socket, 'secureConnect', `starting TLS with ${place}`, (error) => tlsFault(error, place));
+    return [socket, examinePeer(socket, isOrigin ? options.pinnedpubkey : undefined)];
+  }
+
+  private async tunnel(socket: Socket, proxy: Proxy, destination: Endpoint): Promise<void> {
+    const target = placeOf(destination);
+    const place = `the proxy ${placeOf(proxy)}`;
+    const authorization = proxy.authorization ? `Proxy-Authorization: ${proxy.authorization}\r\n` : '';
+    socket.write(`CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${authorization}\r\n`);
+    let head = '';
+    const collect = (): void => {
+      for (let chunk: Buffer | null; (chunk = socket.read() as Buffer | null);)
+        head += chunk.toString('latin1');
+      if (/\n\r?\n/.test(head) || head.length > MAX_HEADER_BYTES)
+        socket.off('readable', collect).emit('answered');
+    };
+    socket.on('readable', collect);
+    await this.wait(socket, 'answered', `waiting for ${place}`, (error) => connectFault(error, place));
+    const status = /^HTTP\/\S+ (\d{3}[^\r\n]*)/.exec(head)?.[1];
+    if (status?.startsWith('2')) return;
+    throw new TransportProblem(
+      `${place} refused a tunnel to ${target}: ${status ?? 'its answer is not HTTP'}`,
+      {
+        hint: status?.startsWith('407') ? 'Put the user and password in the proxy URL.' : undefined,
+      },
+    );
+  }
+}
+
+export function openSocket(route: Route, deadline: Deadline): Promise<OpenSocket> {
+  return new Connector(route, deadline).open();
+}

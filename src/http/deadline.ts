@@ -1,0 +1,49 @@
+import { Problem } from '../model/diagnostic.ts';
+import { startTimer } from '../support/clock.ts';
+import { formatDuration } from '../support/units.ts';
+import { TransportProblem } from './request.ts';
+
+/** Ends an exchange, in whichever phase it is, at its time limit or when the run is cancelled. */
+export class Deadline {
+  /** Whether any request of the exchange has been written. */
+  sent: boolean = false;
+  private activity: string = 'starting';
+  private interrupt: ((problem: Problem) => void) | undefined;
+  private problem: Problem | undefined;
+  private readonly stopTimer: (() => void) | undefined;
+
+  constructor(
+    milliseconds: number | undefined,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    if (milliseconds) {
+      this.stopTimer = startTimer(milliseconds, () => {
+        const message = `stopped at the timeout of ${formatDuration(milliseconds)} while ${this.activity}`;
+        this.end(
+          new TransportProblem(message, { hint: 'If the server needs longer, raise timeout or max-time.' }),
+        );
+      });
+    }
+    if (signal?.aborted) this.cancel();
+    else signal?.addEventListener('abort', this.cancel);
+  }
+
+  /** Names what is happening now, and how to stop it. */
+  during(activity: string, interrupt: ((problem: Problem) => void) | undefined = this.interrupt): void {
+    this.activity = activity;
+    this.interrupt = interrupt;
+    if (this.problem) interrupt?.(this.problem);
+  }
+
+  dispose(): void {
+    this.stopTimer?.();
+    this.signal?.removeEventListener('abort', this.cancel);
+  }
+
+  private readonly cancel = (): void => this.end(new Problem('the request was cancelled'));
+
+  private end(problem: Problem): void {
+    this.problem ??= problem;
+    this.interrupt?.(this.problem);
+  }
+}

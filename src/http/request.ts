@@ -1,0 +1,39 @@
+import { Problem } from '../model/diagnostic.ts';
+import type { Header } from '../model/exchange.ts';
+import type { RequestOptions } from '../model/options.ts';
+
+/** A request with every variable filled in. Paths in its options are absolute. */
+export interface HttpRequest {
+  method: string;
+  url: string;
+  headers: Header[];
+  /** Dropped on a redirect to another origin, as Authorization and Cookie are. */
+  originHeaders: Header[];
+  cookies: Header[];
+  body: Buffer | undefined;
+  options: RequestOptions;
+}
+
+export interface ClientSettings {
+  userAgent: string;
+  maxBodyBytes: number;
+  environment: Record<string, string | undefined>;
+  /** Hosts that skip even a proxy named by an option. */
+  noProxy?: string;
+}
+
+/** One request on the wire. */
+export interface Hop {
+  method: string;
+  url: URL;
+  /** What follows the method in the request line. */
+  target: string;
+  headers: Header[];
+  body: Buffer | undefined;
+}
+
+/** A failure of the network or the server, which another try may not meet. */
+export class TransportProblem extends Problem {
+  /** False if no byte of the request can have reached the server. */
+  mayHaveArrived: boolean = true;
+}

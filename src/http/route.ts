@@ -1,0 +1,159 @@
+// Where a request's connection goes: straight to the host, to another address, or through a proxy.
+import { BlockList, isIP } from 'node:net';
+import { Problem } from '../model/diagnostic.ts';
+import type { RequestOptions } from '../model/options.ts';
+import { percentDecode } from '../support/text.ts';
+import type { ClientSettings } from './request.ts';
+
+export interface Endpoint {
+  host: string;
+  port: number;
+  secure: boolean;
+}
+
+export interface Proxy extends Endpoint {
+  authorization: string | undefined;
+}
+
+export interface Route {
+  /** What the URL names, and the certificate must match. */
+  origin: Endpoint;
+  /** What is connected to in its place. */
+  destination: Endpoint;
+  proxy: Proxy | undefined;
+  options: RequestOptions;
+  /** Equal for routes that may share a connection. */
+  key: string;
+}
+
+const withoutBrackets = (host: string): string => host.replace(/^\[|\]$/g, '');
+const HOST = String.raw`(\[[^\]]*\]|[^:]*)`;
+
+export function placeOf({ host, port }: Endpoint): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+export function isLocalName(host: string): boolean {
+  return host === 'localhost' || host.endsWith('.localhost');
+}
+
+export function isLoopback(host: string): boolean {
+  return isLocalName(host) || host === '::1' || /^127(?:\.\d+){3}$/.test(host);
+}
+
+export function basicAuthorization(userAndPassword: string): string {
+  const pair = userAndPassword.includes(':') ? userAndPassword : `${userAndPassword}:`;
+  return `Basic ${Buffer.from(pair).toString('base64')}`;
+}
+
+export function userOf(url: URL): string | undefined {
+  return url.username || url.password ? percentDecode(`${url.username}:${url.password}`) : undefined;
+}
+
+function endpointOf(url: URL): Endpoint {
+  const secure = url.protocol === 'https:';
+  return { host: withoutBrackets(url.hostname), port: Number(url.port || (secure ? 443 : 80)), secure };
+}
+
+function isInSubnet(host: string, address: string, bits: number): boolean {
+  const family = isIP(address) === 6 ? 'ipv6' : 'ipv4';
+  if (!isIP(address) || isIP(host) !== isIP(address) || bits > (family === 'ipv6' ? 128 : 32)) return false;
+  const subnet = new BlockList();
+  subnet.addSubnet(address, bits, family);
+  return subnet.check(host, family);
+}
+
+function isListed(list: string | undefined, { host, port }: Endpoint): boolean {
+  return (list?.toLowerCase().match(/[^\s,]+/g) ?? []).some((entry) => {
+    const [, address, bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
+    if (address) return isInSubnet(host, address, Number(bits));
+    const [, name = entry, listedPort] = new RegExp(`^${HOST}(?::(\\d+))?$`).exec(entry) ?? [];
+    const domain = withoutBrackets(name).replace(/^\*?\./, '');
+    return (
+      entry === '*' ||
+      ((host === domain || host.endsWith(`.${domain}`)) && Number(listedPort ?? port) === port)
+    );
+  });
+}
+
+function findProxy(origin: Endpoint, options: RequestOptions, settings: ClientSettings): Proxy | undefined {
+  const variable = (name: string): string | undefined =>
+    settings.environment[name] || settings.environment[name.toUpperCase()];
+  const address =
+    options.proxy ??
+    (isLoopback(origin.host)
+      ? undefined
+      : variable(origin.secure ? 'https_proxy' : 'http_proxy') || variable('all_proxy'));
+  if (!address || isListed(settings.noProxy ?? variable('no_proxy'), origin)) return undefined;
+  const written = address.includes('://') ? address : `http://${address}`;
+  if (!/^https?:/i.test(written) || !URL.canParse(written)) {
+    throw new Problem(
+      `the proxy is ${/^socks/i.test(written) ? 'SOCKS, which is not supported' : 'not a valid URL'}`,
+      {
+        hint: 'Name an HTTP proxy, as http://host:port.',
+      },
+    );
+  }
+  const url = new URL(written);
+  const user = userOf(url);
+  return { ...endpointOf(url), authorization: user && basicAuthorization(user) };
+}
+
+function redirected(origin: Endpoint, rules: string[]): Endpoint {
+  for (const rule of rules) {
+    const found = new RegExp(`^${HOST}:(\\d*):${HOST}:(\\d*)$`).exec(rule);
+    if (!found) throw new Problem('connect-to takes HOST1:PORT1:HOST2:PORT2', { actual: rule });
+    const [, host = '', port, newHost = '', newPort] = found;
+    if (
+      (withoutBrackets(host).toLowerCase() || origin.host) === origin.host &&
+      Number(port || origin.port) === origin.port
+    ) {
+      return {
+        ...origin,
+        host: withoutBrackets(newHost) || origin.host,
+        port: Number(newPort || origin.port),
+      };
+    }
+  }
+  return origin;
+}
+
+/** The addresses that `resolve` options give this endpoint, if any do. */
+export function fixedAddresses({ host, port }: Endpoint, rules: string[] = []): string[] | undefined {
+  for (const rule of rules) {
+    const [, name = '', listedPort, list = ''] = new RegExp(`^\\+?${HOST}:(\\d+):(.+)$`).exec(rule) ?? [];
+    const addresses = list.split(',').map(withoutBrackets);
+    if (!addresses.every(isIP)) throw new Problem('resolve takes HOST:PORT:ADDRESS', { actual: rule });
+    if ((name === '*' || name.toLowerCase() === host) && Number(listedPort) === port) return addresses;
+  }
+  return undefined;
+}
+
+export function routeTo(url: URL, options: RequestOptions, settings: ClientSettings): Route {
+  const origin = endpointOf(url);
+  const destination = redirected(origin, options['connect-to'] ?? []);
+  const proxy = options['unix-socket'] ? undefined : findProxy(origin, options, settings);
+  const { cacert, cert, key, insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
+  const identity = [
+    url.origin,
+    destination.host,
+    destination.port,
+    proxy && JSON.stringify(proxy),
+    resolve,
+    ipv4,
+    ipv6,
+  ];
+  const security = [cacert, cert, key, insecure, pinnedpubkey, options['http1.0'], options['http1.1']];
+  return {
+    origin,
+    destination,
+    proxy,
+    options,
+    key: [...identity, ...security, options['unix-socket']].join('\n'),
+  };
+}
+
+/** A plain request goes to its proxy whole; anything else needs a tunnel through it. */
+export function isTunnelled({ proxy, origin, destination }: Route): boolean {
+  return proxy !== undefined && (origin.secure || destination !== origin);
+}
