@@ -1,0 +1,100 @@
+// How a value is written into the text around its placeholder.
+import { Problem } from '../model/diagnostic.ts';
+import type { Placeholder } from '../model/template.ts';
+import { toJsonText, toText } from '../model/value.ts';
+import type { Variable } from '../model/variable.ts';
+import { isJson } from '../support/json-text.ts';
+import { escapeMarkup, escapeRegExp, percentEncode } from '../support/text.ts';
+
+export type BodyFormat = 'json' | 'form' | 'xml' | 'plain';
+
+export interface Surroundings {
+  /** What the template has rendered so far. */
+  before: string;
+  isLast: boolean;
+  bodyFormat: BodyFormat;
+}
+
+const insideJsonString = (text: string): string => JSON.stringify(text).slice(1, -1);
+
+function refuse({ name, span }: Placeholder, text: string, reason: string, hint: string): never {
+  throw new Problem(`${name} ${reason}`, { span, actual: text, hint });
+}
+
+function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surroundings): string {
+  if (before === '') return text;
+  if (before.includes('?')) {
+    const parameter = before.slice(Math.max(before.indexOf('?'), before.lastIndexOf('&')));
+    return percentEncode(text, parameter.includes('=') ? undefined : /#/g);
+  }
+  if (/^[\w+.-]+:\/\/[^/]*$/.test(before)) {
+    const continuesHost = /[\w\]]$/.test(before);
+    if (!(continuesHost ? /^(?:[/?]|[\w-]*$)/ : /^[\w.:[\]-]*$/).test(text)) {
+      refuse(
+        placeholder,
+        text,
+        "came from a response and would change the URL's host",
+        'Put a / in front of it.',
+      );
+    }
+  }
+  // A captured path keeps its slashes, and at the end of the URL its query.
+  return percentEncode(text, isLast ? /[#\\\s]+/g : /[?#\\\s]+/g);
+}
+
+function inBody({ value, fromServer }: Variable, quoted: boolean, format: BodyFormat): string {
+  const text = toText(value);
+  if (format === 'form') return percentEncode(text);
+  if (format === 'xml') return escapeMarkup(text).replaceAll("'", '&apos;');
+  if (format === 'plain') return text;
+  if (quoted) return insideJsonString(text);
+  return !fromServer && isJson(text) ? text : toJsonText(value);
+}
+
+const asUnicodeEscape = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+export function escapeFor(placeholder: Placeholder, variable: Variable, surroundings: Surroundings): string {
+  const { context } = placeholder;
+  const text = toText(variable.value);
+  if (context === 'json-string') return insideJsonString(text);
+  if (context === 'body-quoted' || context === 'body-bare') {
+    return inBody(variable, context === 'body-quoted', surroundings.bodyFormat);
+  }
+  if (context === 'json-literal' && !/^(?:true|false|null|-?\d[\d.eE+-]*)$/.test(text.trim())) {
+    refuse(
+      placeholder,
+      text,
+      'is not a number, a boolean or null',
+      'For a string, put the placeholder in quotes.',
+    );
+  }
+  if (!variable.fromServer) return text;
+  switch (context) {
+    case 'url':
+      return inUrl(text, placeholder, surroundings);
+    case 'regex':
+      return escapeRegExp(text);
+    case 'jq-string':
+      return insideJsonString(text);
+    case 'jsonpath-string':
+      return text.replace(/[\0-\x1f'"\\[\]();#$^~%]/g, asUnicodeEscape);
+    case 'xpath-string':
+      if (!/["']/.test(text)) return text;
+      return refuse(
+        placeholder,
+        text,
+        'holds a quote, which XPath cannot escape',
+        'Compare it with == instead.',
+      );
+    case 'filter-code':
+      if (/^(?:\w+|-?\d+(?:\.\d+)?)$/.test(text)) return text;
+      return refuse(
+        placeholder,
+        text,
+        'came from a response and is not a plain word or number',
+        'Put the placeholder in quotes.',
+      );
+    default:
+      return text;
+  }
+}

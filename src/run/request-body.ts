@@ -1,0 +1,113 @@
+import { basename, extname } from 'node:path';
+import { displayName } from '../files/read.ts';
+import type { Body, Field, FileField } from '../model/script.ts';
+import type { Template } from '../model/template.ts';
+import { crypto } from '../support/builtins.ts';
+import { compactJson, isJson } from '../support/json-text.ts';
+import { percentEncode } from '../support/text.ts';
+import type { FileContext } from './context.ts';
+import type { BodyFormat } from './escaping.ts';
+import { readNamedFile } from './file-access.ts';
+
+export interface EncodedBody {
+  bytes: Buffer;
+  /** What to send if no header names a Content-Type. */
+  contentType?: string;
+  curl?: string[];
+}
+
+const JSON_TYPE = 'application/json';
+const UPLOAD_TYPES: Record<string, string> = {
+  '.gif': 'image/gif',
+  '.htm': 'text/html',
+  '.html': 'text/html',
+  '.jpeg': 'image/jpeg',
+  '.jpg': 'image/jpeg',
+  '.pdf': 'application/pdf',
+  '.png': 'image/png',
+  '.svg': 'image/svg+xml',
+  '.txt': 'text/plain',
+  '.xml': 'application/xml',
+};
+
+export function encodeFields(fields: Field[], { variables }: FileContext): string {
+  const encodeName = (name: Template): string => percentEncode(variables.render(name), /[^\w.~[\]$@-]+/g);
+  return fields
+    .map(({ name, value }) => `${encodeName(name)}=${percentEncode(variables.render(value))}`)
+    .join('&');
+}
+
+function encodeMultipart(fields: (Field | FileField)[], context: FileContext): EncodedBody {
+  const { variables, settings } = context;
+  const boundary = '-'.repeat(24) + crypto().randomBytes(11).toString('hex');
+  const quoted = (text: string): string => `"${percentEncode(text, /["\r\n]/g)}"`;
+  const pieces: (string | Buffer)[] = [];
+  const curl: string[] = [];
+  for (const field of fields) {
+    const name = variables.render(field.name);
+    pieces.push(`--${boundary}\r\nContent-Disposition: form-data; name=${quoted(name)}`);
+    if ('value' in field) {
+      const value = variables.render(field.value);
+      pieces.push('\r\n\r\n', value, '\r\n');
+      curl.push(/^[@<]|;/.test(value) ? '--form-string' : '--form', `${name}=${value}`);
+      continue;
+    }
+    const { path, bytes } = readNamedFile(field.path, context);
+    const written = field.contentType && variables.render(field.contentType).replace(/[\r\n]/g, '');
+    const type = written ?? UPLOAD_TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream';
+    pieces.push(`; filename=${quoted(basename(path))}\r\nContent-Type: ${type}\r\n\r\n`, bytes, '\r\n');
+    curl.push('--form', `${name}=@${displayName(path, settings.displayRoot)};type=${type}`);
+  }
+  const bytes = Buffer.concat([...pieces, `--${boundary}--\r\n`].map((piece) => Buffer.from(piece)));
+  return { bytes, contentType: `multipart/form-data; boundary=${boundary}`, curl };
+}
+
+function formatOf(contentType: string | undefined, { parts: [start] }: Template): BodyFormat {
+  if (contentType === undefined)
+    return typeof start === 'string' && /^\s*[{["]/.test(start) ? 'json' : 'plain';
+  const type = contentType.toLowerCase().split(';')[0] ?? '';
+  if (type.includes('json')) return 'json';
+  if (type.includes('x-www-form-urlencoded')) return 'form';
+  return /xml|html/.test(type) ? 'xml' : 'plain';
+}
+
+const typeIfJson = (text: string): string | undefined =>
+  /^\s*[{["]/.test(text) && isJson(text) ? JSON_TYPE : undefined;
+
+/** `contentType` is what the request's headers name, if anything. */
+export function encodeBody(body: Body, contentType: string | undefined, context: FileContext): EncodedBody {
+  const { variables, step, settings } = context;
+  const sniffs = step.script.rules.adaptsBody && contentType === undefined;
+  switch (body.kind) {
+    case 'bytes':
+      return body;
+    case 'file': {
+      const { path, bytes } = readNamedFile(body.path, context);
+      const curl = ['--data-binary', `@${displayName(path, settings.displayRoot)}`];
+      return { bytes, curl, contentType: sniffs && /\.json$/i.test(path) ? JSON_TYPE : undefined };
+    }
+    case 'form':
+      return {
+        bytes: Buffer.from(encodeFields(body.fields, context)),
+        contentType: 'application/x-www-form-urlencoded',
+      };
+    case 'multipart':
+      return encodeMultipart(body.fields, context);
+    case 'graphql': {
+      const query = JSON.stringify(variables.render(body.query));
+      const rest = body.variables ? `,"variables":${compactJson(variables.render(body.variables))}` : '';
+      return { bytes: Buffer.from(`{"query":${query}${rest}}`), contentType: JSON_TYPE };
+    }
+    case 'text': {
+      let { template } = body;
+      if (step.script.rules.adaptsBody && /^multipart\//i.test(contentType ?? '')) {
+        const parts = template.parts.map((part) =>
+          typeof part === 'string' ? part.replaceAll('\n', '\r\n') : part,
+        );
+        template = { ...template, parts };
+      }
+      const text = variables.render(template, formatOf(contentType, template));
+      return { bytes: Buffer.from(text), contentType: sniffs ? typeIfJson(text) : body.contentType };
+    }
+  }
+}

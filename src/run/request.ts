@@ -1,0 +1,112 @@
+// Turns an entry into a request, by filling in its variables.
+import { resolve } from 'node:path';
+import { placed, Problem } from '../model/diagnostic.ts';
+import { headerValue, type Header } from '../model/exchange.ts';
+import { OPTION_KINDS, setOption, type RequestOptions } from '../model/options.ts';
+import type { Entry, Field } from '../model/script.ts';
+import { literalText } from '../model/template.ts';
+import { inferValue } from '../model/value.ts';
+import type { Vault } from '../secrets/vault.ts';
+import { splitOnce } from '../support/text.ts';
+import type { FileContext, PreparedRequest } from './context.ts';
+import { encodeBody, encodeFields } from './request-body.ts';
+import type { Variables } from './variables.ts';
+
+export function parseHeaderOption(text: string): Header {
+  const [name, value] = splitOnce(text, ':');
+  if (value === undefined) throw new Problem('a header is written Name: value', { actual: text });
+  return { name: name.trim(), value: value.trim() };
+}
+
+/** The format's defaults, then the run's settings, then the entry's own options. Also sets its variables. */
+export function resolveOptions(
+  entry: Entry,
+  { step, settings, variables, vault }: FileContext,
+): RequestOptions {
+  const { rules } = step.script;
+  for (const { name, value, quoted } of entry.variables) {
+    const text = variables.render(value);
+    const isTyped = !quoted && literalText(value) !== undefined;
+    vault.consider(name, text);
+    variables.set(name, {
+      value: isTyped ? inferValue(text) : text,
+      fromServer: variables.holdsServerData(value),
+    });
+  }
+  const options = { ...rules.options, ...settings.options };
+  for (const { name, value } of entry.options) {
+    const isPath = OPTION_KINDS[name] === 'path';
+    let text = isPath ? variables.renderPathToRead(value) : variables.render(value);
+    if (isPath && !/^sha256\/\/|-----BEGIN /.test(text)) {
+      // What follows a certificate's colon is its password, which must not be tidied as a path.
+      const [, path = text, password = ''] = (name === 'cert' && /^(.{2,}?)(:.*)$/s.exec(text)) || [];
+      text = resolve(rules.optionPathsFromFile ? step.folder : settings.workingDirectory, path) + password;
+    }
+    try {
+      if (name === 'header') parseHeaderOption(text);
+      setOption(options, name, text);
+    } catch (error) {
+      throw placed(error, value.span);
+    }
+  }
+  return options;
+}
+
+export function renderHeader({ name, value }: Field, variables: Variables): Header {
+  const header = { name: variables.render(name), value: variables.render(value) };
+  if (!/[\r\n\0]/.test(header.value)) return header;
+  throw new Problem(`the value of ${header.name} holds a line break`, {
+    span: value.span,
+    hint: 'A header is one line. Check the variable for a line end at its close.',
+  });
+}
+
+export function considerCredentials(url: string, { user, proxy, cert }: RequestOptions, vault: Vault): void {
+  if (!vault.detects) return;
+  const passwords = [
+    user && splitOnce(user, ':')[1],
+    cert?.includes('-----BEGIN ') ? '' : /^.{2,}?:(.*)$/s.exec(cert ?? '')?.[1],
+  ];
+  for (const password of passwords) if (password) vault.add(password, 'PASSWORD');
+  if (proxy) vault.considerText(proxy.includes('://') ? proxy : `//${proxy}`);
+  vault.considerText(url);
+}
+
+function renderUrl(entry: Entry, context: FileContext): string {
+  const url = context.variables.render(entry.url).trim();
+  if (entry.query.length === 0) return url;
+  const [base] = splitOnce(url, '#');
+  return (
+    base + (!base.includes('?') ? '?' : /[?&]$/.test(base) ? '' : '&') + encodeFields(entry.query, context)
+  );
+}
+
+export function prepareRequest(entry: Entry, options: RequestOptions, context: FileContext): PreparedRequest {
+  const { variables, vault, jar } = context;
+  const url = renderUrl(entry, context);
+  considerCredentials(url, options, vault);
+  const headers = entry.headers.map((field) => renderHeader(field, variables));
+  for (const option of options.header ?? []) headers.push(parseHeaderOption(option));
+  vault.considerRequestHeaders(headers);
+  const originHeaders = context.headers.filter(
+    ({ name }) => headerValue(headers, name.toLowerCase()) === undefined,
+  );
+  const cookies = entry.cookies.map((field) => renderHeader(field, variables));
+  const contentType = headerValue(headers, 'content-type') ?? headerValue(originHeaders, 'content-type');
+  const body = entry.body && encodeBody(entry.body, contentType, context);
+  if (body?.contentType && contentType === undefined)
+    headers.push({ name: 'Content-Type', value: body.contentType });
+  const storedCookies = jar && !jar.isEmpty && URL.canParse(url) ? jar.for(new URL(url)) : [];
+  const { method } = entry;
+  return {
+    method,
+    url,
+    headers,
+    originHeaders,
+    cookies,
+    storedCookies,
+    body: body?.bytes,
+    curlBody: body?.curl,
+    options,
+  };
+}

@@ -1,0 +1,75 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { displayName, readTextFile } from '../files/read.ts';
+import { parseAssignments, parseEnvFile } from '../formats/assignments.ts';
+import { Problem } from '../model/diagnostic.ts';
+import type { Assignment, Environment, Settings } from '../model/settings.ts';
+import { isVariableOfEnvironment } from '../model/variable.ts';
+import type { Vault } from '../secrets/vault.ts';
+import { errorMessage } from '../support/errors.ts';
+import { nonEmptyLines } from '../support/text.ts';
+import type { Inputs } from './inputs.ts';
+
+function readAssignments(inputs: Inputs, name: string, onError: (text: string) => void): Assignment[] {
+  const text = inputs.lines(name) ?? '';
+  const { assignments, errors } = parseAssignments(text);
+  if (errors.length > 0) onError(text);
+  for (const { line, message } of errors) {
+    const hint = 'Write one NAME=value a line. Put a value of several lines in quotes.';
+    inputs.refuse(new Problem(`line ${line} of ${inputs.label(name)}: ${message}`, { hint }));
+  }
+  return assignments;
+}
+
+export function readVariables(inputs: Inputs, vault: Vault): Map<string, Assignment> {
+  // A line that did not parse may be the rest of a secret.
+  const secrets = readAssignments(inputs, 'secrets', (text) =>
+    nonEmptyLines(text).forEach((line) => vault.add(line)),
+  );
+  for (const { name, value } of secrets) {
+    vault.add(value, name);
+    if (value !== '') continue;
+    const hint = 'GitHub passes a secret as empty if it is not set, and to runs from forks.';
+    inputs.warn(new Problem(`the secret ${name} is empty`, { hint }));
+  }
+  const variables = readAssignments(inputs, 'variables', () => undefined);
+  for (const { name, value } of variables) vault.consider(name, value);
+  const strings = secrets.map((secret) => ({ ...secret, quoted: true }));
+  return new Map([...variables, ...strings].map((assignment) => [assignment.name, assignment]));
+}
+
+export function considerEnvironment(environment: Environment, vault: Vault): void {
+  for (const [name, value = ''] of Object.entries(environment)) {
+    if (name.startsWith('HURL_SECRET_')) vault.add(value, name);
+    else vault.considerUnused(name, value);
+  }
+}
+
+type Place = Pick<Settings, 'workingDirectory' | 'displayRoot' | 'environment'>;
+
+export function readEnvFile(inputs: Inputs, place: Place, vault: Vault): Map<string, Assignment> {
+  const named = inputs.path('env-file');
+  const path = resolve(place.workingDirectory, named ?? '.env');
+  // Python projects often have a folder called .env.
+  if (!named && !(existsSync(path) && statSync(path).isFile())) return new Map();
+  const file = displayName(path, place.displayRoot);
+  let text: string;
+  try {
+    text = readTextFile(path);
+  } catch (error) {
+    const hint = `Correct ${inputs.label('env-file')}, or create the file before this step.`;
+    inputs.refuse(new Problem(`cannot read the env file ${file}: ${errorMessage(error)}`, { hint }));
+    return new Map();
+  }
+  const { assignments, errors } = parseEnvFile(text, (name) =>
+    isVariableOfEnvironment(name) ? place.environment[name] : undefined,
+  );
+  for (const { line, message } of errors) {
+    // A .env that nobody named may belong to the application, in a syntax of its own.
+    const severity = named ? 'error' : 'warning';
+    const hint = 'Correct the line, or start it with # to make it a comment.';
+    inputs.diagnostics.push({ severity, stage: 'usage', message, file, line, hint });
+  }
+  for (const { name, value } of assignments) vault.consider(name, value);
+  return new Map(assignments.map((assignment) => [assignment.name, assignment]));
+}
