@@ -1,0 +1,71 @@
+import { isError, type Diagnostic } from '../model/diagnostic.ts';
+import { countVerdicts, tellingRequest, type FileResult } from '../model/result.ts';
+import { escapeMarkup } from '../support/text.ts';
+import { briefly, renderDiagnostic } from './diagnostics.ts';
+import { oneLine, visible } from './plain-text.ts';
+import type { RedactedRun } from './redact.ts';
+
+const escaped = (text: string): string => escapeMarkup(visible(text));
+const seconds = (milliseconds: number): string => (milliseconds / 1000).toFixed(3);
+
+function attributes(values: Record<string, string | number | undefined>): string {
+  const present = Object.entries(values).filter(([, value]) => value !== undefined);
+  return present.map(([name, value]) => ` ${name}="${escaped(oneLine(String(value)))}"`).join('');
+}
+
+function fault(element: 'failure' | 'error', errors: Diagnostic[], curl?: string): string {
+  const text = [...errors.map((error) => renderDiagnostic(error)), ...(curl ? [curl] : [])].join('\n\n');
+  const [first] = errors;
+  return `      <${element}${attributes({ message: first && briefly(first), type: first?.stage })}>${escaped(text)}</${element}>\n`;
+}
+
+/** JUnit tells a check that failed from a request that could not be made. */
+const isFailure = (file: FileResult): boolean =>
+  file.diagnostics.every((each) => !isError(each) || each.stage === 'check');
+
+function testCase(file: FileResult): string {
+  const request = tellingRequest(file);
+  const errors = file.diagnostics.filter(isError);
+  const line = errors[0]?.line ?? request?.line ?? 1;
+  const head = attributes({
+    name: file.file,
+    classname: 'barb',
+    file: file.file,
+    line,
+    time: seconds(file.durationMs),
+  });
+  if (file.verdict === 'passed') return `    <testcase${head}/>\n`;
+  const content =
+    file.verdict === 'skipped'
+      ? `      <skipped${attributes({ message: file.skipReason })}/>\n`
+      : fault(isFailure(file) ? 'failure' : 'error', errors, request?.curl);
+  return `    <testcase${head}>\n${content}    </testcase>\n`;
+}
+
+export function junitSuite(run: RedactedRun): string {
+  const { failed, skipped } = countVerdicts(run);
+  const failures = run.files.filter((file) => file.verdict === 'failed' && isFailure(file)).length;
+  const cases = run.files.map(testCase);
+  // An error of the whole run gets a case of its own, or a reader would see only green.
+  const general = run.diagnostics.filter(isError);
+  if (general.length > 0)
+    cases.unshift(
+      `    <testcase name="barb" classname="barb" time="0">\n${fault('error', general)}    </testcase>\n`,
+    );
+  const errors = failed - failures + Math.min(general.length, 1);
+  const timestamp = new Date(run.startedAt).toISOString().slice(0, 19);
+  const head = attributes({
+    name: 'barb',
+    tests: cases.length,
+    failures,
+    errors,
+    skipped,
+    time: seconds(run.durationMs),
+    timestamp,
+  });
+  return `  <testsuite${head}>\n${cases.join('')}  </testsuite>\n`;
+}
+
+export function junitDocument(suites: string): string {
+  return `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n${suites}</testsuites>\n`;
+}

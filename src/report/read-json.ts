@@ -1,0 +1,111 @@
+import { Ajv, type SchemaObject } from 'ajv';
+import { Problem } from '../model/diagnostic.ts';
+import { countVerdicts, type RunResult, type Verdict } from '../model/result.ts';
+import { lazy } from '../support/lazy.ts';
+import { REPORT_NAME, REPORT_VERSION } from './json.ts';
+
+const text = { type: 'string' };
+const number = { type: 'number', minimum: 0, maximum: 8e15 };
+const whole = { type: 'integer', minimum: 0 };
+const listOf = (items: SchemaObject): SchemaObject => ({ type: 'array', items });
+
+function record(
+  required: Record<string, SchemaObject>,
+  optional: Record<string, SchemaObject> = {},
+): SchemaObject {
+  return {
+    type: 'object',
+    required: Object.keys(required),
+    properties: { ...required, ...optional },
+    additionalProperties: false,
+  };
+}
+
+const headers = listOf(record({ name: text, value: text }));
+const diagnostics = listOf(
+  record(
+    {
+      severity: { enum: ['error', 'warning'] },
+      stage: { enum: ['usage', 'plan', 'runtime', 'check'] },
+      message: text,
+    },
+    {
+      file: text,
+      line: whole,
+      column: whole,
+      length: whole,
+      source: text,
+      expected: text,
+      actual: text,
+      quotesBody: { type: 'boolean' },
+      hint: text,
+    },
+  ),
+);
+const timings = record({ lookup: number, connect: number, tls: number, firstByte: number, total: number });
+const response = record({ status: whole, statusText: text, body: text, size: whole }, { headers, timings });
+const request = record(
+  {
+    line: whole,
+    method: text,
+    url: text,
+    verdict: { enum: ['passed', 'failed'] },
+    attempts: whole,
+    startedAt: number,
+    durationMs: number,
+  },
+  { finalUrl: text, headers, body: text, response, filtered: text, curl: text },
+);
+const file = record(
+  {
+    file: text,
+    order: whole,
+    verdict: { enum: ['passed', 'failed', 'skipped'] },
+    selected: { type: 'boolean' },
+    durationMs: number,
+    requests: listOf(request),
+    captures: listOf(text),
+    diagnostics,
+  },
+  { skipReason: text },
+);
+const report = record(
+  {
+    counts: record({ passed: whole, failed: whole, skipped: whole }),
+    startedAt: number,
+    durationMs: number,
+    files: listOf(file),
+    diagnostics,
+  },
+  { shard: record({ index: { ...whole, minimum: 1 }, count: { ...whole, maximum: 9999 }, plan: text }) },
+);
+
+type Report = RunResult & { counts: Record<Verdict, number> };
+
+// Fields that a later release adds within the same format version are dropped, not refused.
+const validator = lazy(() => new Ajv({ removeAdditional: true }).compile<Report>(report));
+
+/** Throws a problem whose message says what the text is, if not a whole report. */
+export function parseReport(json: string): RunResult {
+  let data: { format?: unknown; version?: unknown } | null;
+  try {
+    data = JSON.parse(json) as typeof data;
+  } catch {
+    throw new Problem('is damaged: it is not valid JSON');
+  }
+  if (data?.format !== REPORT_NAME) throw new Problem('is not a report that report-json wrote');
+  if (data.version !== REPORT_VERSION) {
+    throw new Problem(`has format version ${String(data.version)}`, {
+      hint: 'Use the same release in every job.',
+    });
+  }
+  const validate = validator();
+  if (!validate(data))
+    throw new Problem(`is damaged: ${validate.errors?.[0]?.instancePath} ${validate.errors?.[0]?.message}`);
+  const { counts, ...run } = data as Report;
+  const found = countVerdicts(run);
+  if (counts.passed !== found.passed || counts.failed !== found.failed || counts.skipped !== found.skipped) {
+    throw new Problem('is damaged: its counts do not match its files');
+  }
+  return run;
+}

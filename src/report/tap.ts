@@ -1,0 +1,46 @@
+import { isError, type Diagnostic } from '../model/diagnostic.ts';
+import { tellingRequest } from '../model/result.ts';
+import { oneLine, visible } from './plain-text.ts';
+import type { RedactedRun } from './redact.ts';
+
+export interface TapPoint {
+  ok: boolean;
+  /** All that follows the number. */
+  text: string;
+}
+
+const description = (text: string): string => visible(oneLine(text)).replace(/[\\#]/g, '\\$&');
+/** JSON strings are YAML strings. */
+const scalar = (value: string | number): string =>
+  JSON.stringify(typeof value === 'string' ? visible(value) : value);
+
+function yamlBlock(errors: Diagnostic[], curl: string | undefined): string {
+  const lines = errors.flatMap(({ message, file, line, expected, actual }) =>
+    Object.entries({ message, file, line, expected, actual })
+      .filter((field): field is [string, string | number] => field[1] !== undefined)
+      .map(([name, value], index) => `  ${index === 0 ? '-' : ' '} ${name}: ${scalar(value)}`),
+  );
+  return ['', '---', 'errors:', ...lines, ...(curl ? [`curl: ${scalar(curl)}`] : []), '...'].join('\n  ');
+}
+
+/** Without `explains`, bare test lines as Hurl writes them. */
+export function tapPoints(run: RedactedRun, explains: boolean): TapPoint[] {
+  const failure = (name: string, errors: Diagnostic[], curl?: string): TapPoint => ({
+    ok: false,
+    text: description(name) + (explains ? yamlBlock(errors, curl) : ''),
+  });
+  const points = run.files.map((file): TapPoint => {
+    if (file.verdict === 'failed')
+      return failure(file.file, file.diagnostics.filter(isError), tellingRequest(file)?.curl);
+    const skip =
+      file.verdict === 'skipped' && explains ? ` # SKIP ${description(file.skipReason ?? '')}` : '';
+    return { ok: true, text: description(file.file) + skip };
+  });
+  const general = run.diagnostics.filter(isError);
+  return general.length > 0 ? [failure('barb', general), ...points] : points;
+}
+
+export function tapDocument(points: TapPoint[]): string {
+  const lines = points.map(({ ok, text }, index) => `${ok ? 'ok' : 'not ok'} ${index + 1} - ${text}\n`);
+  return `TAP version 13\n1..${points.length}\n${lines.join('')}`;
+}
