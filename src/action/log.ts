@@ -1,0 +1,67 @@
+import * as core from '@actions/core';
+import { isError, type Diagnostic } from '../model/diagnostic.ts';
+import { allDiagnostics } from '../model/result.ts';
+import { inert, oneLine } from '../report/plain-text.ts';
+import type { Redacted, RedactedRun } from '../report/redact.ts';
+
+/** The runner keeps this many errors, and as many warnings, of a step. */
+const MOST_ANNOTATIONS = 10;
+const FLUSH_MS = 100;
+
+/** Gathers lines, since a write for each of thousands of files shows in the run's time. */
+export class Log {
+  private lines: string[] = [];
+  private timer: NodeJS.Timeout | undefined;
+
+  /** The line must be redacted and inert. */
+  add(line: string): void {
+    this.lines.push(line);
+    this.timer ??= setTimeout(() => this.flush(), FLUSH_MS);
+  }
+
+  flush(): void {
+    clearTimeout(this.timer);
+    if (this.lines.length > 0) core.info(this.lines.join('\n'));
+    [this.lines, this.timer] = [[], undefined];
+  }
+}
+
+export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): void {
+  const { message, expected, actual, hint, file, line, column, length = 1 } = diagnostic;
+  const lines = [
+    message,
+    expected !== undefined && `expected: ${expected}`,
+    actual !== undefined && `${expected === undefined ? 'found' : 'actual'}: ${actual}`,
+    hint,
+    more > 0 && `(And ${more} more: see the log and the summary.)`,
+  ];
+  // No title: the runner does not hide secrets there.
+  const place = {
+    file: file && inert(oneLine(file)),
+    startLine: line,
+    startColumn: column,
+    endColumn: column && column + length - 1,
+  };
+  (isError(diagnostic) ? core.error : core.warning)(inert(lines.filter(Boolean).join('\n')), place);
+}
+
+export function annotateRun(run: RedactedRun): void {
+  for (const severity of ['error', 'warning']) {
+    const ofSeverity = (diagnostics: Diagnostic[]): Diagnostic[] =>
+      diagnostics.filter((each) => each.severity === severity);
+    const all = ofSeverity(allDiagnostics(run));
+    // When not all fit, each file's first comes before any file's second.
+    const firsts = new Set([
+      ...ofSeverity(run.diagnostics),
+      ...run.files.flatMap((file) => ofSeverity(file.diagnostics).slice(0, 1)),
+    ]);
+    const shown =
+      all.length <= MOST_ANNOTATIONS ? all : [...new Set([...firsts, ...all])].slice(0, MOST_ANNOTATIONS);
+    for (const diagnostic of shown) {
+      annotate(
+        diagnostic as Redacted<Diagnostic>,
+        diagnostic === shown.at(-1) ? all.length - shown.length : 0,
+      );
+    }
+  }
+}

@@ -1,0 +1,59 @@
+// What `barb` prints for a file. It is the user's own data, so it is not redacted.
+import { isUtf8 } from 'node:buffer';
+import type { Header } from '../../model/exchange.ts';
+import { toText } from '../../model/value.ts';
+import type { ResponseBody } from '../../query/body.ts';
+import { visible } from '../../report/plain-text.ts';
+import type { Attempt } from '../../run/context.ts';
+import { indentJson, isJson, startsLikeJson } from '../../support/json-text.ts';
+import type { FlagValues } from '../flags.ts';
+import { jsonPainter, paletteFor, usesColour } from '../terminal.ts';
+
+/** A terminal would obey the escapes in a response; a pipe gets them as they are. */
+const shown = (text: string): string => (process.stdout.isTTY ? visible(text) : text);
+
+function formatted(text: string, hasColour: boolean): string {
+  const pretty =
+    startsLikeJson(text) && isJson(text)
+      ? indentJson(text, (token, kind) => jsonPainter(hasColour)?.(shown(token), kind) ?? shown(token))
+      : shown(text);
+  return pretty === '' || pretty.endsWith('\n') ? pretty : `${pretty}\n`;
+}
+
+function formattedBody(body: ResponseBody, hasColour: boolean): string | Buffer {
+  const bytes = body.bytesOrRaw();
+  try {
+    return formatted(body.text(), hasColour);
+  } catch {
+    return process.stdout.isTTY && !isUtf8(bytes) ? formatted(body.preview(bytes.length), hasColour) : bytes;
+  }
+}
+
+export function renderResponse(
+  { request, exchange, body, shown: results }: Attempt,
+  flags: FlagValues,
+): (string | Buffer)[] {
+  if (!request || !exchange || !body) return [];
+  const wanted = flags.isOn('no-color') ? false : undefined;
+  const [palette, hasColour] = [paletteFor(process.stdout, wanted), usesColour(process.stdout, wanted)];
+  const { status, statusText, headers } = exchange.last.response;
+  const lines = (list: Header[] = []): string =>
+    list.map(({ name, value }) => `${palette.cyan(name)}: ${shown(value)}\n`).join('');
+
+  const texts = results?.map(toText);
+  const content = flags.isOn('raw')
+    ? (texts?.join('\n') ?? body.bytesOrRaw())
+    : (texts?.map((text) => formatted(text, hasColour)).join('') ?? formattedBody(body, hasColour));
+  const showsAll = flags.isOn('all-headers');
+  if (flags.isOn('headers') && !showsAll)
+    return flags.isOn('body') ? [lines(headers), '\n', content] : [lines(headers)];
+  if ((flags.isOn('body') || flags.isOn('raw')) && !showsAll) return [content];
+
+  const statusLine = (status < 400 ? palette.green : palette.red)(shown(`${status} ${statusText}`.trim()));
+  const head = [
+    `${palette.bold(request.method)} ${shown(request.url)}\n${showsAll ? lines(exchange.calls[0]?.requestHeaders) : ''}`,
+    `${statusLine}\n${showsAll ? lines(headers) : ''}`,
+    '',
+  ];
+  return [head.join('\n'), content];
+}

@@ -1,0 +1,90 @@
+import { parseArgs } from 'node:util';
+import { Problem } from '../model/diagnostic.ts';
+import { didYouMean } from '../support/text.ts';
+
+export interface Flag {
+  short?: string;
+  /** The name of its value in the help. Without one, the flag is a switch. */
+  value?: string;
+  repeats?: boolean;
+  /** Stands for this other flag, with this value if it is a switch. */
+  means?: [name: string, value?: string];
+  /** Without help, the flag is not listed. */
+  help?: string;
+}
+
+export type FlagTable = Record<string, Flag>;
+
+/** Flags' values by name. A switch has "true" or "false". */
+export class FlagValues {
+  private readonly values = new Map<string, string[]>();
+
+  constructor(private readonly table: FlagTable) {}
+
+  set(written: string, value: string): void {
+    const [name, fixed] = this.table[written]?.means ?? [written];
+    const earlier = this.table[name]?.repeats ? this.all(name) : [];
+    if (fixed !== undefined && value === 'false') return;
+    // Set anew, so that the names stay in the order that they were last given.
+    this.values.delete(name);
+    this.values.set(name, [...earlier, fixed ?? value]);
+  }
+
+  get names(): string[] {
+    return [...this.values.keys()];
+  }
+
+  all(name: string): string[] {
+    return this.values.get(name) ?? [];
+  }
+
+  get(name: string): string | undefined {
+    return this.values.get(name)?.join('\n');
+  }
+
+  isOn(name: string): boolean {
+    return this.get(name)?.toLowerCase() === 'true';
+  }
+}
+
+export function unknownFlag(written: string, table: FlagTable): Problem {
+  const names = Object.keys(table).map((name) => `--${name}`);
+  return new Problem(`${written} is not a flag`, { hint: didYouMean(written, names) ?? 'See --help.' });
+}
+
+/** Adds the command line's flags to `values`, and returns its other arguments. */
+export function parseFlags(args: string[], table: FlagTable, values: FlagValues): string[] {
+  const options = Object.fromEntries(
+    Object.entries(table).map(([name, { short, value }]) => [
+      name,
+      { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
+    ]),
+  );
+  // Not strict, which would refuse a value that starts with a dash, such as -1.
+  const { tokens, positionals } = parseArgs({
+    args,
+    options,
+    strict: false,
+    allowPositionals: true,
+    tokens: true,
+  });
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const flag = Object.hasOwn(table, token.name) ? table[token.name] : undefined;
+    if (!flag) throw unknownFlag(token.rawName, table);
+    if (flag.value && token.value === undefined)
+      throw new Problem(`${token.rawName} needs a value: ${flag.value}`);
+    if (!flag.value && !/^(?:true|false)$/i.test(token.value ?? 'true'))
+      throw new Problem(`${token.rawName} takes no value`);
+    values.set(token.name, token.value ?? 'true');
+  }
+  return positionals;
+}
+
+export function describeFlags(table: FlagTable): string {
+  const lines = Object.entries(table).flatMap(([name, { short, value, help }]) => {
+    const usage = `  ${short ? `-${short},` : '   '} --${name}${value ? ` ${value}` : ''}`;
+    return help === undefined ? [] : [`${usage.padEnd(34)} ${help}`.trimEnd()];
+  });
+  return lines.join('\n');
+}

@@ -1,0 +1,139 @@
+// Follows a run and prints what Hurl would, file by file.
+import { formatCookieLine } from '../../formats/cookie-file.ts';
+import { diagnose, type Diagnostic } from '../../model/diagnostic.ts';
+import type { PlannedStep } from '../../model/step.ts';
+import { toJsonText, type JsonObject } from '../../model/value.ts';
+import type { Palette } from '../../report/diagnostics.ts';
+import { inert } from '../../report/plain-text.ts';
+import type { Redactor } from '../../report/redact.ts';
+import { curlCommand } from '../../report/shell.ts';
+import { fileLine } from '../../report/terminal.ts';
+import type { Attempt, Observer, Outcome } from '../../run/context.ts';
+import { curlArguments } from '../../run/curl.ts';
+import { outputBytes } from '../../run/file.ts';
+import { cached } from '../../support/lazy.ts';
+import type { FlagValues } from '../flags.ts';
+import { printDiagnostics, type ProgressLine } from '../terminal.ts';
+import { entryJson, fileJson } from './json.ts';
+import { Output } from './output.ts';
+import { storeBody, type Collected } from './reports.ts';
+import { responseHead, verboseLog } from './verbose.ts';
+
+interface FileState {
+  /** Each entry's latest attempt, kept only if something will be printed from it. */
+  printed: Map<number, Attempt>;
+  last?: Attempt;
+  entries: JsonObject[];
+  reportEntries: JsonObject[];
+  curl: string[];
+  log: string;
+}
+
+export class HurlObserver implements Observer {
+  readonly collected: Collected = { json: [], curl: [], cookies: [] };
+  private readonly states = new Map<PlannedStep, FileState>();
+  private readonly output: Output;
+
+  constructor(
+    private readonly flags: FlagValues,
+    private readonly redactor: Redactor,
+    private readonly palette: Palette,
+    private readonly progressLine: ProgressLine,
+    private readonly isSequential: boolean,
+  ) {
+    this.output = new Output(flags);
+  }
+
+  attempted(step: PlannedStep, attempt: Attempt): void {
+    const { flags } = this;
+    const { source, entries } = step.script;
+    const state = cached(this.states, step, (): FileState => ({
+      printed: new Map(),
+      entries: [],
+      reportEntries: [],
+      curl: [],
+      log: '',
+    }));
+    const reportFolder = flags.get('report-json');
+    state.last = attempt;
+    if (attempt.errors.length > 0 || attempt.options.output === '-')
+      state.printed.set(state.printed.size, attempt);
+    if (flags.isOn('json')) state.entries.push(entryJson(attempt, source));
+    if (reportFolder !== undefined)
+      state.reportEntries.push(
+        entryJson(attempt, source, (call) => storeBody(reportFolder, call, this.collected)),
+      );
+    if (attempt.request && flags.get('curl') !== undefined)
+      state.curl.push(curlCommand(curlArguments(attempt.request, process.cwd())));
+    state.log += verboseLog(attempt);
+    // A later `redact` may name a value that this entry's log already holds.
+    if (
+      state.log &&
+      this.isSequential &&
+      !entries.some(({ captures }) => captures.some(({ secret }) => secret))
+    )
+      this.flushLog(state);
+  }
+
+  finished(step: PlannedStep, outcome: Outcome): void {
+    const { flags, redactor } = this;
+    const { result } = outcome;
+    const state = this.states.get(step);
+    this.states.delete(step);
+    this.progressLine.above(() => {
+      if (state) this.flushLog(state);
+      const outputErrors = this.printOutput(step, outcome, state);
+      if (outputErrors.length > 0)
+        Object.assign(result, { verdict: 'failed', diagnostics: [...result.diagnostics, ...outputErrors] });
+      printDiagnostics(redactor.data(result.diagnostics), this.palette);
+      if (flags.isOn('test') || flags.isOn('progress'))
+        process.stderr.write(`${fileLine(result, this.palette)}\n`);
+    }, 1);
+    if (flags.get('report-json') !== undefined)
+      this.collected.json.push(fileJson(outcome, state?.reportEntries ?? []));
+    this.collected.curl.push(...(state?.curl ?? []));
+    this.collected.cookies.push(
+      `\n# Cookies for file <${result.file}>`,
+      ...outcome.cookies.map(formatCookieLine),
+    );
+  }
+
+  private flushLog(state: FileState): void {
+    if (state.log) process.stderr.write(inert(this.redactor.text(state.log)));
+    state.log = '';
+  }
+
+  private printOutput(step: PlannedStep, outcome: Outcome, state: FileState | undefined): Diagnostic[] {
+    const { flags, output } = this;
+    const last = state?.last;
+    try {
+      for (const attempt of state?.printed.values() ?? []) this.printEntry(attempt, outcome);
+      if (flags.isOn('json')) output.write(`${toJsonText(fileJson(outcome, state?.entries ?? []))}\n`);
+      else if (
+        last &&
+        step.selected &&
+        outcome.result.verdict === 'passed' &&
+        !flags.isOn('no-output') &&
+        !flags.isOn('test')
+      ) {
+        output.writeResponse(last);
+      }
+      return [];
+    } catch (error) {
+      return [diagnose(error, 'runtime', step.script.source, last?.entry.span)];
+    }
+  }
+
+  private printEntry(attempt: Attempt, { result }: Outcome): void {
+    const { errors, options, exchange, body } = attempt;
+    if (errors.length === 0) return void process.stdout.write(outputBytes(attempt) ?? '');
+    const wasRetried = !result.diagnostics.includes(errors[0] as Diagnostic);
+    if (wasRetried || !exchange || !body) return;
+    if (this.flags.get('error-format') === 'long') {
+      process.stderr.write(
+        inert(this.redactor.text([...responseHead(exchange.last), body.preview(65_536), '', ''].join('\n'))),
+      );
+    }
+    if (options['fail-with-body'] && (options.output ?? '-') === '-') this.output.writeResponse(attempt);
+  }
+}

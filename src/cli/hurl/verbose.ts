@@ -1,0 +1,59 @@
+// The log of --verbose: `>` is what was sent, `<` what was received, `*` a remark.
+import type { Call } from '../../model/exchange.ts';
+import type { RequestOptions } from '../../model/options.ts';
+import { describe } from '../../model/value.ts';
+import { curlCommand } from '../../report/shell.ts';
+import type { Attempt } from '../../run/context.ts';
+import { curlArguments } from '../../run/curl.ts';
+import { excerpt } from '../../support/text.ts';
+import { formatDuration, formatSize } from '../../support/units.ts';
+
+const LONGEST_BODY = 65_536;
+
+export function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
+  if (options['very-verbose']) return 'debug';
+  if (options.verbose !== undefined) return options.verbose ? 'verbose' : undefined;
+  return options.verbosity;
+}
+
+export function responseHead({ response }: Call): string[] {
+  return [
+    `HTTP/${response.version} ${response.status}`,
+    ...response.headers.map(({ name, value }) => `${name}: ${value}`),
+    '',
+  ];
+}
+
+function callLines(call: Call): string[] {
+  const { pathname, search } = new URL(call.url);
+  const sent = [
+    `${call.method} ${pathname}${search}`,
+    ...call.requestHeaders.map(({ name, value }) => `${name}: ${value}`),
+    '',
+  ];
+  return [...sent.map((line) => `> ${line}`), ...responseHead(call).map((line) => `< ${line}`)];
+}
+
+/** Not yet redacted. Bodies keep their own lines, so that a secret of several lines is still found whole. */
+export function verboseLog(attempt: Attempt): string {
+  const { request, exchange, body, captures, errors, index } = attempt;
+  const verbosity = verbosityOf(attempt.options);
+  if (!verbosity) return '';
+  const calls = exchange?.calls.flatMap(callLines) ?? [];
+  const lines = verbosity === 'brief' ? calls : [`* Entry ${index}`];
+  if (verbosity !== 'brief') {
+    if (request)
+      lines.push(
+        `* ${curlCommand(curlArguments(request, process.cwd()).map((text) => excerpt(text, LONGEST_BODY)))}`,
+      );
+    lines.push(...calls);
+    if (exchange)
+      lines.push(
+        `* Received ${formatSize(exchange.last.response.rawBody.length)} in ${formatDuration(exchange.durationMs)}`,
+      );
+    if (verbosity === 'debug' && body) lines.push('* Response body:', body.preview(LONGEST_BODY));
+    for (const [name, value] of captures) lines.push(`* Captured ${name}: ${excerpt(describe(value), 1000)}`);
+    for (const { message } of errors) lines.push(`* Failed: ${message}`);
+  }
+  return lines.map((line) => `${line.trimEnd()}\n`).join('');
+}

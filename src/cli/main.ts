@@ -1,0 +1,16 @@
+import { diagnose } from '../model/diagnostic.ts';
+import { renderDiagnostic } from '../report/diagnostics.ts';
+import { exitCodeOf } from './terminal.ts';
+
+/** Returns the exit code. */
+export async function runCommand(args: string[]): Promise<number> {
+  try {
+    if (args[0] === 'hurl') return await (await import('./hurl/main.ts')).runHurl(args.slice(1));
+    return await (await import('./barb/main.ts')).runBarb(args);
+  } catch (error) {
+    // Only a mistake in the flags themselves gets here, and its message quotes no value.
+    const diagnostic = diagnose(error, 'usage');
+    process.stderr.write(`${renderDiagnostic(diagnostic)}\n`);
+    return exitCodeOf([diagnostic]);
+  }
+}
