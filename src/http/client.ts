@@ -3,7 +3,7 @@ import { headerValue, isHeaderName, type Call, type Exchange, type Header } from
 import type { RequestOptions } from '../model/options.ts';
 import { networkNow } from '../support/clock.ts';
 import { counted } from '../support/text.ts';
-import type { CookieJar } from './cookies.ts';
+import { inSendingOrder, type CookieJar } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { buildHop, parseUrl } from './hop.ts';
 import { Pool } from './pool.ts';
@@ -113,10 +113,8 @@ export class HttpClient {
           url.hostname !== home.hostname ||
           url.port === home.port,
       );
-      const cookies = [
-        ...stored.filter(({ name }) => !sent.cookies.some((own) => own.name === name)),
-        ...sent.cookies,
-      ];
+      const written = this.settings.forwardsCookieSection ? request.cookies : sent.cookies;
+      const cookies = [...inSendingOrder(stored), ...written];
       const last = await this.call(
         { ...sent, cookies },
         url,

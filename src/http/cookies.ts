@@ -42,6 +42,11 @@ async function parseSetCookie(header: string, url: URL): Promise<Cookie | undefi
   };
 }
 
+/** As curl sends them: the most specific path first, then the newest. */
+export function inSendingOrder(cookies: Cookie[]): Cookie[] {
+  return cookies.toReversed().sort((left, right) => right.path.length - left.path.length);
+}
+
 export class CookieJar {
   private readonly cookies = new Map<string, Cookie>();
 
@@ -67,12 +72,9 @@ export class CookieJar {
     this.cookies.clear();
   }
 
-  /** The most specific path first, as RFC 6265 asks. */
   for(url: URL): Cookie[] {
     if (this.isEmpty) return [];
-    return this.all
-      .filter((cookie) => isFor(cookie, url))
-      .sort((left, right) => right.path.length - left.path.length);
+    return this.all.filter((cookie) => isFor(cookie, url));
   }
 
   async receive(headers: Header[], url: URL): Promise<void> {

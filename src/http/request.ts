@@ -20,6 +20,7 @@ export interface ClientSettings {
   environment: Record<string, string | undefined>;
   /** Hosts that skip even a proxy named by an option. */
   noProxy?: string;
+  forwardsCookieSection?: boolean;
 }
 
 /** One request on the wire. */

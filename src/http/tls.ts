@@ -51,7 +51,8 @@ function createContext({ cacert, cert, key }: RequestOptions): SecureContext {
     key: readPem('key', key) ?? certificate,
   };
   try {
-    return createSecureContext({ ...material, passphrase });
+    // As in curl, a trusted certificate need not be the root of its chain.
+    return createSecureContext({ ...material, passphrase, allowPartialTrustChain: cacert !== undefined });
   } catch (error) {
     const isLocked = /DECRYPT|PASS|INTERRUPTED/.test(errorCode(error));
     throw new Problem(`cannot use the client certificate and key: ${errorMessage(error).split(':').at(-1)}`, {

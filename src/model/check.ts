@@ -132,7 +132,10 @@ export interface Extraction {
 }
 
 export type Content =
-  { kind: 'text'; template: Template } | { kind: 'bytes'; bytes: Buffer } | { kind: 'file'; path: Template };
+  | { kind: 'text'; template: Template }
+  | { kind: 'graphql'; query: Template; variables?: Template }
+  | { kind: 'bytes'; bytes: Buffer }
+  | { kind: 'file'; path: Template };
 
 export type Operand =
   | Content

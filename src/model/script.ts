@@ -20,7 +20,6 @@ export type Body =
       /** Sent when no header names one. */
       contentType?: string;
     })
-  | { kind: 'graphql'; query: Template; variables?: Template }
   | { kind: 'form'; fields: Field[] }
   | { kind: 'multipart'; fields: (Field | FileField)[] };
 

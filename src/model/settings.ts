@@ -26,6 +26,8 @@ export interface HurlSettings {
   hasNoCookieStore?: boolean;
   keepsJsonPathLists?: boolean;
   noProxy?: string;
+  /** `[Cookies]` follow a redirect to another origin, as they do in Hurl. */
+  forwardsCookieSection?: boolean;
   /** A file that is not UTF-8 is an error. */
   requiresUtf8?: boolean;
   /** A file named twice runs twice, and a run that sends nothing succeeds. */

@@ -1,4 +1,4 @@
-import type { Check, Operand } from '../model/check.ts';
+import type { Check, Content, Operand } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { headerValues } from '../model/exchange.ts';
 import type { Span } from '../model/source.ts';
@@ -56,13 +56,16 @@ function checkHeader(check: CheckOf<'header'>, scope: Scope): Problem[] {
 }
 
 /** Points at the first line that differs. Whole lines are shown, so that no secret is shown by half. */
-function textDifference(template: Template, expected: string, actual: string): Problem {
+function textDifference(content: Content, expected: string, actual: string): Problem {
   const [expectedLines, actualLines] = [expected.split(/(?<=\n)/), actual.split(/(?<=\n)/)];
   const differing = expectedLines.findIndex((line, index) => line !== actualLines[index]);
   const index = differing < 0 ? expectedLines.length : differing;
   const show = (line: string | undefined): string =>
     line === undefined ? 'the end of the body' : describe(line);
-  const span = spanOfLine(template, Math.min(index, expectedLines.length - 1));
+  // A line that the response adds has no line of its own here, so the one above it is marked.
+  const isAdded = expectedLines[index] === undefined || expectedLines[index] === actualLines[index + 1];
+  const span =
+    content.kind === 'text' ? spanOfLine(content.template, Math.max(0, index - Number(isAdded))) : undefined;
   return new Problem(`the body differs${index > 0 ? ` at its line ${index + 1}` : ''}`, {
     span,
     expected: show(expectedLines[index]),
@@ -84,12 +87,12 @@ function spanOfLine({ parts, span }: Template, lineIndex: number): Span {
 
 function checkBody({ content }: CheckOf<'body'>, scope: Scope): Problem[] {
   const expected = scope.readContent(content);
-  if (content.kind === 'text') {
+  if (typeof expected === 'string') {
     const actual = scope.body.text();
-    return actual === expected ? [] : [textDifference(content.template, String(expected), actual)];
+    return actual === expected ? [] : [textDifference(content, expected, actual)];
   }
   const actual = scope.body.bytes();
-  if (actual.equals(expected as Buffer)) return [];
+  if (actual.equals(expected)) return [];
   return [
     new Problem('the body differs', {
       expected: describe(expected),

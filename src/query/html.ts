@@ -13,7 +13,11 @@ function isImplied(element: HtmlElement): boolean {
 /** Parses as a browser does, into a tree without namespaces, so that `//div` needs no prefix. */
 export function parseHtml(text: string): Document {
   const document = new DOMImplementation().createDocument(null, '');
-  const page = parse(text, { sourceCodeLocationInfo: true, scriptingEnabled: false });
+  // A browser would also move the line breaks after </body> into the body.
+  const page = parse(text.trimEnd().replace(/(<\/body>)\s*(<\/html>)$/i, '$1$2'), {
+    sourceCodeLocationInfo: true,
+    scriptingEnabled: false,
+  });
   const pending: [HtmlNode[], Node][] = [[page.childNodes, document]];
   const copy = (node: HtmlNode, parent: Node): void => {
     if ('value' in node) parent.appendChild(document.createTextNode(node.value));

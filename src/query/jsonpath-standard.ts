@@ -11,10 +11,23 @@ import { withinTimeLimit } from './time-limit.ts';
 const environment = new JSONPathEnvironment({ maxRecursionDepth: MAX_JSON_DEPTH + 2 });
 const compiled = new Map<string, JSONPathQuery | JSONPathError>();
 
+/** Rewrites the numbers that match, leaving the path's strings alone. */
+function replaceNumbers(path: string, number: RegExp, rewrite: (text: string) => string): string {
+  const stringOrNumber = new RegExp(String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|${number.source}`, 'g');
+  return path.replace(stringOrNumber, (token) => (/^['"]/.test(token) ? token : rewrite(token)));
+}
+
+/** json-p3 2.3 takes the zero of `0.5` for a leading zero and refuses it, but accepts `5e-1`. */
+function withoutLeadingZeros(path: string): string {
+  return replaceNumbers(path, /(?<![\w.-])0(?:\.\d+(?:[eE][+-]?\d+)?|[eE][+-]?\d+)/, (text) =>
+    Number(text) === 0 ? '0' : Number(text).toExponential(),
+  );
+}
+
 function tryCompile(path: string): JSONPathQuery | JSONPathError {
   return cached(compiled, path, () => {
     try {
-      return environment.compile(path);
+      return environment.compile(withoutLeadingZeros(path));
     } catch (error) {
       if (error instanceof JSONPathError) return error;
       throw new Problem('this JSONPath is too long or too deeply nested');
@@ -57,11 +70,7 @@ async function separateLongIntegers(document: JsonDocument, path: string): Promi
     standIns.set(String(integer), previous);
   }
   const root = await parseWithNumbers(document.text, (digits) => standIns.get(digits) ?? Number(digits));
-  const stringOrInteger = new RegExp(
-    String.raw`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|${LONG_INTEGER.source}`,
-    'g',
-  );
-  return [root, path.replace(stringOrInteger, (token) => String(standIns.get(token) ?? token))];
+  return [root, replaceNumbers(path, LONG_INTEGER, (digits) => String(standIns.get(digits) ?? digits))];
 }
 
 /** Guarding costs more than a small query takes, so it is skipped where the work has a low bound. */

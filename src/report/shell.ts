@@ -22,6 +22,8 @@ export function curlCommand(
     if (/^--[a-z\d.-]+$/.test(argument) || (flag === '--request' && /^[A-Z]+$/.test(argument)))
       return argument;
     const parts = split(argument, flag).filter((part) => part !== '');
+    if (/^--(?:cacert|cert|key)$/.test(flag ?? '') && parts[0] === argument && /^[\w./-]+$/.test(argument))
+      return argument;
     return (
       parts.map((part) => (typeof part === 'string' ? quote(part) : `"$${part.variable}"`)).join('') || "''"
     );

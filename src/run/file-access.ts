@@ -7,6 +7,7 @@ import { Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
 import type { Template } from '../model/template.ts';
 import { fileErrorReason } from '../support/errors.ts';
+import { compactJson } from '../support/json-text.ts';
 import type { FileContext } from './context.ts';
 
 export function locate(written: string, { step, settings }: FileContext, span?: Span): string {
@@ -38,7 +39,12 @@ export function readNamedFile(template: Template, context: FileContext): NamedBy
 }
 
 export function readContent(content: Content, context: FileContext): string | Buffer {
-  if (content.kind === 'text') return context.variables.render(content.template);
+  const { variables } = context;
+  if (content.kind === 'text') return variables.render(content.template);
+  if (content.kind === 'graphql') {
+    const rest = content.variables ? `,"variables":${compactJson(variables.render(content.variables))}` : '';
+    return `{"query":${JSON.stringify(variables.render(content.query))}${rest}}`;
+  }
   return content.kind === 'bytes' ? content.bytes : readNamedFile(content.path, context).bytes;
 }
 

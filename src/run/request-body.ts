@@ -3,11 +3,11 @@ import { displayName } from '../files/read.ts';
 import type { Body, Field, FileField } from '../model/script.ts';
 import type { Template } from '../model/template.ts';
 import { crypto } from '../support/builtins.ts';
-import { compactJson, isJson } from '../support/json-text.ts';
+import { isJson } from '../support/json-text.ts';
 import { percentEncode } from '../support/text.ts';
 import type { FileContext } from './context.ts';
 import type { BodyFormat } from './escaping.ts';
-import { readNamedFile } from './file-access.ts';
+import { readContent, readNamedFile } from './file-access.ts';
 
 export interface EncodedBody {
   bytes: Buffer;
@@ -93,11 +93,8 @@ export function encodeBody(body: Body, contentType: string | undefined, context:
       };
     case 'multipart':
       return encodeMultipart(body.fields, context);
-    case 'graphql': {
-      const query = JSON.stringify(variables.render(body.query));
-      const rest = body.variables ? `,"variables":${compactJson(variables.render(body.variables))}` : '';
-      return { bytes: Buffer.from(`{"query":${query}${rest}}`), contentType: JSON_TYPE };
-    }
+    case 'graphql':
+      return { bytes: Buffer.from(readContent(body, context)), contentType: JSON_TYPE };
     case 'text': {
       let { template } = body;
       if (step.script.rules.adaptsBody && /^multipart\//i.test(contentType ?? '')) {

@@ -134,6 +134,7 @@ export class HurlObserver implements Observer {
         inert(this.redactor.text([...responseHead(exchange.last), body.preview(65_536), '', ''].join('\n'))),
       );
     }
-    if (options['fail-with-body'] && (options.output ?? '-') === '-') this.output.writeResponse(attempt);
+    if (options['fail-with-body'] && (options.output ?? '-') === '-')
+      this.output.writeResponse(attempt, true);
   }
 }

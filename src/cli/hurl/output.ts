@@ -40,7 +40,8 @@ export class Output {
     }
   }
 
-  writeResponse(attempt: Attempt): void {
+  /** `endsLine` is for a body that an error message follows. */
+  writeResponse(attempt: Attempt, endsLine: boolean = false): void {
     const { flags } = this;
     const bytes = outputBytes(attempt);
     if (!bytes || !attempt.exchange) return;
@@ -59,5 +60,6 @@ export class Output {
         ? Buffer.concat([Buffer.from(head(attempt.exchange.last, hasColour)), body])
         : body,
     );
+    if (endsLine && body.at(-1) !== 0x0a) this.write('\n');
   }
 }

@@ -47,6 +47,12 @@ function readAssignments(flags: FlagValues, flag: 'variable' | 'secret'): Assign
   return [...fromFiles, ...flags.all(flag).map((text) => toAssignment(text, `--${flag}`))];
 }
 
+/** Hurl reads an unquoted `1.70` as a float, and writes it as `1.7`. */
+function asFloat(variable: Assignment): Assignment {
+  const isFloat = !variable.quoted && /^-?\d+\.\d+$/.test(variable.value);
+  return isFloat ? { ...variable, value: variable.value.replace(/(?<=\.\d+?)0+$/, '') } : variable;
+}
+
 function readVariables(flags: FlagValues, vault: Vault): Map<string, Assignment> {
   const secrets = new Map<string, Assignment>();
   for (const secret of readAssignments(flags, 'secret')) {
@@ -55,7 +61,7 @@ function readVariables(flags: FlagValues, vault: Vault): Map<string, Assignment>
     secrets.set(secret.name, { ...secret, quoted: true });
   }
   return new Map([
-    ...readAssignments(flags, 'variable').map((each) => [each.name, each] as const),
+    ...readAssignments(flags, 'variable').map((each) => [each.name, asFloat(each)] as const),
     ...secrets,
   ]);
 }
@@ -128,6 +134,7 @@ export function readHurlSettings(
     hasNoCookieStore: flags.isOn('no-cookie-store'),
     keepsJsonPathLists: flags.isOn('no-jsonpath-coercion'),
     noProxy: flags.get('no-proxy'),
+    forwardsCookieSection: true,
     requiresUtf8: true,
     runsFilesAsListed: true,
   };

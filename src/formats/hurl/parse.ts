@@ -119,10 +119,7 @@ class HurlReader {
     const start = cursor.at;
     const content = readBody(cursor, this.dialect);
     if (!content) return;
-    if (content.kind === 'graphql')
-      return cursor.fail('a GraphQL query can only be the body of a request', start);
-    const span = content.kind === 'text' ? content.template.span : cursor.spanFrom(start);
-    entry.checks.splice(headerChecks, 0, { kind: 'body', content, span });
+    entry.checks.splice(headerChecks, 0, { kind: 'body', content, span: cursor.spanFrom(start) });
     readLineEnd(cursor);
   }
 
