@@ -1,4 +1,4 @@
-// Bare Node: one login, then COUNT requests, AT_ONCE at a time. CommonJS, which starts sooner than a module.
+// Bare Node: one login, then COUNT requests, AT_ONCE at a time.
 const http = require('node:http');
 
 const [origin, kind, count, latency, atOnce] = process.argv.slice(2);

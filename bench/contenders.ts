@@ -79,12 +79,17 @@ export const action: Contender = (job) => {
   };
 };
 
-export const baseline: Contender = ({ origin, kind, count, latency, isSequential }) => {
-  const args = [join(ROOT, 'bench/baseline.cjs'), origin, kind, count, latency, isSequential ? 1 : 8].map(
-    String,
-  );
-  return () => timed(NODE, args, ROOT, BARE_ENVIRONMENT);
-};
+const bareNode =
+  (script: string): Contender =>
+  ({ origin, kind, count, latency, isSequential }) => {
+    const args = [join(ROOT, 'bench', script), origin, kind, count, latency, isSequential ? 1 : 8].map(
+      String,
+    );
+    return () => timed(NODE, args, ROOT, BARE_ENVIRONMENT);
+  };
+
+export const baseline = bareNode('baseline.cjs');
+export const moduleBaseline = bareNode('baseline.mjs');
 
 export const curl: Contender = (job) => {
   const overlap = job.isSequential ? '' : '--parallel --parallel-immediate --parallel-max 8';

@@ -8,7 +8,7 @@ import type { Contender, Job } from './contenders.ts';
 
 process.env.BARB_NODE ??= node24();
 // Imported only now, since the runner reads BARB_NODE as it loads.
-const { action, baseline, curl } = await import('./contenders.ts');
+const { action, baseline, moduleBaseline, curl } = await import('./contenders.ts');
 const { values: flags } = parseArgs({ options: { peers: { type: 'boolean' }, only: { type: 'string' } } });
 const peers = flags.peers ? (await import('./peers.ts')).installPeers() : {};
 const PEER_ROUNDS = 3;
@@ -63,7 +63,13 @@ async function compare(
 }
 
 function everyone(its: Job, others: Record<string, Contender> = peers): Record<string, [Contender, Job]> {
-  const all = Object.entries({ 'bare Node': baseline, 'barb-action': action, curl, ...others });
+  const all = Object.entries({
+    'bare Node': baseline,
+    'bare Node, as a module': moduleBaseline,
+    'barb-action': action,
+    curl,
+    ...others,
+  });
   return Object.fromEntries(all.map(([name, contender]) => [name, [contender, its]]));
 }
 

@@ -2,7 +2,8 @@
 import { finish } from './support/exit.ts';
 
 export async function action(): Promise<void> {
-  const { runAction } = await import('./action/main.ts');
+  // In this file, not a chunk of its own: each file to load costs a fresh runner time.
+  const { runAction } = await import(/* webpackMode: 'eager' */ './action/main.ts');
   await finish(runAction());
 }
 

@@ -7,6 +7,8 @@ export interface Edit {
   to: string;
 }
 
+export const PARSERS = ['llhttp', 'llhttp_simd'];
+
 export const EDITS: Edit[] = [
   // node:http2 and node:tls take 15 ms to load.
   {
@@ -20,6 +22,30 @@ export const EDITS: Edit[] = [
     from: "require('../web/fetch/body.js').extractBody",
     to: "() => { throw new Error('FormData is not bundled') }",
   })),
+  // node:http is loaded for one constant and one comparison.
+  { file: 'undici/lib/dispatcher/client.js', from: "require('node:http')", to: '{ maxHeaderSize: 16384 }' },
+  { file: 'undici/lib/core/util.js', from: "const { IncomingMessage } = require('node:http')", to: '' },
+  {
+    file: 'undici/lib/core/util.js',
+    from: '=== IncomingMessage',
+    to: "=== require('node:http').IncomingMessage",
+  },
+  // node:assert is needed only once an assertion fails.
+  ...['dispatcher/client', 'dispatcher/client-h1', 'core/connect', 'core/request', 'core/util'].map(
+    (name) => ({
+      file: `undici/lib/${name}.js`,
+      from: "const assert = require('node:assert')",
+      to: "const assert = (holds, message) => holds || require('node:assert')(holds, message)",
+    }),
+  ),
+  // A search tree of header names, built at start-up, for which the code has a fallback.
+  { file: 'undici/lib/core/util.js', from: "require('./tree')", to: '{ tree: { lookup: () => null } }' },
+  // The HTTP parser as binary files (see stage() in bundle.ts), not as two long strings for V8 to scan.
+  ...PARSERS.map((name) => ({
+    file: 'undici/lib/dispatcher/client-h1.js',
+    from: `require('../llhttp/${name}-wasm.js')`,
+    to: `require('node:fs').readFileSync(__dirname + '/../llhttp/${name}.wasm')`,
+  })),
   // The OIDC client brings @actions/http-client and the whole of undici.
   { file: '@actions/core/lib/core.js', from: "import { OidcClient } from './oidc-utils.js';", to: '' },
   {
@@ -29,6 +55,16 @@ export const EDITS: Edit[] = [
   },
   // `core.platform` brings @actions/exec and node:child_process.
   { file: '@actions/core/lib/core.js', from: "export * as platform from './platform.js';", to: '' },
+  // `core.summary` loads node:fs/promises; src/action/main.ts appends to the file itself.
+  { file: '@actions/core/lib/core.js', from: "export { summary } from './summary.js';", to: '' },
+  { file: '@actions/core/lib/core.js', from: "export { markdownSummary } from './summary.js';", to: '' },
+  // node:crypto takes 7 ms, for a delimiter. It need only be unlikely: the toolkit refuses a value that holds it.
+  { file: '@actions/core/lib/file-command.js', from: "import * as crypto from 'crypto';", to: '' },
+  {
+    file: '@actions/core/lib/file-command.js',
+    from: 'crypto.randomUUID()',
+    to: "[0, 1, 2].map(() => Math.random().toString(36).slice(2)).join('-')",
+  },
   // The package does not export its pattern class: see src/action/patterns.ts.
   { file: '@actions/glob/package.json', from: '"exports": {', to: '"exports": { "./lib/*": "./lib/*",' },
 ];

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, write
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { transformSync } from 'esbuild';
-import { EDITS } from './bundle-edits.ts';
+import { EDITS, PARSERS } from './bundle-edits.ts';
 
 interface Bundle {
   code: string;
@@ -31,13 +31,17 @@ function stage(): void {
   ]) {
     cpSync(join('node_modules', name), join(STAGE, 'node_modules', name), { recursive: true });
   }
+  for (const name of PARSERS) {
+    const path = join(STAGE, 'node_modules/undici/lib/llhttp', name);
+    writeFileSync(`${path}.wasm`, require(`${path}-wasm.js`) as Buffer);
+  }
   for (const { file, from, to } of EDITS) {
     const path = join(STAGE, 'node_modules', file);
     const text = readFileSync(path, 'utf8');
     if (!text.includes(from)) throw new Error(`tools/bundle-edits.ts no longer fits ${file}: ${from}`);
     writeFileSync(
       path,
-      text.replace(from, () => to),
+      text.replaceAll(from, () => to),
     );
   }
 }

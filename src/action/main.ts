@@ -1,3 +1,4 @@
+import { appendFileSync } from 'node:fs';
 import * as core from '@actions/core';
 import { diagnose, Problem } from '../model/diagnostic.ts';
 import { succeeded } from '../model/result.ts';
@@ -20,12 +21,13 @@ const BODIES = { full: 'all', failures: 'failures', table: 'none', off: 'none' }
 /** The runner drops a summary past 1,048,576 bytes. */
 const MAX_SUMMARY_BYTES = 1_000_000;
 
-async function writeSummary(
+function writeSummary(
   run: RedactedRun,
   mode: keyof typeof BODIES,
   outputNames: string[],
-): Promise<void> {
-  if (mode === 'off' || !process.env.GITHUB_STEP_SUMMARY) return;
+): Problem | undefined {
+  const path = process.env.GITHUB_STEP_SUMMARY;
+  if (mode === 'off' || !path) return undefined;
   const markdown = renderMarkdown(run, {
     bodies: BODIES[mode],
     maxBytes: MAX_SUMMARY_BYTES,
@@ -33,9 +35,10 @@ async function writeSummary(
     outputNames,
   });
   try {
-    await core.summary.addRaw(markdown).write();
+    appendFileSync(path, markdown);
+    return undefined;
   } catch (error) {
-    throw new Problem(`the summary was not written: ${errorMessage(error)}`);
+    return new Problem(`the summary was not written: ${errorMessage(error)}`);
   }
 }
 
@@ -68,7 +71,8 @@ export async function runAction(): Promise<number> {
 
   const warn = (error: unknown): void =>
     annotate(redactor.data({ ...diagnose(error, 'runtime'), severity: 'warning' }));
-  await writeSummary(run, summary, redactor.data([...outputs.values.keys()])).catch(warn);
+  const unwritten = writeSummary(run, summary, redactor.data([...outputs.values.keys()]));
+  if (unwritten) warn(unwritten);
   log.add(`\n${renderProblems(run, BODIES[summary] !== 'none')}${totalLine(run)}`);
   log.flush();
   if (commentWhen !== 'off') {

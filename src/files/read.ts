@@ -14,7 +14,7 @@ export function displayName(path: string, root: string): string {
 }
 
 /** Reads up to the limit and no further, whatever size the file claims: it may be a pipe or a device. */
-export function readDescriptor(descriptor: number): Buffer {
+function readDescriptor(descriptor: number): Buffer {
   const chunks: Buffer[] = [];
   for (let size = 0, count; (count = readSync(descriptor, buffer)) > 0;) {
     size += count;

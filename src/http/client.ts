@@ -2,13 +2,14 @@ import { Problem } from '../model/diagnostic.ts';
 import { headerValue, isHeaderName, type Call, type Exchange, type Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import { networkNow } from '../support/clock.ts';
+import { cached } from '../support/lazy.ts';
 import { counted } from '../support/text.ts';
 import { inSendingOrder, type CookieJar } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { buildHop, parseUrl } from './hop.ts';
 import { Pool } from './pool.ts';
 import { TransportProblem, type ClientSettings, type Hop, type HttpRequest } from './request.ts';
-import { basicAuthorization, routeTo, userOf } from './route.ts';
+import { basicAuthorization, routeTo, userOf, type Route } from './route.ts';
 
 const UNSUPPORTED = {
   http3: 'HTTP/3',
@@ -74,6 +75,7 @@ function tooManyRedirects(calls: Call[], next: string, limit: number): Problem {
 /** Sends requests: redirects, cookies and authentication, on connections that it keeps. */
 export class HttpClient {
   private readonly pool: Pool;
+  private readonly routes = new WeakMap<RequestOptions, Map<string, Route>>();
 
   constructor(private readonly settings: ClientSettings) {
     this.pool = new Pool(settings.maxBodyBytes);
@@ -136,6 +138,11 @@ export class HttpClient {
     }
   }
 
+  private routeTo(url: URL, options: RequestOptions): Route {
+    const known = cached(this.routes, options, () => new Map<string, Route>());
+    return cached(known, url.origin, () => routeTo(url, options, this.settings));
+  }
+
   private async call(
     request: HttpRequest,
     url: URL,
@@ -144,7 +151,7 @@ export class HttpClient {
     deadline: Deadline,
   ): Promise<Call> {
     const { options } = request;
-    const route = routeTo(url, options, this.settings);
+    const route = this.routeTo(url, options);
     const authentication = needsAuthenticationModule(options)
       ? await import('./authentication.ts')
       : undefined;

@@ -3,6 +3,18 @@ import { startTimer } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import { TransportProblem } from './request.ts';
 
+const watching = new WeakMap<AbortSignal, Set<Deadline>>();
+
+/** One listener serves all of a signal's exchanges: adding one for each is slow. */
+function watchersOf(signal: AbortSignal): Set<Deadline> {
+  let watchers = watching.get(signal);
+  if (!watchers) {
+    watching.set(signal, (watchers = new Set()));
+    signal.addEventListener('abort', () => watching.get(signal)?.forEach((deadline) => deadline.cancel()));
+  }
+  return watchers;
+}
+
 /** Ends an exchange, in whichever phase it is, at its time limit or when the run is cancelled. */
 export class Deadline {
   /** Whether any request of the exchange has been written. */
@@ -25,7 +37,7 @@ export class Deadline {
       });
     }
     if (signal?.aborted) this.cancel();
-    else signal?.addEventListener('abort', this.cancel);
+    else if (signal) watchersOf(signal).add(this);
   }
 
   /** Names what is happening now, and how to stop it. */
@@ -37,10 +49,12 @@ export class Deadline {
 
   dispose(): void {
     this.stopTimer?.();
-    this.signal?.removeEventListener('abort', this.cancel);
+    if (this.signal) watchersOf(this.signal).delete(this);
   }
 
-  private readonly cancel = (): void => this.end(new Problem('the request was cancelled'));
+  cancel(): void {
+    this.end(new Problem('the request was cancelled'));
+  }
 
   private end(problem: Problem): void {
     this.problem ??= problem;

@@ -54,9 +54,11 @@ function framingOf({ version, status, headers }: ResponseHead): string {
 }
 
 function endOfHead(bytes: Buffer): number {
-  const [strict, loose] = [bytes.indexOf('\n\r\n'), bytes.indexOf('\n\n')];
-  if (loose >= 0 && (strict < 0 || loose < strict)) return loose + 2;
-  return strict < 0 ? -1 : strict + 3;
+  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at + 1)) {
+    if (bytes[at + 1] === 0x0a) return at + 2;
+    if (bytes[at + 1] === 0x0d && bytes[at + 2] === 0x0a) return at + 3;
+  }
+  return -1;
 }
 
 export class Wire {
@@ -64,7 +66,7 @@ export class Wire {
   head: ResponseHead | undefined;
   /** Whether any byte of that response has. */
   answered: boolean = false;
-  private outgoing: Buffer | undefined;
+  private outgoing: string | undefined;
   private pending: Buffer | undefined;
   private awaitsHead: boolean = false;
 
@@ -75,7 +77,7 @@ export class Wire {
       // undici's first write for a request is its whole head.
       const replacement = this.outgoing;
       this.outgoing = undefined;
-      return replacement ? write(replacement) : write(chunk, ...rest);
+      return replacement ? write(replacement, 'utf8') : write(chunk, ...rest);
     };
     socket.read = (size?: number): Buffer | null => {
       const chunk = read(size);
@@ -86,7 +88,7 @@ export class Wire {
   /** Call just before undici writes the request. */
   begin({ method, target, headers }: Hop, version: '1.0' | '1.1'): void {
     const lines = headers.map(({ name, value }) => `${name}:${value && ' '}${value}\r\n`);
-    this.outgoing = Buffer.from(`${method} ${target} HTTP/${version}\r\n${lines.join('')}\r\n`);
+    this.outgoing = `${method} ${target} HTTP/${version}\r\n${lines.join('')}\r\n`;
     this.head = this.pending = undefined;
     this.answered = false;
     this.awaitsHead = true;

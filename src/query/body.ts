@@ -35,25 +35,25 @@ function decompress(bytes: Buffer, encoding: string, maxBytes: number): Buffer {
   }
 }
 
-/** Remembers a failure as well as a result, so that ten checks do not decode a bad body ten times. */
-function once<Result>(create: () => Result): () => Result {
-  let replay: (() => Result) | undefined;
-  return () => {
-    if (replay) return replay();
-    try {
-      const result = create();
-      replay = (): Result => result;
-    } catch (error) {
-      replay = (): never => {
-        throw error;
-      };
-    }
-    return replay();
-  };
+function attempt<Result>(make: () => Result): Result | Error {
+  try {
+    return make();
+  } catch (error) {
+    return error as Error;
+  }
+}
+
+/** Throws a copy, since each check gives the problem its own place. */
+function unwrap<Result>(made: Result | Error): Result {
+  if (made instanceof Problem) throw new Problem(made.message, { ...made.details });
+  if (made instanceof Error) throw made;
+  return made;
 }
 
 /** A response's body as bytes, text, JSON or markup, each made at most once and only when asked for. */
 export class ResponseBody {
+  /** Failures are kept too, so that ten checks do not decode a bad body ten times. */
+  private readonly made: { bytes?: Buffer | Error; text?: string | Error; json?: JsonDocument | Error } = {};
   private markupDocument: Promise<Document | undefined> | undefined;
 
   constructor(
@@ -65,9 +65,23 @@ export class ResponseBody {
     return headerValue(this.response.headers, 'content-type') ?? '';
   }
 
-  readonly bytes = once((): Buffer => {
+  bytes(): Buffer {
+    return unwrap((this.made.bytes ??= attempt(() => this.decompress())));
+  }
+
+  text(): string {
+    return unwrap((this.made.text ??= attempt(() => this.decode())));
+  }
+
+  json(): JsonDocument {
+    return unwrap(
+      (this.made.json ??= attempt(() => JsonDocument.parse(this.text()) ?? this.refuseAs('JSON'))),
+    );
+  }
+
+  private decompress(): Buffer {
     const { headers, rawBody } = this.response;
-    if (rawBody.length === 0) return rawBody;
+    if (rawBody.length === 0 || headerValue(headers, 'content-encoding') === undefined) return rawBody;
     const encodings =
       headerValues(headers, 'content-encoding')
         .join(',')
@@ -77,9 +91,9 @@ export class ResponseBody {
     return encodings
       .filter((encoding) => encoding !== 'identity' && encoding !== 'none')
       .reduceRight((bytes, encoding) => decompress(bytes, encoding, this.maxBytes), rawBody);
-  });
+  }
 
-  readonly text = once((): string => {
+  private decode(): string {
     const charset = this.charset(this.bytes());
     const text = decodeAs(this.bytes(), charset);
     if (text !== undefined) return text;
@@ -89,9 +103,7 @@ export class ResponseBody {
         hint: 'To choose the charset, query: bytes charsetDecode "windows-1252"',
       },
     );
-  });
-
-  readonly json = once((): JsonDocument => JsonDocument.parse(this.text()) ?? this.refuseAs('JSON'));
+  }
 
   async markup(): Promise<Document> {
     const { parseMarkup } = await import('./xpath.ts');

@@ -36,10 +36,7 @@ export class Redactor {
   constructor(private readonly vault: Vault) {}
 
   text(text: string): string {
-    const parts = this.split(text, this.find(text));
-    return parts.length === 1
-      ? text
-      : parts.map((part) => (typeof part === 'string' ? part : HIDDEN)).join('');
+    return this.hide(text, this.find(text));
   }
 
   /** A deep copy without secrets. */
@@ -62,7 +59,7 @@ export class Redactor {
     for (; this.known < vault.values.length; this.known++) matcher.add(vault.values[this.known] ?? '');
     const ranges: Hidden[] = matcher.find(text);
     if (!vault.detects) return ranges;
-    for (const found of [...findJwts(text), ...findNamedSecrets(text, vault.isSecretField)]) {
+    for (const found of [...findJwts(text), ...findNamedSecrets(text, vault)]) {
       if (!vault.isExempt(found.value)) ranges.push(found);
     }
     return ranges;
@@ -81,6 +78,13 @@ export class Redactor {
       const [start, end] = indices?.[1] ?? [0, 0];
       return { start: offset + start, end: offset + end, name };
     });
+  }
+
+  private hide(text: string, ranges: Hidden[]): string {
+    if (ranges.length === 0) return text;
+    return this.split(text, ranges)
+      .map((part) => (typeof part === 'string' ? part : HIDDEN))
+      .join('');
   }
 
   private split(text: string, ranges: Hidden[]): WordPart[] {
@@ -109,8 +113,7 @@ export class Redactor {
     }
     const { name, value, source } = original;
     if (typeof name === 'string' && typeof value === 'string') {
-      const parts = this.split(value, [...this.find(value), ...this.findInHeader(name, value, 0)]);
-      copy.value = parts.map((part) => (typeof part === 'string' ? part : HIDDEN)).join('');
+      copy.value = this.hide(value, [...this.find(value), ...this.findInHeader(name, value, 0)]);
     }
     if (typeof source === 'string' && copy.source !== source)
       this.moveCarets(copy as unknown as Diagnostic, source);

@@ -6,7 +6,7 @@ import type { Cookie } from '../model/cookie.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { FileResult } from '../model/result.ts';
-import type { Entry } from '../model/script.ts';
+import type { Entry, Rules } from '../model/script.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Span } from '../model/source.ts';
 import type { PlannedStep } from '../model/step.ts';
@@ -68,6 +68,8 @@ export interface RunContext {
   observer: Observer;
   /** The `headers` input, rendered. */
   headers: Header[];
+  /** Shared by all the entries that have no options of their own. */
+  defaultOptions: Map<Rules, RequestOptions>;
 }
 
 export interface FileContext extends RunContext {

@@ -7,6 +7,7 @@ import type { Entry, Field } from '../model/script.ts';
 import { literalText } from '../model/template.ts';
 import { inferValue } from '../model/value.ts';
 import type { Vault } from '../secrets/vault.ts';
+import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
 import type { FileContext, PreparedRequest } from './context.ts';
 import { encodeBody, encodeFields } from './request-body.ts';
@@ -19,10 +20,8 @@ export function parseHeaderOption(text: string): Header {
 }
 
 /** The format's defaults, then the run's settings, then the entry's own options. Also sets its variables. */
-export function resolveOptions(
-  entry: Entry,
-  { step, settings, variables, vault }: FileContext,
-): RequestOptions {
+export function resolveOptions(entry: Entry, context: FileContext): RequestOptions {
+  const { step, settings, variables, vault } = context;
   const { rules } = step.script;
   for (const { name, value, quoted } of entry.variables) {
     const text = variables.render(value);
@@ -33,7 +32,8 @@ export function resolveOptions(
       fromServer: variables.holdsServerData(value),
     });
   }
-  const options = { ...rules.options, ...settings.options };
+  const defaults = cached(context.defaultOptions, rules, () => ({ ...rules.options, ...settings.options }));
+  const options = entry.options.length > 0 ? { ...defaults } : defaults;
   for (const { name, value } of entry.options) {
     const isPath = OPTION_KINDS[name] === 'path';
     let text = isPath ? variables.renderPathToRead(value) : variables.render(value);

@@ -108,7 +108,14 @@ export async function runSuite(
   signal: AbortSignal,
 ): Promise<Finished> {
   const [startedAt, start] = [Date.now(), now()];
-  const context: RunContext = { settings, vault, observer, client: new HttpClient(settings), headers: [] };
+  const context: RunContext = {
+    settings,
+    vault,
+    observer,
+    client: new HttpClient(settings),
+    headers: [],
+    defaultOptions: new Map(),
+  };
   const [steps, shard] = await shardOf(allSteps, settings);
   const diagnostics: Diagnostic[] = [];
   let outcomes: Outcome[] = [];

@@ -1,7 +1,6 @@
 // Finds secrets in text by their name or shape, when nobody has said that they are secret.
 import { endOfJsonValue } from '../support/json-text.ts';
 import { percentDecode } from '../support/text.ts';
-import { MAY_NAME_A_SECRET } from './names.ts';
 
 export interface FoundSecret {
   start: number;
@@ -12,6 +11,12 @@ export interface FoundSecret {
 }
 
 type NameTest = (name: string) => boolean;
+
+export interface SecretNames {
+  isSecretField: NameTest;
+  /** A quick first test, since most text has no such name. */
+  mayAppearIn(text: string): boolean;
+}
 
 const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
 
@@ -67,8 +72,11 @@ function* findJsonFields(text: string, isSecret: NameTest): Generator<FoundSecre
   }
 }
 
-export function* findNamedSecrets(text: string, isSecret: NameTest): Generator<FoundSecret> {
-  if (!MAY_NAME_A_SECRET.test(text)) return;
+export function findNamedSecrets(text: string, names: SecretNames): Iterable<FoundSecret> {
+  return names.mayAppearIn(text) ? findAllNamed(text, names.isSecretField) : [];
+}
+
+function* findAllNamed(text: string, isSecret: NameTest): Generator<FoundSecret> {
   yield* findJsonFields(text, isSecret);
   for (const pattern of NAMED_VALUES) {
     for (const { groups: { name = '', value = '' } = {}, indices } of text.matchAll(pattern)) {

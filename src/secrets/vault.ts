@@ -3,7 +3,7 @@ import { compactJson, isJson, startsLikeJson } from '../support/json-text.ts';
 import { cached } from '../support/lazy.ts';
 import { detached, nonEmptyLines, percentDecode, splitOnce } from '../support/text.ts';
 import { findJwts, findNamedSecrets } from './fields.ts';
-import { namesASecret } from './names.ts';
+import { MAY_NAME_A_SECRET, namesASecret } from './names.ts';
 
 export interface SecretPolicy {
   /** Lower-case names; `*` is every name. */
@@ -45,6 +45,7 @@ export class Vault {
   readonly values: string[] = [];
   private readonly names = new Map<string, string | undefined>();
   private readonly announced = new Set<string>();
+  private readonly headersSeen = new Set<string>();
   private readonly exempt = new Set<string>();
   private readonly verdicts = new Map<string, boolean>();
 
@@ -67,6 +68,10 @@ export class Vault {
       return mask.has(key) || (detects && !unmask.has(key) && namesASecret(name));
     });
   };
+
+  mayAppearIn(text: string): boolean {
+    return this.policy.mask.size > 0 || MAY_NAME_A_SECRET.test(text);
+  }
 
   isExempt(value: string | undefined): boolean {
     return value !== undefined && this.exempt.has(value);
@@ -123,7 +128,8 @@ export class Vault {
   considerRequestHeaders(headers: readonly Header[]): void {
     if (!this.detects) return;
     for (const { name, value } of headers) {
-      if (this.announced.has(value) || !this.isSecretField(name)) continue;
+      if (!this.isSecretField(name) || this.headersSeen.has(value)) continue;
+      this.headersSeen.add(value);
       const credentials = /^cookie$/i.test(name)
         ? this.secretCookies(cookiePairs(value))
         : credentialsIn(name, value);
@@ -154,7 +160,7 @@ export class Vault {
 
   private guessesIn(text: string): Header[] {
     const found: Header[] = [];
-    for (const { name = '', value = '' } of findNamedSecrets(text, this.isSecretField)) {
+    for (const { name = '', value = '' } of findNamedSecrets(text, this)) {
       if (this.isWorthGuessing(value) && found.push({ name, value }) >= MOST_FIELDS_PER_BODY) break;
     }
     return found;

@@ -4,7 +4,15 @@ export function lazy<Result>(create: () => Result): () => Result {
   return () => (kept ??= { result: create() }).result;
 }
 
-export function cached<Key, Result>(cache: Map<Key, Result>, key: Key, create: () => Result): Result {
+interface Cache<Key, Result> {
+  has(key: Key): boolean;
+  get(key: Key): Result | undefined;
+  set(key: Key, result: Result): unknown;
+}
+
+export function cached<Key, Result>(cache: Cache<Key, Result>, key: Key, create: () => Result): Result {
+  const known = cache.get(key);
+  if (known !== undefined) return known;
   if (!cache.has(key)) cache.set(key, create());
   return cache.get(key) as Result;
 }
