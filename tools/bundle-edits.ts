@@ -10,18 +10,14 @@ export interface Edit {
 export const PARSERS = ['llhttp', 'llhttp_simd'];
 
 export const EDITS: Edit[] = [
-  // node:http2 and node:tls take 15 ms to load.
-  {
-    file: 'undici/lib/dispatcher/client.js',
-    from: "const connectH2 = require('./client-h2.js')",
-    to: "const connectH2 = (client, socket) => require('./client-h2.js')(client, socket)",
-  },
+  // HTTP/2 goes through src/http/http2.ts, and node:http2 takes 15 ms to load.
+  { file: 'undici/lib/dispatcher/client.js', from: "require('./client-h2.js')", to: 'undefined' },
   // Only a FormData body needs this, and it would pull all of fetch into the first chunk.
-  ...['client-h1.js', 'client-h2.js'].map((name) => ({
-    file: `undici/lib/dispatcher/${name}`,
+  {
+    file: 'undici/lib/dispatcher/client-h1.js',
     from: "require('../web/fetch/body.js').extractBody",
-    to: "() => { throw new Error('FormData is not bundled') }",
-  })),
+    to: 'undefined',
+  },
   // node:http is loaded for one constant and one comparison.
   { file: 'undici/lib/dispatcher/client.js', from: "require('node:http')", to: '{ maxHeaderSize: 16384 }' },
   { file: 'undici/lib/core/util.js', from: "const { IncomingMessage } = require('node:http')", to: '' },

@@ -32,6 +32,7 @@ function suggestNeighbour(path: string): string | undefined {
 class Loader {
   private readonly steps = new Map<string, Step>();
   private readonly realPaths = new Map<string, string | undefined>();
+  private readonly folders = new Map<string, string>();
   private readonly unlinked: Step[] = [];
 
   constructor(private readonly settings: Settings) {}
@@ -53,9 +54,10 @@ class Loader {
   private async load(file: Selection, selected: boolean): Promise<Step> {
     checkFileCount(this.steps.size + 1);
     const script = await this.parse(file);
+    const folder = dirname(file.realPath);
     const step = {
       script,
-      folder: dirname(file.realPath),
+      folder: cached(this.folders, folder, () => folder),
       selected,
       needs: [],
       diagnostics: script.diagnostics,

@@ -50,7 +50,7 @@ class AssignmentReader {
   private readAssignment(): Assignment | string {
     const { cursor } = this;
     cursor.take(/export[ \t]+(?=\w)/y);
-    const name = cursor.take(/[\p{L}\p{N}_][\p{L}\p{N}_.-]*/uy);
+    const name = cursor.take(/[\w\xc0-\uffff][\w\xc0-\uffff.-]*/y);
     cursor.skipSpaces();
     if (name === '' || !cursor.accept('=')) {
       return name && cursor.sees(':')

@@ -1,6 +1,7 @@
 // The strings and byte literals of Hurl's grammar, which checks in .barb files use too.
 import type { Content } from '../model/check.ts';
 import { appendPart, literalTemplate, type Template, type TemplatePart } from '../model/template.ts';
+import { trimmed } from '../support/memory.ts';
 import type { Cursor } from './cursor.ts';
 import type { Dialect } from './dialect.ts';
 
@@ -36,7 +37,7 @@ export function readTemplate(cursor: Cursor, dialect: Dialect, syntax: StringSyn
       syntax.escapable !== undefined && cursor.accept('\\')
         ? readEscape(cursor, syntax.escapable + dialect.escapable)
         : (dialect.readPlaceholder(cursor) ?? cursor.take(syntax.plain));
-    if (part === '') return { parts, span: cursor.spanFrom(start) };
+    if (part === '') return { parts: trimmed(parts), span: cursor.spanFrom(start) };
     appendPart(parts, part);
   }
 }

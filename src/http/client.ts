@@ -127,7 +127,7 @@ export class HttpClient {
       calls.push(last);
 
       const { status, headers } = last.response;
-      await context.jar?.receive(headers, url);
+      if (headerValue(headers, 'set-cookie') !== undefined) await context.jar?.receive(headers, url);
       const follows = (options.location || options['location-trusted']) && REDIRECTS.includes(status);
       const location = follows ? headerValue(headers, 'location') : undefined;
       if (location === undefined) return { calls, last, durationMs: networkNow() - start };

@@ -66,7 +66,7 @@ export function transferFault(error: unknown, place: string, progress: Progress)
   const { hasHeaders, received, contentLength } = progress;
   const ended = /ECONNRESET|EPIPE/.test(code)
     ? 'reset'
-    : /UND_ERR_SOCKET|LENGTH_MISMATCH/.test(code) && 'closed';
+    : /UND_ERR_SOCKET|LENGTH_MISMATCH|Invalid EOF/.test(code + errorMessage(error)) && 'closed';
   if (!ended) return new TransportProblem(`${place} sent an invalid response: ${errorMessage(error)}`);
   if (!hasHeaders) return new TransportProblem(`${place} ${ended} the connection without a response`);
   const promised = contentLength === undefined ? '' : ` of the ${contentLength} that Content-Length promised`;

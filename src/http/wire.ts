@@ -5,26 +5,22 @@ import type { Socket } from 'node:net';
 import { isHeaderName, type Header } from '../model/exchange.ts';
 import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { decodeUndeclared } from '../support/charset.ts';
-import { excerpt, splitOnce } from '../support/text.ts';
+import { excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
 import { TransportProblem, type Hop } from './request.ts';
-
-export interface ResponseHead {
-  version: string;
-  status: number;
-  statusText: string;
-  headers: Header[];
-}
+import type { ResponseHead } from './transfer.ts';
 
 function parseHead(text: string): ResponseHead | undefined {
-  const [statusLine = '', ...lines] = text.replace(/\r?\n[ \t]+/g, ' ').split('\n');
-  const [, version, status, statusText = ''] = /^HTTP\/(1\.[01]) +([1-9]\d\d)\b(.*)/s.exec(statusLine) ?? [];
-  if (version === undefined) return undefined;
+  const lines = (/\n[ \t]/.test(text) ? text.replace(/\r?\n[ \t]+/g, ' ') : text).split('\n');
+  const statusLine = /^HTTP\/(1\.[01]) +([1-9]\d\d)\b(.*)/s.exec(lines[0] ?? '');
+  if (!statusLine) return undefined;
+  const { 1: version = '', 2: status, 3: statusText = '' } = statusLine;
   const headers: Header[] = [];
-  for (const line of lines) {
-    const [name, value] = splitOnce(line, ':');
-    if (value !== undefined && isHeaderName(name.trimEnd()))
-      headers.push({ name: name.trimEnd(), value: value.trim() });
+  for (let index = 1; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    const colon = line.indexOf(':');
+    const name = colon > 0 ? line.slice(0, colon).trimEnd() : '';
+    if (isHeaderName(name)) headers.push({ name, value: line.slice(colon + 1).trim() });
   }
   return { version, status: Number(status), statusText: statusText.trim(), headers };
 }
@@ -117,19 +113,26 @@ export class Wire {
         this.pending = bytes;
         return null;
       }
-      const head = end < 0 ? undefined : parseHead(decodeUndeclared(bytes.subarray(0, end)));
+      const text = bytes.toString('latin1', 0, Math.max(end, 0));
+      const head = parseHead(/[\x80-\xff]/.test(text) ? decodeUndeclared(bytes.subarray(0, end)) : text);
       if (!head) {
         throw new TransportProblem('the answer is not HTTP/1', {
           actual: excerpt(bytes.toString('latin1', 0, 101), 100),
           hint: 'Check the port, and whether the server wants https://.',
         });
       }
-      bytes = bytes.subarray(end);
       // 100 Continue and 103 Early Hints come before the real response.
-      if (head.status < 200 && head.status !== 101) continue;
+      if (head.status < 200 && head.status !== 101) {
+        bytes = bytes.subarray(end);
+        continue;
+      }
       this.head = head;
       this.awaitsHead = false;
-      return Buffer.concat([Buffer.from(framingOf(head)), bytes]);
+      const framing = framingOf(head);
+      if (framing.length > end) return Buffer.concat([Buffer.from(framing), bytes.subarray(end)]);
+      // Nearly always the framing fits where the head was, and the body need not be copied.
+      bytes.write(framing, end - framing.length, 'latin1');
+      return bytes.subarray(end - framing.length);
     }
   }
 }

@@ -16,7 +16,9 @@ export class Redirect {
 }
 
 /** Something that is present but has no value, such as a cookie's `Secure`. */
-export class Flag {}
+export class Flag {
+  readonly isPresent: boolean = true;
+}
 
 export type Numeric = number | ExactNumber;
 

@@ -3,6 +3,7 @@ import { isRead } from '../model/script.ts';
 import type { Span } from '../model/source.ts';
 import type { PlannedStep, Step } from '../model/step.ts';
 import { literalText } from '../model/template.ts';
+import { trimmed } from '../support/memory.ts';
 
 const LONGEST_CHAIN_SHOWN = 12;
 
@@ -33,7 +34,19 @@ function toPlanned(
     for (const { name } of captures) if (name) captureNames.push(literalText(name) ?? '');
   }
   const writes = entries.some(({ method }) => !isRead(method));
-  return { ...step, order, needs, runsLast, isNeeded: false, writes, captureNames };
+  const { script, folder, selected, diagnostics } = step;
+  return {
+    script,
+    folder,
+    selected,
+    diagnostics,
+    order,
+    needs: trimmed(needs),
+    runsLast,
+    isNeeded: false,
+    writes,
+    captureNames,
+  };
 }
 
 /**

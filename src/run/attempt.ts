@@ -11,7 +11,7 @@ import { runCheck } from '../query/checks.ts';
 import { extract } from '../query/extract.ts';
 import type { Scope } from '../query/scope.ts';
 import { now } from '../support/clock.ts';
-import { detached } from '../support/text.ts';
+import { detached } from '../support/memory.ts';
 import type { Attempt, FileContext } from './context.ts';
 import { locate, readContent } from './file-access.ts';
 import { prepareRequest } from './request.ts';
@@ -105,7 +105,7 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
   const { entry } = attempt;
   const { source, rules } = context.step.script;
   const { status, statusText } = scope.exchange.last.response;
-  if ((await runChecks(entry.gates, attempt, scope, context)).length > 0) return;
+  if (entry.gates.length > 0 && (await runChecks(entry.gates, attempt, scope, context)).length > 0) return;
 
   const hasErrorStatus = entry.failsOnErrorStatus && context.settings.failOnStatus && status >= 400;
   if (hasErrorStatus) {
@@ -125,7 +125,7 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
       captureErrors.push(diagnose(error, 'runtime', source, capture.span));
     }
   }
-  const failed = await runChecks(entry.checks, attempt, scope, context);
+  const failed = entry.checks.length > 0 ? await runChecks(entry.checks, attempt, scope, context) : [];
   // After the wrong status, a capture that finds nothing is only an echo of it.
   if (!failed.some(checksStatus)) attempt.errors.unshift(...captureErrors);
 }

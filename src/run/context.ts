@@ -55,7 +55,7 @@ export interface Observer {
 
 export interface Outcome {
   result: FileResult;
-  captures: Map<string, Variable>;
+  captures: ReadonlyMap<string, Variable>;
   cookies: Cookie[];
   /** The failed file that keeps this one's dependants from running: itself, or one that it needed. */
   blockedBy?: string;

@@ -77,7 +77,12 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
     case 'jq-string':
       return insideJsonString(text);
     case 'jsonpath-string':
-      return text.replace(/[\0-\x1f'"\\[\]();#$^~%]/g, asUnicodeEscape);
+      // json-p3 takes a control character only as a short escape such as \n.
+      if (/[\0-\x07\x0b\x0e-\x1f]/.test(text))
+        refuse(placeholder, text, 'holds a control character', 'Use a jq filter.');
+      return text.replace(/[\0-\x1f'"\\[\]();#$^~%]/g, (sign) =>
+        sign < ' ' ? insideJsonString(sign) : asUnicodeEscape(sign),
+      );
     case 'xpath-string':
       if (!/["']/.test(text)) return text;
       return refuse(

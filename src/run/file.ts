@@ -6,6 +6,8 @@ import type { RequestOptions } from '../model/options.ts';
 import type { FileResult } from '../model/result.ts';
 import type { Entry } from '../model/script.ts';
 import type { PlannedStep } from '../model/step.ts';
+import type { Variable } from '../model/variable.ts';
+import { trimmed } from '../support/memory.ts';
 import { now, sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import { attemptEntry, emptyAttempt } from './attempt.ts';
@@ -14,6 +16,8 @@ import { saveOutput } from './file-access.ts';
 import { recordRequest } from './record.ts';
 import { resolveOptions } from './request.ts';
 import { retryDelay } from './retry.ts';
+
+const NO_CAPTURES: ReadonlyMap<string, Variable> = new Map();
 
 export function skippedOutcome(
   step: PlannedStep,
@@ -34,7 +38,7 @@ export function skippedOutcome(
     captures: [],
     diagnostics,
   };
-  return { result, captures: new Map(), cookies: [], blockedBy };
+  return { result, captures: NO_CAPTURES, cookies: [], blockedBy };
 }
 
 /** What `output` writes: as in curl, the body stays compressed unless compression was asked for. */
@@ -51,6 +55,7 @@ export function redirectWarning({ calls: [first], last }: Exchange): Problem | u
 
 class FileRun {
   private readonly outcome: Outcome;
+  private captures: Map<string, Variable> | undefined;
 
   constructor(private readonly context: FileContext) {
     this.outcome = skippedOutcome(context.step, undefined);
@@ -68,6 +73,8 @@ class FileRun {
       if (!passed && (!settings.continuesOnError || this.context.signal.aborted)) break;
     }
     result.durationMs = Math.round((now() - start) * 10) / 10;
+    result.requests = trimmed(result.requests);
+    outcome.captures = this.captures ?? NO_CAPTURES;
     result.captures = [...outcome.captures.keys()];
     outcome.cookies = jar?.all ?? [];
     if (result.diagnostics.some(isError)) [result.verdict, outcome.blockedBy] = ['failed', result.file];
@@ -111,7 +118,7 @@ class FileRun {
       const attempt = await attemptEntry(emptyAttempt(entry, index, options), context);
       // Kept from every try: one that failed its checks may still have made something to clean up.
       for (const [name, value] of attempt.captures)
-        this.outcome.captures.set(name, { value, fromServer: true });
+        (this.captures ??= new Map()).set(name, { value, fromServer: true });
       const delay = signal.aborted ? undefined : retryDelay(attempt, attempts, settings);
       if (delay === undefined) return this.conclude(attempt, attempts);
       observer.attempted?.(step, attempt);

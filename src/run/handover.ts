@@ -42,6 +42,7 @@ export class Handover {
 
   settle(step: PlannedStep, outcome: Outcome): void {
     this.settled.set(step, outcome);
+    this.pending.delete(step);
   }
 
   /** Call when an outcome has been settled a second time. */

@@ -2,9 +2,9 @@
 import { setMaxListeners } from 'node:events';
 import type { PlannedStep } from '../model/step.ts';
 import { now } from '../support/clock.ts';
-import type { Outcome, RunContext } from './context.ts';
+import type { FileContext, Outcome, RunContext } from './context.ts';
 import { runFile, skippedOutcome } from './file.ts';
-import { Handover } from './handover.ts';
+import { Handover, type Inherited } from './handover.ts';
 import { BodyBudget } from './record.ts';
 import { Slots } from './slots.ts';
 
@@ -12,6 +12,17 @@ import { Slots } from './slots.ts';
 const CLEANUP_AFTER_CANCEL_MS = 5000;
 /** How many files for each job may be waiting for a dependency while later ones start. */
 const LOOK_AHEAD = 16;
+
+/** Field by field: spreading is slow enough to show over thousands of files. */
+function fileContext(
+  run: RunContext,
+  step: PlannedStep,
+  { variables, jar }: Inherited,
+  signal: AbortSignal,
+): FileContext {
+  const { settings, vault, client, observer, headers, defaultOptions } = run;
+  return { settings, vault, client, observer, headers, defaultOptions, step, variables, jar, signal };
+}
 
 class Scheduler {
   private readonly handover: Handover;
@@ -44,17 +55,17 @@ class Scheduler {
   private async runMain(steps: PlannedStep[]): Promise<void> {
     const { jobs, parallelWrites } = this.context.settings;
     const admitted = new Slots(jobs === 1 ? 1 : jobs * LOOK_AHEAD);
-    let running: Promise<unknown>[] = [];
+    const running = new Set<Promise<unknown>>();
     for (const step of steps) {
       const runsAlone = step.writes && !parallelWrites;
-      if (runsAlone) {
-        await Promise.all(running);
-        running = [];
-      }
+      if (runsAlone) await Promise.all(running);
       await admitted.take();
-      const done = this.start(step, this.cancellation).finally(() => admitted.release());
+      const done: Promise<unknown> = this.start(step, this.cancellation).then(() => {
+        running.delete(done);
+        admitted.release();
+      });
       if (runsAlone) await done;
-      else running.push(done);
+      else running.add(done);
     }
     await Promise.all(running);
   }
@@ -93,7 +104,9 @@ class Scheduler {
     await this.jobs.take();
     try {
       if (signal.aborted) return skippedOutcome(step, 'the run was cancelled');
-      return this.stoppedByFailFast(step) ?? (await runFile({ ...this.context, ...inherited, step, signal }));
+      return (
+        this.stoppedByFailFast(step) ?? (await runFile(fileContext(this.context, step, inherited, signal)))
+      );
     } finally {
       this.jobs.release();
     }

@@ -24,7 +24,7 @@ export async function waitUntilReady(
   considerCredentials(url, baseOptions, vault);
   observer.progress?.(`Waiting up to ${formatDuration(timeoutMs)} for ${url}`);
   const start = now();
-  let [answer, reported, reportedAt] = ['', '', start];
+  let [reported, reportedAt] = ['', start];
   for (
     let interval = FIRST_INTERVAL_MS;
     !signal.aborted;
@@ -38,6 +38,7 @@ export async function waitUntilReady(
     );
     const request = { method: 'GET', url, headers: [], originHeaders: headers, cookies: [], body: undefined };
     let state = 'no response';
+    let answer: string;
     try {
       const options = { ...baseOptions, 'max-time': pollMs };
       const exchange = await client.send(

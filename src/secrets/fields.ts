@@ -26,7 +26,7 @@ const NAMED_VALUES = [
   /<(?:[\w.-]{1,50}:)?(?<name>[\w.-]{1,100})(?: [^<>]{0,200})?>(?<value>[^<]+)(?:<\/|$)/dg,
   /name=["'](?<name>[\w.-]{1,100})["'][^<>]{0,200}? (?:value|content)=["'](?<value>[^"'<>]+)/dg,
   /\b(?<name>authorization): *(?:(?:basic|bearer|token) +)?(?!basic |bearer |token )(?<value>[^\s{"'<\\]{4,})/dgi,
-  /^#?(?<name>[A-Za-z][\w-]{0,100}): (?!basic |bearer |token )(?<value>[^\s{]{4,})$/dgim,
+  /(?:^|# ?)(?<name>[A-Za-z][\w-]{0,100}): (?!basic |bearer |token )(?<value>[^\s{"]{4,})(?=$|")/dgim,
 ];
 
 export function findJwts(text: string): FoundSecret[] {

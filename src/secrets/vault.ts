@@ -1,7 +1,8 @@
 import { cookiePairs, type Header } from '../model/exchange.ts';
 import { compactJson, isJson, startsLikeJson } from '../support/json-text.ts';
 import { cached } from '../support/lazy.ts';
-import { detached, nonEmptyLines, percentDecode, splitOnce } from '../support/text.ts';
+import { detached } from '../support/memory.ts';
+import { nonEmptyLines, percentDecode, splitOnce } from '../support/text.ts';
 import { findJwts, findNamedSecrets } from './fields.ts';
 import { MAY_NAME_A_SECRET, namesASecret } from './names.ts';
 
@@ -160,7 +161,8 @@ export class Vault {
 
   private guessesIn(text: string): Header[] {
     const found: Header[] = [];
-    for (const { name = '', value = '' } of findNamedSecrets(text, this)) {
+    for (const { name = '', value: written = '' } of findNamedSecrets(text, this)) {
+      const value = written.replace(/^(?:basic|bearer|token) +/i, '');
       if (this.isWorthGuessing(value) && found.push({ name, value }) >= MOST_FIELDS_PER_BODY) break;
     }
     return found;

@@ -1,4 +1,5 @@
 import { distance } from 'fastest-levenshtein';
+import { detached } from './memory.ts';
 
 /** Ends every text that was cut, so that redaction can remove half a secret in front of it. */
 export const CUT_MARK = '…';
@@ -6,11 +7,6 @@ export const CUT_MARK = '…';
 export function excerpt(text: string, maxLength: number): string {
   if (text.length <= maxLength) return text;
   return detached(text.slice(0, maxLength).replace(/[\ud800-\udbff]$/, '')) + CUT_MARK;
-}
-
-/** A slice of a string keeps all of that string in memory. A trip through bytes makes a real copy. */
-export function detached(text: string): string {
-  return Buffer.from(text).toString();
 }
 
 export function counted(count: number, noun: string): string {
@@ -58,7 +54,11 @@ export function escapeRegExp(text: string): string {
 }
 
 export function escapeMarkup(text: string): string {
-  return text.replace(/[&<>"]/g, (sign) => `&${{ '&': 'amp', '<': 'lt', '>': 'gt' }[sign] ?? 'quot'};`);
+  return text
+    .replaceAll('&', '&amp;')
+    .replaceAll('<', '&lt;')
+    .replaceAll('>', '&gt;')
+    .replaceAll('"', '&quot;');
 }
 
 export function percentEncode(text: string, unsafe: RegExp = /[^\w.~-]+/g): string {

@@ -2,6 +2,7 @@ import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
+import { trimmed } from '../../support/memory.ts';
 import { readBody } from './body.ts';
 import { isComment, readPreambleLine, readRequestLine, spanOf, type Draft, type Line } from './preamble.ts';
 
@@ -20,9 +21,8 @@ export const BARB_RULES: Rules = {
 const MOST_DIAGNOSTICS = 50;
 
 function withoutTrailingLineEnds(text: string): string {
-  let end = text.length;
-  while (text[end - 1] === '\n') end--;
-  return text.slice(0, end);
+  const end = text.indexOf('\n', text.trimEnd().length);
+  return end < 0 ? text : text.slice(0, end);
 }
 
 /** Never throws: every mistake is in the script's diagnostics. */
@@ -43,9 +43,12 @@ export function parseBarb(name: string, fileText: string): Script {
   const readLine = (line: Line): void => {
     if (isComment(line, script)) return;
     if (draft) return readPreambleLine(line, draft);
-    // A stand-in, so that the lines after a bad request line are still checked.
-    draft = { script, entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
-    draft.entry = readRequestLine(line, script);
+    try {
+      draft = { script, entry: readRequestLine(line, script) };
+    } finally {
+      // A stand-in, so that the lines after a bad request line are still checked.
+      draft ??= { script, entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
+    }
   };
 
   let at = 0;
@@ -83,6 +86,10 @@ export function parseBarb(name: string, fileText: string): Script {
   entry.failsOnErrorStatus = !entry.checks.some(
     (check) => check.kind === 'predicate' && check.extraction.query.name === 'status',
   );
-  script.entries.push(entry);
+  entry.headers = trimmed(entry.headers);
+  entry.captures = trimmed(entry.captures);
+  script.needs = trimmed(script.needs);
+  script.uses = trimmed(script.uses);
+  script.entries = [entry];
   return script;
 }

@@ -8,6 +8,7 @@ import {
   type Template,
   type TemplatePart,
 } from '../../model/template.ts';
+import { trimmed } from '../../support/memory.ts';
 import type { Cursor } from '../cursor.ts';
 import { verifyLater, type Dialect } from '../dialect.ts';
 import { isFunctionName } from '../options.ts';
@@ -44,7 +45,7 @@ export function readText(
     else if (cursor.accept('\\{')) appendPart(parts, '{');
     else appendPart(parts, readPlaceholder(cursor, script, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
   }
-  return { parts, span: cursor.spanFrom(start) };
+  return { parts: trimmed(parts), span: cursor.spanFrom(start) };
 }
 
 /** Calls `visit` for each placeholder, saying whether it sits inside one of these quotes. */
