@@ -1,0 +1,111 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { assertEach, failing, isWindows, passing } from '../support/run.ts';
+import { closedPort, inTurn, reply, serve, silence } from '../support/server.ts';
+
+test('wait-for fails the run at its deadline, with the last answer, and nothing else is sent', async (t) => {
+  const api = await serve(t, { '/health': reply(503) });
+  const run = await failing(
+    { 'a.barb': `#GET^${api.url}/a` },
+    { 'wait-for': '{BASE}/health', 'wait-timeout': '400ms', variables: `BASE=${api.url}` },
+  );
+  assertEach(run.errors, [/not ready within the wait-timeout of 400 ms.*status 503/s]);
+  assert.match(run.log, /Not ready after .*: status 503/);
+  assert.deepEqual([api.last('/a'), run.counts], [undefined, [0, 0, 1]]);
+});
+
+test('retry repeats a failed read, but not a write that reached the server', async (t) => {
+  const flaky = () => inTurn(reply(503), reply(200));
+  const api = await serve(t, { '/read': flaky(), '/write': flaky(), '/own': flaky() });
+  const run = await failing(
+    {
+      'a.barb': `#GET^${api.url}/read`,
+      'b.barb': `#POST^${api.url}/write`,
+      'c.barb': [`#POST^${api.url}/own`, '#@retry: 1'],
+    },
+    { retry: 3, 'retry-interval': '1ms' },
+  );
+  assert.deepEqual(api.paths(), ['/read', '/read', '/write', '/own', '/own']);
+  assertEach(run.errors, [/^b.barb:1 /]);
+  assert.match(run.summary, /a.barb.*passed after 1 retry/);
+});
+
+test('retry does repeat a write that never left', async () => {
+  const run = await failing(
+    { 'a.barb': `#POST^http://127.0.0.1:${await closedPort()}` },
+    { retry: 2, 'retry-interval': '1ms' },
+  );
+  assert.match(run.log, /failed after 2 retries/);
+});
+
+test('Retry-After lengthens the pause', async (t) => {
+  const api = await serve(t, { '/': inTurn(reply(429, '', { 'Retry-After': '1' }), reply(200)) });
+  const run = await passing({ 'a.barb': `#GET^${api.url}` }, { retry: 1, 'retry-interval': '1ms' });
+  assert.match(run.log, /try 1 of 2 failed \(status 429\), again in 1 s/);
+});
+
+const cleanupSuite = (api) => ({
+  '0-remove.barb': [`#DELETE^${api.url}/remove?id={ID}`, '#@cleanup: true'],
+  '0-remove-other.barb': [`#DELETE^${api.url}/remove-other?id={OTHER:-all}`, '#@cleanup: true'],
+  '1-create.barb': [`#POST^${api.url}/create`, '#ID$$.id'],
+  '2-read.barb': `#GET^${api.url}/read`,
+  '3-create-other.barb': [`#POST^${api.url}/create-other`, '#OTHER$$.id'],
+});
+
+test('clean-up runs last after fail-fast, unless a value it uses was never captured', async (t) => {
+  const api = await serve(t, { '/create': { id: 7 }, '/read': reply(500) });
+  const run = await failing(cleanupSuite(api), { 'fail-fast': true });
+  assert.deepEqual(
+    api.requests.map(({ url }) => url),
+    ['/create', '/read', '/remove?id=7'],
+  );
+  assert.match(run.log, /skip 0-remove-other.barb \(OTHER was never captured\)/);
+});
+
+test('clean-up runs when the file it needs failed a check after capturing', async (t) => {
+  const api = await serve(t, { '/create': { id: 7 } });
+  const create = [`#POST^${api.url}/create`, '#ID$$.id', '#?status == 201'];
+  await failing({
+    'create.barb': create,
+    'remove.barb': [`#DELETE^${api.url}/orders/{ID}`, '#@needs: create.barb', '#@cleanup: true'],
+  });
+  assert.deepEqual(api.paths(), ['/create', '/orders/7']);
+});
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  test(
+    `${signal} aborts what is in flight, cleans up past a clean-up that hangs, and reports`,
+    { skip: isWindows },
+    async (t) => {
+      let child;
+      const api = await serve(t, {
+        '/create': { id: 7 },
+        '/read': () => void child.kill(signal),
+        '/hang': silence,
+      });
+      const onStart = (started) => (child = started);
+      const files = { ...cleanupSuite(api), '0-hang.barb': [`#DELETE^${api.url}/hang`, '#@cleanup: true'] };
+      const run = await failing(files, { timeout: '10m' }, { onStart });
+      assert.deepEqual(api.paths(), ['/create', '/read', '/hang', '/remove']);
+      assert.deepEqual([run.captures, run.counts], [{ ID: '7' }, [2, 2, 2]]);
+      assert.match(run.summary, /the run was cancelled/);
+    },
+  );
+}
+
+test('SIGINT also ends a wait, and a filter that never ends', { skip: isWindows }, async (t) => {
+  let child;
+  const onStart = (started) => (child = started);
+  const api = await serve(t, {
+    '/health': () => void child.kill('SIGINT'),
+    '/a': () => (setTimeout(() => child.kill('SIGINT'), 2000), {}),
+  });
+  const waiting = await failing(
+    { 'a.barb': `#GET^${api.url}/a` },
+    { 'wait-for': `${api.url}/health` },
+    { onStart },
+  );
+  assertEach(waiting.errors, [/the run was cancelled/]);
+  const filtering = await failing({ 'a.barb': [`#GET^${api.url}/a`, '#|def f: f; f'] }, {}, { onStart });
+  assertEach(filtering.errors, [/the run was cancelled/, /the jq program was cancelled/]);
+});

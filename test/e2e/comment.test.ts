@@ -1,0 +1,171 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { serveGitHub } from '../support/github.ts';
+import { action, assertEach, failing, passing } from '../support/run.ts';
+import { reply, serve } from '../support/server.ts';
+
+const PULL_REQUEST = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
+const COMMIT = 'c0ffee0000000000000000000000000000000000';
+
+async function setUp(t, options) {
+  const [api, github] = [
+    await serve(t, { '/good': { note: 'good-body' }, '/bad': reply(500, 'bad-body') }),
+    await serveGitHub(t, options),
+  ];
+  const run = (path, inputs = {}, { env, ...more } = {}) =>
+    action(
+      { 'a.barb': `#GET^${api.url}/${path}` },
+      { comment: 'always', ...inputs },
+      { event: PULL_REQUEST, env: { ...github.env, ...env }, ...more },
+    );
+  return { api, github, run };
+}
+
+test('one comment, found again on a later page and updated in place, with reasons and no bodies', async (t) => {
+  const chatter = Array.from({ length: 230 }, (_, id) => ({
+    id,
+    issue: 7,
+    body: 'Looks good',
+    user: { login: 'reader', type: 'User' },
+  }));
+  const { github, run } = await setUp(t, { comments: chatter });
+  await run('bad');
+  assert.match(
+    github.comments[230].body,
+    /^(?!.*bad-body)<!-- barb-action \w+ -->\n### ❌ 1 failed.*the server answered 500.*actions\/runs\/42/s,
+  );
+  await run('good');
+  assert.equal(github.comments.length, 231);
+  assert.match(github.comments[230].body, /^(?!.*good-body).*✅ 1 passed/s);
+  assert.equal(github.requests[0].headers.authorization, 'token job-token-0123456789');
+});
+
+test('other steps, jobs and matrix jobs keep comments of their own', async (t) => {
+  const { github, run } = await setUp(t);
+  const steps = [
+    {},
+    { env: { GITHUB_ACTION: 'second' } },
+    { env: { GITHUB_JOB: 'other' } },
+    { matrix: { region: 'eu' } },
+    { matrix: { region: 'us' } },
+  ];
+  for (const step of [...steps, ...steps]) await run('good', {}, step);
+  assert.equal(github.comments.length, steps.length);
+});
+
+test('failure posts only on failure, and updates once the run is green', async (t) => {
+  const { github, run } = await setUp(t);
+  const states = [];
+  for (const path of ['good', 'bad', 'good']) {
+    await run(path, { comment: 'failure' });
+    states.push(github.comments.map(({ body }) => /[✅❌]/u.exec(body)[0]).join());
+  }
+  assert.deepEqual(states, ['', '❌', '✅']);
+});
+
+test("someone else's copy of the marker is left alone, and a personal token finds its own comment", async (t) => {
+  const { github, run } = await setUp(t, { login: 'deployer' });
+  await run('good');
+  const copy = { ...github.comments[0], id: 1, user: { login: 'reader', type: 'User' } };
+  github.comments.unshift({ ...copy });
+  await run('bad');
+  assert.deepEqual([github.comments.length, github.comments[0]], [2, copy]);
+  assert.match(github.comments[1].body, /❌/);
+});
+
+test('finds the open pull request on push, deployment_status and workflow_run', async (t) => {
+  const pulls = [
+    { number: 1, state: 'closed', head: { sha: COMMIT } },
+    { number: 2, state: 'open', head: { sha: COMMIT } },
+    { number: 3, state: 'open', head: { sha: 'deployed' } },
+    { number: 4, state: 'open', head: { sha: 'built' } },
+    { number: 5, state: 'open', isFork: true, head: { sha: 'forked', label: 'fork:fix' } },
+  ];
+  const { github, run } = await setUp(t, { pulls });
+  const workflowRun = (sha, owner) => ({
+    name: 'workflow_run',
+    payload: {
+      workflow_run: {
+        head_sha: sha,
+        head_branch: 'fix',
+        head_repository: { full_name: `${owner}/shop`, owner: { login: owner } },
+      },
+    },
+  });
+  const deployment = {
+    name: 'deployment_status',
+    payload: { deployment: { sha: 'deployed' }, deployment_status: { state: 'success' } },
+  };
+  for (const event of [
+    { name: 'push', payload: {} },
+    deployment,
+    workflowRun('built', 'example'),
+    workflowRun('forked', 'fork'),
+  ])
+    await run('good', {}, { event });
+  assert.deepEqual(
+    github.comments.map(({ issue }) => issue),
+    [2, 3, 4, 5],
+  );
+  assert.match(
+    (await run('good', {}, { event: workflowRun('merged', 'example') })).log,
+    /no open pull request/,
+  );
+});
+
+test('a refusal, a rate limit or an outage is a warning with a remedy, and the verdict stands', async (t) => {
+  let answer;
+  const { run } = await setUp(t, { intercept: ({ method }) => (method === 'POST' ? answer : undefined) });
+  const reset = String(Math.floor(Date.now() / 1000) + 3600);
+  const cases = [
+    [[403, { message: 'Resource not accessible by integration' }], /pull-requests: write/],
+    [
+      [
+        403,
+        { message: 'API rate limit exceeded' },
+        { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': reset },
+      ],
+      /rate limit.*again later/s,
+    ],
+    [[429, { message: 'Slow down' }, { 'retry-after': '600' }], /rate limit/],
+    [[422, { message: 'Issue is locked' }], /GitHub refused it: Issue is locked/],
+    [[502, { message: 'Bad Gateway' }], /GitHub answered 502/],
+  ];
+  for (const [response, remedy] of cases) {
+    answer = response;
+    const { exitCode, warnings, outputs } = await run('good');
+    assert.deepEqual([exitCode, outputs['barb-result']], [0, 'success']);
+    assertEach(warnings, [remedy]);
+  }
+  const unreachable = await run('bad', {}, { env: { GITHUB_API_URL: 'http://127.0.0.1:9' } });
+  assert.equal(unreachable.exitCode, 1);
+  assertEach(unreachable.warnings, [/GitHub did not answer/]);
+});
+
+test('a short rate limit is waited out', async (t) => {
+  const refusals = [[403, { message: 'secondary rate limit' }, { 'retry-after': '1' }]];
+  const { github, run } = await setUp(t, {
+    intercept: ({ method }) => (method === 'POST' ? refusals.pop() : undefined),
+  });
+  assert.deepEqual([(await run('good')).warnings, github.comments.length], [[], 1]);
+});
+
+test('a large run fits the size limit, and mentions nobody', async (t) => {
+  const github = await serveGitHub(t);
+  const api = await serve(t, {
+    '*': (request, response) => void response.writeHead(500, 'ask @team about #1').end(),
+  });
+  const files = Object.fromEntries(
+    Array.from({ length: 600 }, (_, index) => [`${index}.barb`, `#GET^${api.url}`]),
+  );
+  const run = await failing(files, { comment: 'always' }, { event: PULL_REQUEST, env: github.env });
+  assert.deepEqual(run.warnings, []);
+  assert.match(github.comments[0].body, /600 failed.*more files did not fit/s);
+  assert.doesNotMatch(github.comments[0].body, /@team|about #1/);
+});
+
+test('without the input, GitHub is not called', async (t) => {
+  const { api, github } = await setUp(t);
+  await passing({ 'a.barb': `#GET^${api.url}/good` }, {}, { event: PULL_REQUEST, env: github.env });
+  assert.deepEqual(github.requests, []);
+});

@@ -1,0 +1,210 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import fc from 'fast-check';
+import { serveGitHub } from '../support/github.ts';
+import { check } from '../support/property.ts';
+import { ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
+import { reply, serve } from '../support/server.ts';
+
+const JWT = ['{"alg":"HS256"}', '{"sub":"1"}', 'signature']
+  .map((part) => Buffer.from(part).toString('base64url'))
+  .join('.');
+
+test('a capture is masked by its name or its shape, before anything is printed, and reaches later steps whole', async (t) => {
+  const values = {
+    accessToken: 'value-one',
+    ADMIN_API_KEY: 'value-two',
+    PLAIN: JWT,
+    AUTHOR: 'value-three',
+    TOKEN_URL: 'value-four',
+    token_type: 'Bearer',
+  };
+  const api = await serve(t, { '/': Object.values(values) });
+  const run = await passing({
+    'a.barb': [`#GET^${api.url}`, ...Object.keys(values).map((name, index) => `#${name}$$[${index}]`)],
+  });
+  assert.deepEqual([run.runner.masks, run.captures], [['value-one', 'value-two', JWT], values]);
+  assert.match(run.output, /^(?:::add-mask::.*\r?\n){3}pass/);
+});
+
+test('mask and unmask overrule the names', async (t) => {
+  const api = await serve(t, { '/': { id: 'order-1234', page_token: 'next-page-5678', ssn: '078-05-1120' } });
+  const files = { 'a.barb': [`#GET^${api.url}`, '#ID$$.id', '#PAGE_TOKEN$$.page_token'] };
+  const run = await passing(files, { mask: 'id, ssn', unmask: 'PAGE_TOKEN' });
+  assert.deepEqual(run.runner.masks, ['order-1234']);
+  assert.match(run.rawSummary, /^(?!.*078-05).*next-page-5678/s);
+  assert.deepEqual((await passing(files, { mask: '*' })).runner.masks, ['order-1234', 'next-page-5678']);
+});
+
+test('fields with secret names are hidden though nobody captured them, also when a filter or a check shows one bare', async (t) => {
+  const body = {
+    user: 'ada',
+    refresh_token: 'hidden-one',
+    credentials: { pin: 'hidden-two' },
+    link: '/x?api_key=hidden-three',
+    padding: 'x'.repeat(20_000),
+    password: 'hidden-four',
+  };
+  const api = await serve(t, {
+    '/json': body,
+    '/xml': reply(200, '<a><Password>hidden-five</Password><input name="csrf_token" value="hidden-six"></a>'),
+  });
+  const files = {
+    'a.barb': `#GET^${api.url}/json`,
+    'b.barb': [`#GET^${api.url}/json`, '#$$.password'],
+    'c.barb': [`#GET^${api.url}/json`, '#?jsonpath "$.refresh_token" == "x"', '#|.password + 1'],
+    'd.barb': `#GET^${api.url}/xml`,
+  };
+  const written = everythingWritten(await failing(files, ALL_REPORTS));
+  assert.match(written, /ada/);
+  assert.doesNotMatch(written, /hidden-/);
+});
+
+test('a credential written in a file is hidden even when that file does not parse', async () => {
+  const run = await failing(
+    {
+      'a.barb': [
+        '#GET^http://127.0.0.1:9',
+        '# Authorization: Bearer written-secret',
+        '# X-Api-Key: written-key',
+      ],
+    },
+    ALL_REPORTS,
+  );
+  assert.doesNotMatch(everythingWritten(run), /written-/);
+});
+
+test('a bad line among the secrets or in the env file is never quoted', async () => {
+  const run = await failing(
+    { 'a.barb': '#GET^http://127.0.0.1:9', 'x.env': 'A=1\nstray-one\n' },
+    { ...ALL_REPORTS, secrets: 'KEY=first\nstray-two', 'env-file': 'x.env' },
+  );
+  assertEach(run.errors, [/line 2 of secrets/, /^x.env:2 expected NAME=value/]);
+  assert.doesNotMatch(everythingWritten(run), /stray-/);
+});
+
+const ROUTES = [
+  'input',
+  'variable',
+  'environment',
+  'envFile',
+  'capture',
+  'late',
+  'redacted',
+  'header',
+  'literal',
+  'url',
+  'password',
+  'cookie',
+];
+const core = fc.stringMatching(/^[G-Z][g-z]{2}[0-9][G-Z][g-z]{2}[0-9][G-Z][g-z]{3}$/);
+const signs = fc.string({ unit: fc.constantFrom(...'+%&/<>="\\é '), maxLength: 4 });
+/** Two halves that can be searched for, with signs between them that each encoding changes. */
+const secretShape = fc.tuple(core, signs, core);
+
+const ENCODINGS = [
+  (text) => text,
+  encodeURIComponent,
+  (text) => encodeURIComponent(encodeURIComponent(text)).replace(/%25../g, (escape) => escape.toLowerCase()),
+  (text) => new URLSearchParams({ v: text }).toString(),
+  (text) => JSON.stringify(JSON.stringify(text)),
+  (text) =>
+    JSON.stringify(text).replace(
+      /[/é<>&]/g,
+      (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
+  (text) => text.replace(/[&<>"é]/g, (sign) => `&#${sign.charCodeAt(0)};`),
+  (text) => Buffer.from(`u:${text}`).toString('base64'),
+  (text) => Buffer.from(text).toString('base64url'),
+  (text) => Buffer.from(text).toString('hex'),
+];
+
+function plantedFiles(origin, secrets) {
+  return {
+    '.env': `DB_PASSWORD='${secrets.envFile}'`,
+    '1-early.barb': [`#GET^${origin}/echo`, '#?body == "x"'],
+    '2-login.barb': [`#POST^${origin}/values`, '#SESSION$$.first'],
+    '3-use.barb': [
+      `#POST^${origin}/echo?s={SESSION}&api_key=${encodeURIComponent(secrets.url)}`,
+      '#X-A: {INPUT} {CLIENT_SECRET} {DEPLOY_TOKEN}',
+      '#@template: true',
+      '#>2-login.barb',
+      '',
+      '{"a": "{DB_PASSWORD}"}',
+    ],
+    '4-literal.barb': [
+      `#GET^${origin.replace('//', `//ada:${encodeURIComponent(secrets.password)}@`)}/echo`,
+      `#Authorization: Bearer ${secrets.literal}`,
+      '#A$$.a',
+    ],
+    '5-error.barb': '#GET^not-a-url/{INPUT}',
+    '6-late.barb': [`#POST^${origin}/values`, '#LATE_TOKEN$$.second', '#|.first | tonumber'],
+    '7.hurl': [
+      `POST ${origin}/values`,
+      'HTTP 200',
+      '[Captures]',
+      'plain: jsonpath "$.third" redact',
+      `GET ${origin}/echo`,
+      'HTTP 200',
+    ],
+  };
+}
+
+test('no secret leaves, by whichever route it came and however it is echoed', async (t) => {
+  let secrets;
+  let padding;
+  const github = await serveGitHub(t);
+  const api = await serve(t, {
+    '/values': (request, response) =>
+      reply(
+        200,
+        { first: secrets.capture, second: secrets.late, third: secrets.redacted },
+        { 'Set-Cookie': `sid=${secrets.cookie}` },
+      )(request, response),
+    '/echo': (request, response) => {
+      const echoes = Object.values(secrets).flatMap((secret) => ENCODINGS.map((encode) => encode(secret)));
+      response.writeHead(500, encodeURIComponent(secrets.late), {
+        'X-Echo': encodeURIComponent(secrets.input),
+      });
+      response.end(`${'.'.repeat(padding)}${[...echoes, ...echoes, ...echoes, ...echoes].join('\n')}`);
+    },
+  });
+  const shapes = fc.uniqueArray(secretShape, {
+    minLength: ROUTES.length,
+    maxLength: ROUTES.length,
+    selector: ([first]) => first,
+  });
+  await check(
+    fc.asyncProperty(shapes, fc.nat(500), async (all, dots) => {
+      secrets = Object.fromEntries(ROUTES.map((route, index) => [route, all[index].join('')]));
+      secrets.cookie = secrets.cookie.replace(/[é "\\]/g, '');
+      padding = dots;
+      const inputs = {
+        files: '.',
+        comment: 'always',
+        secrets: `INPUT=${secrets.input}`,
+        variables: `CLIENT_SECRET=${secrets.variable}`,
+        headers: `X-Api-Key: ${secrets.header}`,
+      };
+      const options = {
+        env: { ...github.env, DEPLOY_TOKEN: secrets.environment },
+        event: { name: 'pull_request', payload: { pull_request: { number: 7 } } },
+      };
+      const run = await failing(plantedFiles(api.url, secrets), { ...inputs, ...ALL_REPORTS }, options);
+      const written = everythingWritten(run) + github.comments[0].body;
+      for (const [index, route] of ROUTES.entries()) {
+        const pieces = [
+          all[index][0].slice(0, 7),
+          all[index][2].slice(-7),
+          ...ENCODINGS.slice(-3).map((encode) => encode(secrets[route]).slice(4, 18)),
+        ];
+        for (const piece of pieces)
+          assert.ok(
+            !written.includes(piece),
+            `${route} leaked: ${written.substr(Math.max(0, written.indexOf(piece) - 80), 200)}`,
+          );
+      }
+    }),
+    12,
+  );
+});

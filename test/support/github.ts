@@ -1,0 +1,52 @@
+import { reply, serve } from './server.ts';
+
+/** GitHub's REST API for comments and pull requests, under an Enterprise Server prefix. */
+export async function serveGitHub(t, { comments = [], pulls = [], login, intercept = () => undefined } = {}) {
+  const author = login ? { login, type: 'User' } : { login: 'github-actions[bot]', type: 'Bot' };
+  const page = (items, { path, query }) => {
+    const [size, number] = [Math.min(Number(query.per_page ?? 30), 100), Number(query.page ?? 1)];
+    const next = `<${server.url}${path}?per_page=${size}&page=${number + 1}>; rel="next"`;
+    return [
+      200,
+      items.slice((number - 1) * size, number * size),
+      number * size < items.length ? { Link: next } : {},
+    ];
+  };
+  const answer = (request) => {
+    const route = `${request.method} ${request.path.replace(/^\/api\/v3(\/repos\/example\/shop)?/, '')}`;
+    const { body } = JSON.parse(request.body || '{}');
+    const id = Number(/\d+/.exec(route)?.[0]);
+    if (!request.headers.authorization) return [401, { message: 'Requires authentication' }];
+    if (body?.length > 65_536) return [422, { message: 'Body is too long (maximum is 65536 characters)' }];
+    if (route === 'GET /user')
+      return login ? [200, author] : [403, { message: 'Resource not accessible by integration' }];
+    if (route === 'GET /pulls')
+      return page(
+        pulls.filter((pull) => pull.head.label === request.query.head),
+        request,
+      );
+    if (/^GET \/commits\/\w+\/pulls$/.test(route))
+      return page(
+        pulls.filter((pull) => !pull.isFork && route.includes(pull.head.sha)),
+        request,
+      );
+    if (/^GET \/issues\/\d+\/comments$/.test(route))
+      return page(
+        comments.filter((comment) => comment.issue === id),
+        request,
+      );
+    if (/^POST \/issues\/\d+\/comments$/.test(route)) {
+      comments.push({ id: 5000 + comments.length, issue: id, body, user: author });
+      return [201, comments.at(-1)];
+    }
+    const comment = /^PATCH \/issues\/comments\/\d+$/.test(route) && comments.find((each) => each.id === id);
+    return comment ? [200, Object.assign(comment, { body })] : [404, { message: 'Not Found' }];
+  };
+  const server = await serve(t, {
+    '*': (request, response) => {
+      const [status, data, headers] = intercept(request) ?? answer(request);
+      reply(status, data, { 'Content-Type': 'application/json', ...headers })(request, response);
+    },
+  });
+  return { ...server, comments, env: { GITHUB_API_URL: `${server.url}/api/v3` } };
+}

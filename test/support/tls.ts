@@ -1,0 +1,41 @@
+import { generateKeyPairSync } from 'node:crypto';
+import { createServer } from 'node:https';
+import forge from 'node-forge';
+import { serve } from './server.ts';
+
+const DAY = 86_400_000;
+const newKey = () =>
+  generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ type: 'pkcs1', format: 'pem' });
+const [authorityKey, leafKey] = [newKey(), newKey()];
+let serial = 10;
+
+function issue(name, key, extensions, daysLeft = 30) {
+  const { n, e } = forge.pki.privateKeyFromPem(key);
+  const certificate = forge.pki.createCertificate();
+  certificate.publicKey = forge.pki.setRsaPublicKey(n, e);
+  certificate.serialNumber = String(++serial);
+  certificate.validity.notBefore = new Date(Date.now() - 10 * DAY);
+  certificate.validity.notAfter = new Date(Date.now() + daysLeft * DAY);
+  certificate.setSubject([{ name: 'commonName', value: name }]);
+  certificate.setIssuer([{ name: 'commonName', value: 'Test CA' }]);
+  certificate.setExtensions(extensions);
+  certificate.sign(forge.pki.privateKeyFromPem(authorityKey), forge.md.sha256.create());
+  return forge.pki.certificateToPem(certificate);
+}
+
+export const authority = issue('Test CA', authorityKey, [{ name: 'basicConstraints', cA: true }]);
+
+export function identity(names = ['127.0.0.1', 'api.test'], daysLeft = 30) {
+  const altNames = names.map((name) => (/^\d/.test(name) ? { type: 7, ip: name } : { type: 2, value: name }));
+  return {
+    key: leafKey,
+    cert: issue(names.at(-1), leafKey, [{ name: 'subjectAltName', altNames }], daysLeft),
+  };
+}
+
+export function serveTls(t, routes = {}, options = {}, create = createServer) {
+  return serve(t, routes, {
+    scheme: 'https',
+    create: (handler) => create({ ...identity(), ...options }, handler),
+  });
+}
