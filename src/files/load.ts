@@ -12,7 +12,7 @@ import { decodeFile } from '../support/charset.ts';
 import { cached } from '../support/lazy.ts';
 import { didYouMean } from '../support/text.ts';
 import { checkFileCount, realPathOf, statOf, type FoundFile } from './find.ts';
-import { displayName, readSmallFile } from './read.ts';
+import { displayName, encodingWarnings, readSmallFile } from './read.ts';
 
 export interface Selection extends FoundFile {
   /** Shown in place of the path from the display root. */
@@ -81,10 +81,10 @@ class Loader {
       return { ...script, diagnostics: [diagnose(problem, 'plan', script.source)] };
     }
     const isHurl = /\.hurl$/i.test(file.path) || (file.isHurl && !/\.barb$/i.test(file.path));
-    return (isHurl ? (await import('../formats/hurl/parse.ts')).parseHurl : parseBarb)(
-      name,
-      decodeFile(bytes),
-    );
+    const parse = isHurl ? (await import('../formats/hurl/parse.ts')).parseHurl : parseBarb;
+    const script = parse(name, decodeFile(bytes));
+    script.diagnostics.push(...encodingWarnings(bytes, name));
+    return script;
   }
 
   private async link(step: Step, { path: written, span, onlyIfSelected }: Need): Promise<void> {

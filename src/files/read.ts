@@ -1,8 +1,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { relative, sep } from 'node:path';
-import { Problem } from '../model/diagnostic.ts';
+import { Problem, type Diagnostic } from '../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../model/limits.ts';
-import { decodeFile } from '../support/charset.ts';
+import { decodeFile, findMisreadLine } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { formatSize } from '../support/units.ts';
 
@@ -43,4 +43,11 @@ export function readSmallFile(path: string): Buffer {
 
 export function readTextFile(path: string): string {
   return decodeFile(readSmallFile(path));
+}
+
+/** Which code page a file has cannot be known, so an unlikely guess is said aloud. */
+export function encodingWarnings(bytes: Buffer, file: string): Diagnostic[] {
+  const line = findMisreadLine(bytes);
+  const message = 'this file is not UTF-8, and this line may be misread as Windows-1252';
+  return line ? [{ severity: 'warning', stage: 'plan', message, file, line, hint: 'Save it as UTF-8.' }] : [];
 }

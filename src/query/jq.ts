@@ -1,5 +1,6 @@
 import { Problem } from '../model/diagnostic.ts';
 import { numberFrom, type Value } from '../model/value.ts';
+import { CUT_MARK } from '../support/text.ts';
 import { checkDepth, parseWithNumbers } from './json.ts';
 
 export interface JqOutput {
@@ -23,7 +24,8 @@ async function execute(program: string, input: string, jqPath: string | undefine
     .replace(/^jq: (?:error)?(?: \(at [^)]*\))?:? ?/, '')
     .replace(/ (?:\(Unix shell quoting issues\?\) )?at <top-level>.*/, '')
     // jq quotes the start of a value and cuts it, which could leave half a secret.
-    .replace(/ \((?:["{[\d-]).*?\.\.\..*?\)(?= (?:and|cannot|is|has|not|only|can)\b|$)/g, '');
+    .replace(/ \((?:["{[\d-]).*?\.\.\..*?\)(?= (?:and|cannot|is|has|not|only|can)\b|$)/g, '')
+    .replaceAll('...', CUT_MARK);
   throw new Problem(
     `${exitCode === 3 ? 'this is not a valid jq program' : 'jq failed'}: ${reason || `exit ${exitCode}`}`,
   );

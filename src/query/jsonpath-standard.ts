@@ -88,6 +88,7 @@ export async function findStandard(
   const comparesLong = path.includes('?') && /\d{16}/.test(document.text);
   const [root, finalPath] = comparesLong ? await separateLongIntegers(document, path) : [document.root, path];
   const query = compile(finalPath, false);
-  const find = (): Match[] => (query?.query(root as JSONValue).nodes ?? []) as Match[];
+  // Lazily, because the eager query overflows the stack on a list of some 100,000 items.
+  const find = (): Match[] => [...(query?.lazyQuery(root as JSONValue) ?? [])] as Match[];
   return mayRunLong(path, document.text.length) ? withinTimeLimit('the JSONPath', () => find) : find();
 }

@@ -1,5 +1,5 @@
 // XPath 1.0. The XML parser never loads an external entity or DTD: it has no code to do so.
-import { DOMParser, type Document } from '@xmldom/xmldom';
+import { DOMParser, type Document, type Element, type Node } from '@xmldom/xmldom';
 import xpath from 'xpath';
 import { Problem } from '../model/diagnostic.ts';
 import { NodeSet, type Value } from '../model/value.ts';
@@ -26,10 +26,33 @@ function parseXml(text: string): Document | undefined {
   }
 }
 
+type Numbered = Node & { documentOrder: number };
+
+function compareByNumber(this: Numbered, other: Numbered): number {
+  return other.documentOrder < this.documentOrder
+    ? this.DOCUMENT_POSITION_PRECEDING
+    : this.DOCUMENT_POSITION_FOLLOWING;
+}
+
+/** XPath sorts its node sets, and the DOM's own comparison walks the siblings each time: minutes for a long list. */
+function numberNodes(document: Document): Document {
+  let documentOrder = 0;
+  for (let pending: Node[] = [document], node; (node = pending.pop());) {
+    for (const each of [node, ...Array.from((node as Element).attributes ?? [])]) {
+      Object.assign(each, { documentOrder: documentOrder++, compareDocumentPosition: compareByNumber });
+    }
+    for (let child = node.lastChild; child; child = child.previousSibling) pending.push(child);
+  }
+  return document;
+}
+
 /** Undefined if the text is not XML. Any text is HTML. */
 export function parseMarkup(text: string, isHtml: boolean): Promise<Document | undefined> {
   if (text.trim() === '') return Promise.resolve(undefined);
-  return withinTimeLimit('parsing the body', () => () => (isHtml ? parseHtml(text) : parseXml(text)));
+  return withinTimeLimit('parsing the body', () => () => {
+    const document = isHtml ? parseHtml(text) : parseXml(text);
+    return document && numberNodes(document);
+  });
 }
 
 export function compileXPath(expression: string): Compiled {

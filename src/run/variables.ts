@@ -31,6 +31,7 @@ export class Variables {
     const { variables, fallbackVariables } = this.settings;
     const found = variables.get(name) ?? this.fromEnvironment(name) ?? fallbackVariables.get(name);
     if (!found) return undefined;
+    this.vault.consider(name, found.value);
     const isString = found.quoted && !this.rules.sharesVariables;
     return { value: isString ? found.value : inferValue(found.value), fromServer: false };
   }
@@ -95,7 +96,6 @@ export class Variables {
     );
     const value = key === undefined ? undefined : environment[key];
     if (value === undefined) return undefined;
-    this.vault.consider(name, value);
     return { name, value, quoted: key !== name && key?.startsWith('HURL_SECRET_') === true };
   }
 

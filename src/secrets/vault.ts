@@ -120,7 +120,7 @@ export class Vault {
     for (const found of this.guessesIn(text)) this.add(found.value, found.name);
   }
 
-  /** An environment variable that no file uses, which a server could still echo. */
+  /** A variable of the environment or the env file that no file may use, but a server could still echo. */
   considerUnused(name: string, value: string): void {
     if (this.policy.mask.has(name.toLowerCase())) this.add(value, name);
     else if (value.length >= SHORTEST_GUESS && this.isSecretField(name)) this.addQuietly(value, name);

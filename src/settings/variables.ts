@@ -1,11 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { displayName, readTextFile } from '../files/read.ts';
+import { displayName, encodingWarnings, readSmallFile } from '../files/read.ts';
 import { parseAssignments, parseEnvFile } from '../formats/assignments.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { Assignment, Environment, Settings } from '../model/settings.ts';
 import { isVariableOfEnvironment } from '../model/variable.ts';
 import type { Vault } from '../secrets/vault.ts';
+import { decodeFile } from '../support/charset.ts';
 import { errorMessage } from '../support/errors.ts';
 import { nonEmptyLines } from '../support/text.ts';
 import type { Inputs } from './inputs.ts';
@@ -53,15 +54,16 @@ export function readEnvFile(inputs: Inputs, place: Place, vault: Vault): Map<str
   // Python projects often have a folder called .env.
   if (!named && !(existsSync(path) && statSync(path).isFile())) return new Map();
   const file = displayName(path, place.displayRoot);
-  let text: string;
+  let bytes: Buffer;
   try {
-    text = readTextFile(path);
+    bytes = readSmallFile(path);
   } catch (error) {
     const hint = `Correct ${inputs.label('env-file')}, or create the file before this step.`;
     inputs.refuse(new Problem(`cannot read the env file ${file}: ${errorMessage(error)}`, { hint }));
     return new Map();
   }
-  const { assignments, errors } = parseEnvFile(text, (name) =>
+  inputs.diagnostics.push(...encodingWarnings(bytes, file));
+  const { assignments, errors } = parseEnvFile(decodeFile(bytes), (name) =>
     isVariableOfEnvironment(name) ? place.environment[name] : undefined,
   );
   for (const { line, message } of errors) {
@@ -70,6 +72,7 @@ export function readEnvFile(inputs: Inputs, place: Place, vault: Vault): Map<str
     const hint = 'Correct the line, or start it with # to make it a comment.';
     inputs.diagnostics.push({ severity, stage: 'usage', message, file, line, hint });
   }
-  for (const { name, value } of assignments) vault.consider(name, value);
+  // Masked in the whole job only once a file uses them: an application's `SESSION_DRIVER=file` is no secret.
+  for (const { name, value } of assignments) vault.considerUnused(name, value);
   return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }

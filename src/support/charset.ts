@@ -40,11 +40,23 @@ export function decodeUndeclared(bytes: Buffer): string {
   return decodeAs(bytes, 'utf-8') ?? decodeWindows1252(bytes);
 }
 
-/** A text file, however an editor or PowerShell saved it. */
-export function decodeFile(bytes: Buffer): string {
+function charsetOfFile(bytes: Buffer): string | undefined {
   // Without a mark, UTF-16 still shows in the zero byte of its first, ASCII, character.
   const unmarked = bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0 ? 'utf-16be' : undefined;
-  const charset = charsetOfByteOrderMark(bytes) ?? unmarked;
+  return charsetOfByteOrderMark(bytes) ?? unmarked;
+}
+
+/** The first line that was probably misread: Windows-1252 has few accents in a row, and no UTF-8 pairs. */
+export function findMisreadLine(bytes: Buffer): number | undefined {
+  if (isUtf8(bytes) || charsetOfFile(bytes)?.startsWith('utf-16')) return undefined;
+  const text = bytes.toString('latin1');
+  const at = text.search(/[\x80-\xff]{3}|[\xc2-\xdf][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]/);
+  return at < 0 ? undefined : text.slice(0, at).split('\n').length;
+}
+
+/** A text file, however an editor or PowerShell saved it. */
+export function decodeFile(bytes: Buffer): string {
+  const charset = charsetOfFile(bytes);
   const text = (charset && decodeAs(bytes, charset, true)) ?? decodeUndeclared(bytes);
   return text.replace(/^\ufeff+/, '');
 }

@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
+import { createSecureServer } from 'node:http2';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { serveGitHub } from '../support/github.ts';
-import { action, assertEach, failing, passing } from '../support/run.ts';
+import { serveProxy } from '../support/proxy.ts';
+import { action, assertEach, failing, passing, workspaceOf } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
+import { authority, serveTls } from '../support/tls.ts';
 
 const PULL_REQUEST = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
 const COMMIT = 'c0ffee0000000000000000000000000000000000';
@@ -168,4 +172,19 @@ test('without the input, GitHub is not called', async (t) => {
   const { api, github } = await setUp(t);
   await passing({ 'a.barb': `#GET^${api.url}/good` }, {}, { event: PULL_REQUEST, env: github.env });
   assert.deepEqual(github.requests, []);
+});
+
+test('reaches a server that has a private CA and offers HTTP/2, directly and through a proxy', async (t) => {
+  const start = (...args) => serveTls(...args, { allowHTTP1: true }, createSecureServer);
+  const [{ github, run }, proxy] = [await setUp(t, { start }), await serveProxy(t)];
+  const trust = { NODE_EXTRA_CA_CERTS: join(workspaceOf({ 'ca.pem': authority }), 'ca.pem') };
+  assert.deepEqual((await run('good', {}, { env: trust })).warnings, []);
+  const env = {
+    ...trust,
+    https_proxy: `http://${proxy.address}`,
+    GITHUB_API_URL: `https://api.test:${github.port}/api/v3`,
+  };
+  assert.deepEqual((await run('bad', {}, { env })).warnings, []);
+  assert.match(github.comments[0].body, /❌/);
+  assert.equal(proxy.seen[0], `CONNECT api.test:${github.port}`);
 });

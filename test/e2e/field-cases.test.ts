@@ -420,3 +420,11 @@ test('a response does not act on the job', async (t) => {
   assert.doesNotMatch(page.replace(/<(pre|code)>.*?<\/\1>/gs, ''), /@team/);
   assert.equal(page.match(/<\/table>/g).length, 1);
 });
+
+test('a file in another code page gets a warning that names the cause', async (t) => {
+  const api = await serve(t);
+  const cyrillic = (start) =>
+    Buffer.concat([Buffer.from(start), Buffer.from([0xcf, 0xf0, 0xe8, 0xe2, 0xe5, 0xf2])]);
+  const run = await passing({ '.env': cyrillic('A=1\nB='), 'a.barb': cyrillic(`#POST^${api.url}\n\n`) });
+  assertEach(run.warnings, [/^.env:2 this file is not UTF-8/, /^a.barb:3 this file is not UTF-8/]);
+});

@@ -208,3 +208,13 @@ test('no secret leaves, by whichever route it came and however it is echoed', as
     12,
   );
 });
+
+test("an application's .env masks in the job only what a file uses", async (t) => {
+  const api = await serve(t);
+  const run = await passing({
+    '.env': 'SESSION_DRIVER=file\nAPI_TOKEN=used-value',
+    'a.barb': `#GET^${api.url}/?a={API_TOKEN}`,
+  });
+  assert.deepEqual(run.runner.masks, ['used-value']);
+  assert.match(run.output, /^::add-mask::/);
+});

@@ -1,7 +1,10 @@
 import { reply, serve } from './server.ts';
 
 /** GitHub's REST API for comments and pull requests, under an Enterprise Server prefix. */
-export async function serveGitHub(t, { comments = [], pulls = [], login, intercept = () => undefined } = {}) {
+export async function serveGitHub(
+  t,
+  { comments = [], pulls = [], login, intercept = () => undefined, start = serve } = {},
+) {
   const author = login ? { login, type: 'User' } : { login: 'github-actions[bot]', type: 'Bot' };
   const page = (items, { path, query }) => {
     const [size, number] = [Math.min(Number(query.per_page ?? 30), 100), Number(query.page ?? 1)];
@@ -42,7 +45,7 @@ export async function serveGitHub(t, { comments = [], pulls = [], login, interce
     const comment = /^PATCH \/issues\/comments\/\d+$/.test(route) && comments.find((each) => each.id === id);
     return comment ? [200, Object.assign(comment, { body })] : [404, { message: 'Not Found' }];
   };
-  const server = await serve(t, {
+  const server = await start(t, {
     '*': (request, response) => {
       const [status, data, headers] = intercept(request) ?? answer(request);
       reply(status, data, { 'Content-Type': 'application/json', ...headers })(request, response);

@@ -20,7 +20,7 @@ async function verdict(line, text, contentType = 'application/json') {
   const readContent = (content) => content.bytes ?? literalText(content.template);
   const scope = {
     exchange: { last: { response } },
-    body: new ResponseBody(response, 1e6),
+    body: new ResponseBody(response, 1e8),
     render: literalText,
     readContent,
   };
@@ -177,4 +177,13 @@ test('XPath reads XML with namespaces', async () => {
   assert.equal(await verdict('xpath "number(/_:feed/_:entry/m:id)" == 7', xml, 'text/xml'), 'pass');
   assert.match(await verdict('xpath "//x:id" not exists', xml, 'text/xml'), /no namespace for the prefix x/);
   assert.match(await verdict('xpath "//a" not exists', '{}', 'text/xml'), /the body is not XML/);
+});
+
+test('queries cope with long lists, in document order', async () => {
+  assert.equal(
+    await verdict('jsonpath "$[*]" count == 300000', JSON.stringify(Array(300_000).fill(true))),
+    'pass',
+  );
+  const xml = `<a>${Array.from({ length: 20_000 }, (_, id) => `<b id="${id}"/>`).join('')}<c id="last"/></a>`;
+  assert.equal(await verdict('xpath "string((//c/@id | //b/@id)[2])" == "1"', xml, 'text/xml'), 'pass');
 });

@@ -22,13 +22,15 @@ function replaceHeaders(entry: Entry, assignments: string[]): void {
   ];
 }
 
-/** What a replaced header or filter used no longer has to be set. */
+function placeholdersIn(node: unknown): unknown[] {
+  if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
+  return 'context' in node ? [node] : Object.values(node).flatMap(placeholdersIn);
+}
+
+/** What only a replaced header or filter used no longer has to be set. */
 function forgetUnusedVariables({ script }: PlannedStep): void {
-  const remaining = new Set<unknown>();
-  JSON.stringify(script.entries, (_, value: unknown) =>
-    Buffer.isBuffer(value) ? undefined : (remaining.add(value), value),
-  );
-  script.uses = script.uses.filter((use) => remaining.has(use) || use.verbatim === '');
+  const remaining = new Set(placeholdersIn(script.entries));
+  script.uses = script.uses.filter((use) => remaining.has(use) || use.verbatim !== undefined);
 }
 
 export async function applyOverrides(steps: PlannedStep[], flags: FlagValues): Promise<void> {

@@ -118,7 +118,7 @@ export function entryJson(attempt: Attempt, source: Source, store?: (call: Call)
   };
 }
 
-export function fileJson({ result, cookies }: Outcome, entries: JsonObject[]): JsonObject {
+export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonObject[]): JsonObject {
   return {
     cookies: cookies.map((cookie) => {
       const { expires, secure, includesSubdomains, name, path, value } = cookie;
@@ -134,7 +134,7 @@ export function fileJson({ result, cookies }: Outcome, entries: JsonObject[]): J
     }),
     entries,
     filename: result.file,
-    success: result.verdict !== 'failed' && !result.skipReason?.endsWith('failed'),
+    success: result.verdict !== 'failed' && blockedBy === undefined,
     time: Math.round(result.durationMs),
   };
 }

@@ -20,11 +20,6 @@ export const BARB_RULES: Rules = {
 /** More than this many complaints about one file tell the reader nothing new. */
 const MOST_DIAGNOSTICS = 50;
 
-function withoutTrailingLineEnds(text: string): string {
-  const end = text.indexOf('\n', text.trimEnd().length);
-  return end < 0 ? text : text.slice(0, end);
-}
-
 /** Never throws: every mistake is in the script's diagnostics. */
 export function parseBarb(name: string, fileText: string): Script {
   const source = new Source(name, fileText.replace(/\r\n?/g, '\n'));
@@ -80,9 +75,7 @@ export function parseBarb(name: string, fileText: string): Script {
   }
   const finished: Draft = draft;
   const { entry } = finished;
-  attempt(
-    () => (entry.body = readBody({ text: withoutTrailingLineEnds(text.slice(at)), start: at }, finished)),
-  );
+  attempt(() => (entry.body = readBody({ text: text.slice(at).trimEnd(), start: at }, finished)));
   entry.failsOnErrorStatus = !entry.checks.some(
     (check) => check.kind === 'predicate' && check.extraction.query.name === 'status',
   );
