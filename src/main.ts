@@ -4,10 +4,10 @@ import { finish } from './support/exit.ts';
 export async function action(): Promise<void> {
   // In this file, not a chunk of its own: each file to load costs a fresh runner time.
   const { runAction } = await import(/* webpackMode: 'eager' */ './action/main.ts');
-  await finish(runAction());
+  await finish(runAction(), process.stdout);
 }
 
 export async function cli(): Promise<void> {
   const { runCommand } = await import('./cli/main.ts');
-  await finish(runCommand(process.argv.slice(2)));
+  await finish(runCommand(process.argv.slice(2)), process.stdout, process.stderr);
 }

@@ -1,6 +1,8 @@
 // Changes to copies of packages, made for the bundle only. Each defers something that a package loads at
 // start-up and most runs never use; ncc has no option for that. An edit that no longer applies stops the build.
 
+import { ERROR, TYPE } from 'undici/lib/llhttp/constants.js';
+
 export interface Edit {
   file: string;
   from: string;
@@ -42,6 +44,14 @@ export const EDITS: Edit[] = [
     from: `require('../llhttp/${name}-wasm.js')`,
     to: `require('node:fs').readFileSync(__dirname + '/../llhttp/${name}.wasm')`,
   })),
+  // The parser's tables of methods and characters are for its generator; the client reads two small ones.
+  {
+    file: 'undici/lib/dispatcher/client-h1.js',
+    from: "require('../llhttp/constants.js')",
+    to: JSON.stringify({ ERROR, TYPE }),
+  },
+  // Every pattern here is compiled with `nobrace`.
+  { file: 'minimatch/dist/esm/index.js', from: "import { expand } from 'brace-expansion';", to: '' },
   // The OIDC client brings @actions/http-client and the whole of undici.
   { file: '@actions/core/lib/core.js', from: "import { OidcClient } from './oidc-utils.js';", to: '' },
   {

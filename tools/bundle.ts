@@ -24,6 +24,7 @@ function stage(): void {
   writeFileSync(join(STAGE, 'package.json'), '{}');
   for (const name of [
     'undici',
+    'minimatch',
     '@actions/core',
     '@actions/glob',
     '@actions/github',

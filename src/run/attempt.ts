@@ -7,14 +7,16 @@ import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/script.ts';
 import { toText, typeName } from '../model/value.ts';
 import { ResponseBody } from '../query/body.ts';
-import { runCheck } from '../query/checks.ts';
 import { extract } from '../query/extract.ts';
 import type { Scope } from '../query/scope.ts';
 import { now } from '../support/clock.ts';
+import { lazy } from '../support/lazy.ts';
 import { detached } from '../support/memory.ts';
 import type { Attempt, FileContext } from './context.ts';
 import { locate, readContent } from './file-access.ts';
 import { prepareRequest } from './request.ts';
+
+const loadChecks = lazy(() => import('../query/checks.ts'));
 
 export function emptyAttempt(entry: Entry, index: number, options: RequestOptions): Attempt {
   const startedAt = Date.now();
@@ -54,6 +56,7 @@ async function runChecks(
   context: FileContext,
 ): Promise<Check[]> {
   const failed: Check[] = [];
+  const { runCheck } = await loadChecks();
   for (const check of context.settings.ignoresChecks ? [] : checks) {
     const problems = await runCheck(check, scope).catch((error: unknown) => [error]);
     const faults = problems.map((problem) =>

@@ -14,7 +14,6 @@ import { skippedOutcome } from './file.ts';
 import { renderHeader } from './request.ts';
 import { runSteps } from './scheduler.ts';
 import { Variables } from './variables.ts';
-import { waitUntilReady } from './wait.ts';
 
 export interface Finished {
   /** Not yet redacted. */
@@ -56,6 +55,7 @@ async function getReady(
     url = waitFor && inInput('wait-for', () => variables.render(waitFor.url));
     if (!waitFor || url === undefined) return true;
     const options = { ...BARB_RULES.options, ...settings.options };
+    const { waitUntilReady } = await import('./wait.ts');
     const redirected = await waitUntilReady(url, waitFor.timeoutMs, options, context, signal);
     if (redirected) diagnostics.push(warning(redirected, 'runtime'));
     return true;

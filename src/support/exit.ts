@@ -5,13 +5,12 @@ function flushed(stream: NodeJS.WriteStream): Promise<unknown> | undefined {
 }
 
 /** Exits as soon as the output is written, whatever sockets or timers are left. */
-export async function finish(exitCode: Promise<number>): Promise<never> {
+export async function finish(exitCode: Promise<number>, ...streams: NodeJS.WriteStream[]): Promise<never> {
   // If the work were ever left waiting on nothing, Node would exit by itself, and must not say 0.
   process.exitCode = RUNTIME_ERROR;
   // `barb ... | head` closes the pipe early.
-  process.stdout.on('error', () => undefined);
+  for (const stream of streams) stream.on('error', () => undefined);
   const code = await exitCode;
-  await flushed(process.stdout);
-  await flushed(process.stderr);
+  for (const stream of streams) await flushed(stream);
   process.exit(code);
 }
