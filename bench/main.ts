@@ -64,8 +64,8 @@ async function compare(
 
 function everyone(its: Job, others: Record<string, Contender> = peers): Record<string, [Contender, Job]> {
   const all = Object.entries({
-    'bare Node': baseline,
-    'bare Node, as a module': moduleBaseline,
+    'bare Node, a module': moduleBaseline,
+    'bare Node, CommonJS': baseline,
     'barb-action': action,
     curl,
     ...others,

@@ -1,6 +1,7 @@
 // The npm tools that do the same job, each in its default mode. They are installed outside the project.
 import { execSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { NODE } from '../tools/runner.ts';
 import { folderWith, LOGIN_BODY, loginUrl, timed, urlsOf, type Contender, type Job } from './contenders.ts';
@@ -82,7 +83,10 @@ const NO_ANALYTICS = {
 };
 
 export function installPeers(): Record<string, Contender> {
-  const home = folderWith({ 'package.json': '{}' });
+  // Kept between runs: the install takes minutes.
+  const home = join(tmpdir(), 'barb-bench-peers');
+  mkdirSync(home, { recursive: true });
+  writeFileSync(join(home, 'package.json'), '{}');
   const install = `npm install --ignore-scripts --no-audit --no-fund --loglevel=error ${Object.keys(PEERS).join(' ')}`;
   execSync(install, { cwd: home, stdio: ['ignore', 'ignore', 'inherit'] });
   const contenders = Object.entries(PEERS).map(([name, { args, files }]): [string, Contender] => {
@@ -95,7 +99,11 @@ export function installPeers(): Record<string, Contender> {
     const contender: Contender = (job) => {
       const cwd = folderWith(files(job));
       return () =>
-        timed(NODE, [script, ...args], cwd, { ...NO_ANALYTICS, HOME: home, PATH: process.env.PATH });
+        timed(NODE, ['--no-deprecation', script, ...args], cwd, {
+          ...NO_ANALYTICS,
+          HOME: home,
+          PATH: process.env.PATH,
+        });
     };
     return [`${name} ${version}`, contender];
   });

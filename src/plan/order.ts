@@ -45,7 +45,7 @@ function toPlanned(
     runsLast,
     isNeeded: false,
     writes,
-    captureNames,
+    captureNames: trimmed(captureNames),
   };
 }
 

@@ -68,7 +68,7 @@ function hashAt(text: string, at: number): number {
 export class SecretMatcher {
   private readonly secretOfForm = new Map<string, string>();
   /** The lengths of the forms that start with each hash. */
-  private readonly lengths = new Map<number, Set<number>>();
+  private readonly lengths = new Map<number, number[]>();
   private readonly short: string[] = [];
 
   add(secret: string): void {
@@ -79,7 +79,8 @@ export class SecretMatcher {
     for (const form of formsOf(secret)) {
       if (form.length < SHORTEST_MASK) continue;
       if (form === secret || !this.secretOfForm.has(form)) this.secretOfForm.set(form, secret);
-      cached(this.lengths, hashAt(form, 0), () => new Set()).add(form.length);
+      const lengths = cached(this.lengths, hashAt(form, 0), () => [form.length]);
+      if (!lengths.includes(form.length)) lengths.push(form.length);
     }
   }
 

@@ -35,8 +35,10 @@ export class Handover {
   expect(step: PlannedStep, outcome: Promise<Outcome>): void {
     this.pending.set(step, outcome);
     for (const name of step.captureNames) {
-      const providers = cached(this.providers, name, () => []);
-      if (step.script.rules.sharesVariables) providers.push(step);
+      const offered = step.script.rules.sharesVariables ? [step] : [];
+      const providers = this.providers.get(name);
+      if (providers) providers.push(...offered);
+      else this.providers.set(name, offered);
     }
   }
 

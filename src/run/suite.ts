@@ -93,7 +93,7 @@ async function shardOf(
 }
 
 function closingDiagnostics(files: FileResult[], settings: Settings, signal: AbortSignal): Diagnostic[] {
-  if (signal.aborted) return [diagnose(new Problem('the run was cancelled'), 'runtime')];
+  if (signal.aborted) return [diagnose(signal.reason, 'runtime')];
   // A shard may be idle; the merge then judges the whole.
   if (settings.shard || settings.runsFilesAsListed || files.some((file) => file.verdict !== 'skipped'))
     return [];

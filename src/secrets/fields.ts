@@ -20,6 +20,9 @@ export interface SecretNames {
 
 const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
 
+/** In a source line, where it says more than `***` would. */
+const PLACEHOLDER = /^"?\{\{? ?[\w-]+(?::-[^{}]*)? ?\}\}?"?$/;
+
 /** `name=value` in a URL or form, `<name>value<` in XML, an HTML input, and a header line. */
 const NAMED_VALUES = [
   /(?:^|[?&;#])(?<name>[\w.%[\]-]{1,100})=(?<value>[^\s&#;"'<>\\]+)/dg,
@@ -60,7 +63,7 @@ function* findJsonFields(text: string, isSecret: NameTest): Generator<FoundSecre
     const end = endOfJsonValue(text, start);
     const written = text.slice(start, end);
     if (isCollection) endOfCollection = end;
-    if (/^(?:true|false|null|""|\{\s*\}|\[\s*\]|)$/.test(written)) continue;
+    if (/^(?:true|false|null|""|\{\s*\}|\[\s*\]|)$/.test(written) || PLACEHOLDER.test(written)) continue;
     if (!written.startsWith('"')) yield { start, end, name, value: isCollection ? undefined : written };
     else
       yield {
@@ -81,8 +84,7 @@ function* findAllNamed(text: string, isSecret: NameTest): Generator<FoundSecret>
   for (const pattern of NAMED_VALUES) {
     for (const { groups: { name = '', value = '' } = {}, indices } of text.matchAll(pattern)) {
       const [start = 0, end = 0] = indices?.groups?.value ?? [];
-      const isPlaceholder = /^\{.*\}$/.test(value);
-      if (isSecret(name) && value.trim() !== '' && !isPlaceholder)
+      if (isSecret(name) && value.trim() !== '' && !PLACEHOLDER.test(value))
         yield { start, end, name, value: percentDecode(value) };
     }
   }

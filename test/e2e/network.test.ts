@@ -226,3 +226,17 @@ test('faults of HTTP/2 are named, and a graceful GOAWAY is not one', async (t) =
     /^silent.hurl:1 .*timeout/,
   ]);
 });
+
+test('a server that refuses a large upload early is heard', async (t) => {
+  const api = await serveRaw(
+    t,
+    (socket) =>
+      socket.writable &&
+      socket.end('HTTP/1.1 413 Too Large\r\nConnection: close\r\nContent-Length: 0\r\n\r\n'),
+  );
+  const run = await passing({
+    'big.bin': Buffer.alloc(2 ** 24),
+    'a.barb': [`#POST^${api.url}`, '#@body-file: big.bin', '#STATUS?status', '#?status == 413'],
+  });
+  assert.equal(run.outputs.STATUS, '413');
+});

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { parseAssignments, parseEnvFile } from '../../src/formats/assignments.ts';
 import { BARB_RULES, parseBarb } from '../../src/formats/barb/parse.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
+import { HttpClient } from '../../src/http/client.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
 import { toText } from '../../src/model/value.ts';
 import { JsonDocument } from '../../src/query/json.ts';
@@ -16,6 +17,7 @@ import { Variables } from '../../src/run/variables.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { decodeFile } from '../../src/support/charset.ts';
 import { check } from '../support/property.ts';
+import { serveRaw } from '../support/server.ts';
 
 const FENCE = '```';
 const BARB = [
@@ -251,4 +253,46 @@ test('long runs of any one sign are read, redacted and shown', () => {
     vault.considerBody(`token ${run}`);
     assert.ok(new Redactor(vault).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), sign);
   }
+});
+
+test('any bytes from a server give a response or a problem', async (t) => {
+  const samples = [
+    'HTTP/1.1 200 OK\r\nContent-Length: 5\r\nKeep-Alive: timeout=5\r\n\r\nhello',
+    'HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nhe\r\n3\r\nllo\r\n0\r\n\r\n',
+    'HTTP/1.0 200 OK\r\n\r\nhello',
+    'HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 5\r\n\r\nhello',
+    'HTTP/1.1 101 Switching\r\nConnection: upgrade\r\nUpgrade: x\r\n\r\nhello',
+  ];
+  let answer;
+  const api = await serveRaw(t, (socket) => socket.writable && socket.end(answer));
+  const limits = fc.record({
+    maxBodyBytes: fc.constantFrom(3, 1000),
+    rate: fc.constantFrom(undefined, 2000),
+    method: fc.constantFrom('GET', 'HEAD', 'POST'),
+  });
+  await check(
+    fc.asyncProperty(
+      fc.oneof(...samples.map(damaged)),
+      limits,
+      async (text, { maxBodyBytes, rate, method }) => {
+        answer = text;
+        const client = new HttpClient({ userAgent: 'test', maxBodyBytes, environment: {} });
+        const request = {
+          method,
+          url: api.url,
+          headers: [],
+          originHeaders: [],
+          cookies: [],
+          options: { 'limit-rate': rate, 'max-time': 5000 },
+        };
+        const outcome = await client.send(request, { onRequest() {} }).catch((error) => error);
+        client.close();
+        assert.ok(
+          outcome instanceof Problem ? !/timeout/.test(outcome.message) : outcome.last.response.status >= 101,
+          outcome,
+        );
+      },
+    ),
+    500,
+  );
 });

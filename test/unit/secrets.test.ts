@@ -71,3 +71,8 @@ test('wherever a text is cut, at most three characters of a secret are left', ()
     2000,
   );
 });
+
+test('a placeholder under a secret name is not itself a secret', () => {
+  const line = '/a?token={TOKEN} {"password": "{PASSWORD}", "secret": "{{ secret }}", "api_key": {KEY}}';
+  assert.equal(redactorOf().text(line), line);
+});
