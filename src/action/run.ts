@@ -12,7 +12,7 @@ import type { Inputs } from '../settings/inputs.ts';
 import { addDeploymentUrl } from './event.ts';
 import { findFiles, noMatch } from './patterns.ts';
 
-const NOTHING: () => Finished = () => ({ run: runOf([]), captures: [] });
+const nothingRun = (): Finished => ({ run: runOf([]), captures: [] });
 
 /** Any pattern that finds nothing is an error: its files may have moved, and would silently go untested. */
 function select(
@@ -38,7 +38,7 @@ async function merge(patterns: string, settings: Settings, inputs: Inputs): Prom
   const files = new Map(
     found.map(({ path, realPath }) => [realPath, { path, name: displayName(path, settings.displayRoot) }]),
   );
-  if (files.size === 0) return NOTHING();
+  if (files.size === 0) return nothingRun();
   const { mergeReports } = await import('../report/merge.ts');
   return { run: mergeReports([...files.values()]), captures: [] };
 }
@@ -56,13 +56,13 @@ export async function perform(
     if (reports) return await merge(reports, settings, inputs);
     addDeploymentUrl(settings, inputs);
     const files = select(inputs.lines('files') ?? '**/*.barb', settings, inputs, isRequestFile);
-    if (inputs.diagnostics.some(isError)) return NOTHING();
+    if (inputs.diagnostics.some(isError)) return nothingRun();
     const steps = await prepareSteps(files, settings);
     const audience = inputs.text('oidc-audience');
     if (audience) await (await import('./oidc.ts')).addOidcToken(audience, settings, vault, signal);
     return await runSuite(steps, settings, vault, observer, signal);
   } catch (error) {
     inputs.refuse(error);
-    return NOTHING();
+    return nothingRun();
   }
 }

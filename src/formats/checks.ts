@@ -21,7 +21,7 @@ import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
 import type { Cursor } from './cursor.ts';
 import type { Dialect } from './dialect.ts';
-import { readInlineContent, readMultiline, readQuoted, readRegexLiteral } from './strings.ts';
+import { readInlineContent, readQuoted, readRegexLiteral } from './strings.ts';
 
 const WORD = /[A-Za-z]\w*/y;
 
@@ -114,7 +114,6 @@ function readOperand(cursor: Cursor, dialect: Dialect, isPattern: boolean): Oper
     return { kind: 'pattern', template: readPattern(cursor, dialect) };
   }
   if (cursor.sees('"')) return { kind: 'text', template: readQuoted(cursor, dialect) };
-  if (cursor.sees('```')) return { kind: 'text', template: readMultiline(cursor, dialect).template };
   const placeholder = dialect.readPlaceholder(cursor);
   if (placeholder) return { kind: 'variable', placeholder };
   const number = cursor.take(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
@@ -122,6 +121,7 @@ function readOperand(cursor: Cursor, dialect: Dialect, isPattern: boolean): Oper
   const keyword = cursor.take(/(?:true|false|null)\b/y);
   if (keyword) return { kind: 'value', value: inferValue(keyword) };
   return (
+    dialect.readMultiline?.(cursor) ??
     readInlineContent(cursor, dialect) ??
     cursor.fail('expected a value here', cursor.at, {
       hint: 'Write a "string" in straight double quotes, a number, true, false or null.',

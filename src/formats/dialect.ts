@@ -1,3 +1,4 @@
+import type { Content } from '../model/check.ts';
 import type { Embedded, Script } from '../model/script.ts';
 import { literalText, type Placeholder, type Template } from '../model/template.ts';
 import type { Cursor } from './cursor.ts';
@@ -6,6 +7,8 @@ import type { Cursor } from './cursor.ts';
 export interface Dialect {
   /** Reads the placeholder at the cursor, if there is one. */
   readPlaceholder(cursor: Cursor): Placeholder | undefined;
+  /** Reads the multiline string at the cursor, if the format has them and there is one. */
+  readMultiline?(cursor: Cursor): Content | undefined;
   /** Told of each argument in another language, to set its placeholders' contexts or have it verified. */
   embed(language: Embedded['language'], template: Template): void;
   /** Signs that a backslash makes literal in a quoted string, besides the usual ones. */

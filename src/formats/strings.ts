@@ -70,31 +70,6 @@ export function readFileName(cursor: Cursor, dialect: Dialect): Template {
   return name.parts.length > 0 ? name : cursor.fail('expected a file name here');
 }
 
-export interface Multiline {
-  language: string;
-  template: Template;
-}
-
-const LANGUAGES = ['', 'json', 'xml', 'graphql', 'raw'];
-const MULTILINE_TEXT = /[^`{]+|\{|`(?!``)/y;
-
-export function readMultiline(cursor: Cursor, dialect: Dialect): Multiline {
-  cursor.expect('```');
-  const languageStart = cursor.at;
-  const language = cursor.take(/[^\s`]*/y);
-  if (!LANGUAGES.includes(language)) {
-    cursor.fail(`${language} is not a language of multiline strings`, languageStart, {
-      hint: 'Use json, xml, graphql, raw or none, and start the text on the next line.',
-    });
-  }
-  cursor.skipSpaces();
-  if (!cursor.match(/\r?\n/y)) cursor.fail('a multiline string starts on the line after its ```');
-  const reader = language === 'raw' ? { ...dialect, readPlaceholder: (): undefined => undefined } : dialect;
-  const template = readTemplate(cursor, reader, { plain: MULTILINE_TEXT });
-  cursor.expect('```', 'The multiline string is not closed.');
-  return { language, template };
-}
-
 function readBase64(cursor: Cursor): Buffer {
   const bytes = Buffer.from(cursor.take(/[A-Za-z\d+/=\s]*/y), 'base64');
   cursor.expect(';', 'Base64 data holds letters, digits, +, / and =, and ends with a semicolon.');

@@ -38,10 +38,10 @@ export interface Settings extends HurlSettings {
   workingDirectory: string;
   /** Files are shown by their path from here. */
   displayRoot: string;
-  /** The `variables` and `secrets` inputs. */
+  /** The `variables` and `secrets` inputs, and what the job supplies. */
   variables: Map<string, Assignment>;
   environment: Environment;
-  /** The env file, and what the event supplies. */
+  /** Looked at after the environment: the env file. */
   fallbackVariables: Map<string, Assignment>;
   headers: Field[];
   options: RequestOptions;

@@ -271,3 +271,13 @@ test('XML parsing loads no external entity', async (t) => {
   );
   assert.deepEqual([run.captures.text, api.paths()], ['&f;&w;', ['/xml']]);
 });
+
+test('a GraphQL string in an assert stands for its JSON', async (t) => {
+  const api = await serve(t, { '/': { query: '{ a }' } });
+  const graphql = `${FENCE}graphql\n{ a }\n${FENCE}`;
+  const run = await passing(
+    { 'a.hurl': [`GET ${api.url}`, 'HTTP 200', '[Asserts]', `body == ${graphql}`, graphql] },
+    ALL,
+  );
+  assert.deepEqual(run.counts, [1, 0, 0]);
+});

@@ -203,6 +203,8 @@ test('whatever a server sent arrives unchanged through a URL, a body or a filter
       assert.deepEqual(await runJq(program, json), [value]);
     }),
     300,
+    // Found by search: json-p3 refuses the \u form of a control character.
+    [['\r\n\t']],
   );
 });
 

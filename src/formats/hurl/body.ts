@@ -2,11 +2,12 @@ import type { Body } from '../../model/script.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
 import { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
-import { readInlineContent, readMultiline, readTemplate } from '../strings.ts';
+import { readInlineContent, readTemplate } from '../strings.ts';
 import { readJson, seesJson } from './json.ts';
 
 type WrittenBody = Exclude<Body, { kind: 'form' | 'multipart' }>;
 
+const LANGUAGES = ['', 'json', 'xml', 'graphql', 'raw'];
 const CONTENT_TYPES: Record<string, string> = { json: 'application/json', xml: 'application/xml' };
 const XML_ASIDE = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<\?[^]*?\?>|<!DOCTYPE[^[>]*(?:\[[^\]]*\]\s*)?>/y;
 
@@ -50,15 +51,29 @@ function toGraphQl({ span }: Template, dialect: Dialect): WrittenBody {
   return { kind: 'graphql', query, variables };
 }
 
+export function readMultiline(cursor: Cursor, dialect: Dialect): WrittenBody | undefined {
+  if (!cursor.accept('```')) return undefined;
+  const languageStart = cursor.at;
+  const language = cursor.take(/[^\s`]*/y);
+  if (!LANGUAGES.includes(language)) {
+    cursor.fail(`${language} is not a language of multiline strings`, languageStart, {
+      hint: 'Use json, xml, graphql, raw or none, and start the text on the next line.',
+    });
+  }
+  cursor.skipSpaces();
+  if (!cursor.match(/\r?\n/y)) cursor.fail('a multiline string starts on the line after its ```');
+  const reader = language === 'raw' ? { ...dialect, readPlaceholder: (): undefined => undefined } : dialect;
+  const template = readTemplate(cursor, reader, { plain: /[^`{]+|\{|`(?!``)/y });
+  cursor.expect('```', 'The multiline string is not closed.');
+  return language === 'graphql'
+    ? toGraphQl(template, dialect)
+    : { kind: 'text', template, contentType: CONTENT_TYPES[language] };
+}
+
 /** The body that starts here, if one does. */
 export function readBody(cursor: Cursor, dialect: Dialect): WrittenBody | undefined {
-  if (cursor.sees('```')) {
-    const { language, template } = readMultiline(cursor, dialect);
-    if (language === 'graphql') return toGraphQl(template, dialect);
-    return { kind: 'text', template, contentType: CONTENT_TYPES[language] };
-  }
   if (cursor.sees('<')) return { kind: 'text', template: readXml(cursor), contentType: CONTENT_TYPES.xml };
   if (seesJson(cursor))
     return { kind: 'text', template: readJson(cursor, dialect), contentType: CONTENT_TYPES.json };
-  return readInlineContent(cursor, dialect);
+  return readMultiline(cursor, dialect) ?? readInlineContent(cursor, dialect);
 }

@@ -6,6 +6,7 @@ import type { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
 import { isFunctionName } from '../options.ts';
 import { readTemplate } from '../strings.ts';
+import { readMultiline } from './body.ts';
 
 function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
   const start = cursor.at;
@@ -22,14 +23,16 @@ function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefine
 }
 
 export function hurlDialect(script: Script): Dialect {
-  return {
+  const dialect: Dialect = {
     script,
     escapable: '',
     hasJq: false,
     readPlaceholder: (cursor) => readPlaceholder(cursor, script),
     // Hurl inserts values as they are, and finds a bad query only when it runs it.
     embed: () => undefined,
+    readMultiline: (cursor) => readMultiline(cursor, dialect),
   };
+  return dialect;
 }
 
 /** Moves past blank lines and comments, to the first sign of the next thing. */
