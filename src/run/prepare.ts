@@ -6,9 +6,13 @@ import type { PlannedStep } from '../model/step.ts';
 import { orderSteps } from '../plan/order.ts';
 import { verify } from '../query/verify.ts';
 import { cached } from '../support/lazy.ts';
+import { stopGrowingYoungSpace } from '../support/memory.ts';
+
+const MANY_FILES = 10_000;
 
 /** Reads, orders and checks the files, and sends nothing. What is wrong is in each step's diagnostics. */
 export async function prepareSteps(files: Selection[], settings: Settings): Promise<PlannedStep[]> {
+  if (files.length > MANY_FILES) stopGrowingYoungSpace();
   const steps = orderSteps(await loadSteps(files, settings));
   const verdicts = new Map<string, Promise<unknown>>();
   for (const { script, folder, diagnostics } of steps) {

@@ -9,3 +9,11 @@ export function detached(text: string): string {
 export function trimmed<Item>(items: Item[]): Item[] {
   return items.length > 0 ? items.slice() : items;
 }
+
+/**
+ * When most new objects survive, as while thousands of files are parsed, V8 doubles the space for them
+ * again and again, up to 128 MB on Node 24, and never gives it back. This keeps it at its present size.
+ */
+export function stopGrowingYoungSpace(): void {
+  process.getBuiltinModule('node:v8').setFlagsFromString('--semi-space-growth-factor=1');
+}
