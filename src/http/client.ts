@@ -105,7 +105,7 @@ export class HttpClient {
     const calls: Call[] = [];
     for (let request = first, url = home; ;) {
       const isTrusted = url.origin === home.origin || options['location-trusted'];
-      const user = isTrusted ? (options.user ?? userOf(home)) : undefined;
+      const user = isTrusted ? (options.user ?? userOf(url) ?? userOf(home)) : userOf(url);
       const sent = isTrusted ? request : withoutCredentials(request);
       // Cookies ignore ports, but another port on the same host is another origin.
       const stored = (context.jar?.for(url) ?? []).filter(
@@ -117,13 +117,7 @@ export class HttpClient {
       );
       const written = this.settings.forwardsCookieSection ? request.cookies : sent.cookies;
       const cookies = [...inSendingOrder(stored), ...written];
-      const last = await this.call(
-        { ...sent, cookies },
-        url,
-        userOf(url) && url !== home ? userOf(url) : user,
-        context,
-        deadline,
-      );
+      const last = await this.call({ ...sent, cookies }, url, user, context, deadline);
       calls.push(last);
 
       const { status, headers } = last.response;

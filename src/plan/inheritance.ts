@@ -30,6 +30,11 @@ export class Inheritance<Found> {
   }
 }
 
+/** Says whether some dependency of a file has a capture of a name, before anything has run. */
+export function declaredCaptures(): Inheritance<true> {
+  return new Inheritance((step, name) => step.captureNames.includes(name) || undefined);
+}
+
 /** The names that a file reads and that some file of the run captures. */
 export function capturedNamesUsed(
   step: PlannedStep,

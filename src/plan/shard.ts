@@ -2,13 +2,13 @@
 import type { Shard } from '../model/result.ts';
 import type { PlannedStep } from '../model/step.ts';
 import { cached } from '../support/lazy.ts';
-import { capturedNamesUsed, Inheritance } from './inheritance.ts';
+import { capturedNamesUsed, declaredCaptures } from './inheritance.ts';
 
 type Links = Map<PlannedStep, PlannedStep[]>;
 
 /** For each file, the earlier files whose captures it uses without declaring a dependency. */
 function findVariableLinks(steps: PlannedStep[]): Links {
-  const declared = new Inheritance((step, name) => step.captureNames.includes(name) || undefined);
+  const declared = declaredCaptures();
   const latest = new Map<string, PlannedStep>();
   const links: Links = new Map();
   for (const step of steps) {

@@ -4,7 +4,7 @@ import { Problem, warning } from '../model/diagnostic.ts';
 import type { PlannedStep } from '../model/step.ts';
 import type { Placeholder } from '../model/template.ts';
 import type { Variable } from '../model/variable.ts';
-import { capturedNamesUsed, Inheritance } from '../plan/inheritance.ts';
+import { capturedNamesUsed, declaredCaptures, Inheritance } from '../plan/inheritance.ts';
 import { cached } from '../support/lazy.ts';
 import type { Outcome, RunContext } from './context.ts';
 import { skippedOutcome } from './file.ts';
@@ -27,6 +27,7 @@ export class Handover {
   /** For every captured name, the files that offer it to later ones, in run order. */
   private readonly providers = new Map<string, PlannedStep[]>();
   private readonly earlier = new Map<string, Map<PlannedStep, Earlier>>();
+  private readonly declared = declaredCaptures();
   private inheritance = this.newInheritance();
 
   constructor(private readonly context: RunContext) {}
@@ -74,10 +75,11 @@ export class Handover {
     for (const [name, count] of used) {
       const inherited = this.inheritance.find(step, name);
       // A clean-up must not take another file's value for the one that its own dependency failed to make.
-      const looksFurther = !inherited && rules.sharesVariables && !(cleanup && this.isPromised(step, name));
+      const isOwed = cleanup && this.declared.find(step, name);
+      const looksFurther = !inherited && rules.sharesVariables && !isOwed;
       const { variable = inherited, blockedBy } = looksFurther ? await this.findEarlier(name, count) : {};
       if (variable) captured.set(name, variable);
-      else missing.set(name, blockedBy);
+      else if (isOwed || count > 0) missing.set(name, blockedBy);
     }
     const variables = new Variables(captured, rules, settings, vault);
     if (missing.size === 0 && !cleanup) return { variables, jar };
@@ -97,15 +99,11 @@ export class Handover {
       : { variables, jar };
   }
 
-  private isPromised(step: PlannedStep, name: string): boolean {
-    return step.needs.some((link) => link.step.captureNames.includes(name));
-  }
-
   private skipCleanup(step: PlannedStep, { name, span }: Placeholder, isCapturedSomewhere: boolean): Outcome {
     const outcome = skippedOutcome(step, `${name} was never captured`);
     if (isCapturedSomewhere) return outcome;
-    const hint = 'Check the name, and that the file which captures it is part of this run.';
-    const problem = new Problem(`this clean-up is skipped: no file of this run captures ${name}`, {
+    const hint = 'Check the name, and name the file that captures it with #@needs.';
+    const problem = new Problem(`this clean-up is skipped: no file hands it ${name}`, {
       span,
       hint,
     });

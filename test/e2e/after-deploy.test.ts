@@ -109,3 +109,21 @@ test('SIGINT also ends a wait, and a filter that never ends', { skip: isWindows 
   const filtering = await failing({ 'a.barb': [`#GET^${api.url}/a`, '#|def f: f; f'] }, {}, { onStart });
   assertEach(filtering.errors, [/the run was cancelled/, /the jq program was cancelled/]);
 });
+
+test("a clean-up takes neither another file's value for its dependency's, nor offence at a private capture", async (t) => {
+  const api = await serve(t, { '/other': { id: 1 }, '/create': reply(500) });
+  const run = await failing(
+    {
+      'a.barb': [`#POST^${api.url}/other`, '#ID$$.id'],
+      'b.barb': [`#POST^${api.url}/create`, '#ID$$.id'],
+      'c.barb': [`#GET^${api.url}/read`, '#@needs: b.barb'],
+      'd.hurl': [`GET ${api.url}/other`, 'HTTP 200', '[Captures]', 'STAGE: jsonpath "$.id"'],
+      'x.barb': [`#DELETE^${api.url}/orders/{ID}`, '#@needs: c.barb', '#@cleanup: true'],
+      'y.barb': [`#DELETE^${api.url}/stages/{STAGE}`, '#@cleanup: true'],
+      'z.barb': [`#DELETE^${api.url}/typo/{ODRER}`, '#@cleanup: true'],
+    },
+    { files: '.', variables: 'STAGE=test' },
+  );
+  assert.deepEqual(api.paths(), ['/other', '/create', '/other', '/stages/test']);
+  assertEach(run.warnings, [/^z.barb:1 this clean-up is skipped: no file hands it ODRER/]);
+});
