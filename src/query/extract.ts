@@ -60,19 +60,33 @@ const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Pro
     (await import('./xpath.ts')).selectXPath(await body.markup(), expression),
 };
 
-export async function extract({ query, filters }: Extraction, scope: Scope): Promise<Found> {
-  let { span } = query;
+export async function runQuery(query: Extraction['query'], scope: Scope): Promise<Found> {
   try {
     const [argument] = query.arguments;
-    let found = await QUERIES[query.name](scope, argument ? scope.render(argument) : '');
-    for (const filter of filters) {
-      span = filter.span;
+    return await QUERIES[query.name](scope, argument ? scope.render(argument) : '');
+  } catch (error) {
+    throw placed(error, query.span);
+  }
+}
+
+export async function applyFilters(
+  filters: Extraction['filters'],
+  queried: Found,
+  scope: Scope,
+): Promise<Found> {
+  let found = queried;
+  for (const filter of filters) {
+    try {
       const { applyFilter } = await import('./filters.ts');
       const values = filter.arguments.map((template) => scope.render(template));
       found = await applyFilter(filter.name, found, values, scope);
+    } catch (error) {
+      throw placed(error, filter.span);
     }
-    return found;
-  } catch (error) {
-    throw placed(error, span);
   }
+  return found;
+}
+
+export async function extract({ query, filters }: Extraction, scope: Scope): Promise<Found> {
+  return applyFilters(filters, await runQuery(query, scope), scope);
 }

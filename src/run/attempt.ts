@@ -1,17 +1,15 @@
 // One try of one entry: send, capture, check.
 import { TransportProblem } from '../http/request.ts';
-import type { Capture, Check } from '../model/check.ts';
+import type { Check } from '../model/check.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/script.ts';
-import { toText, typeName } from '../model/value.ts';
 import { ResponseBody } from '../query/body.ts';
-import { extract } from '../query/extract.ts';
 import type { Scope } from '../query/scope.ts';
 import { now } from '../support/clock.ts';
 import { lazy } from '../support/lazy.ts';
-import { detached } from '../support/memory.ts';
+import { hideUncaptured, runCapture } from './captures.ts';
 import type { Attempt, FileContext } from './context.ts';
 import { locate, readContent } from './file-access.ts';
 import { prepareRequest } from './request.ts';
@@ -69,38 +67,6 @@ async function runChecks(
   return failed;
 }
 
-async function runCapture(
-  capture: Capture,
-  attempt: Attempt,
-  scope: Scope,
-  context: FileContext,
-): Promise<void> {
-  const found = await extract(capture.extraction, scope);
-  if (!capture.name) {
-    attempt.shown ??= [];
-    if (found !== undefined) attempt.shown.push(found);
-    return;
-  }
-  const name = scope.render(capture.name);
-  if (found === undefined || (found === null && capture.isFilter)) {
-    const hint = 'Compare the query with the response.';
-    throw new Problem(`nothing was found for ${name}`, {
-      expected: 'a value',
-      actual: found === null ? 'null' : 'nothing',
-      hint,
-    });
-  }
-  const value = typeof found === 'string' && !capture.isFilter ? detached(found) : found;
-  if (!capture.secret) context.vault.consider(name, toText(value));
-  else if (typeof value === 'string') context.vault.add(value, name);
-  else
-    throw new Problem(`only a string can be redacted, and this is a ${typeName(value)}`, {
-      hint: 'Add toString.',
-    });
-  context.variables.set(name, { value, fromServer: true });
-  attempt.captures.set(name, value);
-}
-
 const checksStatus = (check: Check): boolean =>
   check.kind === 'predicate' && check.extraction.query.name === 'status';
 
@@ -108,7 +74,8 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
   const { entry } = attempt;
   const { source, rules } = context.step.script;
   const { status, statusText } = scope.exchange.last.response;
-  if (entry.gates.length > 0 && (await runChecks(entry.gates, attempt, scope, context)).length > 0) return;
+  if (entry.gates.length > 0 && (await runChecks(entry.gates, attempt, scope, context)).length > 0)
+    return hideUncaptured(entry.captures, scope, context.vault);
 
   const hasErrorStatus = entry.failsOnErrorStatus && context.settings.failOnStatus && status >= 400;
   if (hasErrorStatus) {
@@ -118,6 +85,7 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
       hint: status < 500 ? `If that is the right answer, add #?status == ${status}` : undefined,
     });
     attempt.errors.push(diagnose(problem, 'check', source, entry.span));
+    await hideUncaptured(entry.captures, scope, context.vault);
   } else if (rules.alwaysDecodes) scope.body.bytes();
 
   const captureErrors: Diagnostic[] = [];

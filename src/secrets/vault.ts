@@ -100,13 +100,21 @@ export class Vault {
     return this.names.get(value);
   }
 
+  /** A variable's or a capture's value, unless it is a word that any JSON holds. */
+  addValue(value: string, name: string): void {
+    if (!/^(?:true|false|null)$/.test(value)) this.add(value, name);
+  }
+
+  isSecretVariable(name: string): boolean {
+    const { mask, unmask } = this.policy;
+    return !unmask.has(name.toLowerCase()) && (mask.has('*') || this.isSecretField(name));
+  }
+
   /** A variable or a capture, which is secret if its name or its shape says so. */
   consider(name: string, value: string): void {
-    const { mask, unmask } = this.policy;
-    if (unmask.has(name.toLowerCase())) this.exempt.add(value);
-    else if (mask.has('*') || this.isSecretField(name)) {
-      if (!/^(?:true|false|null)$/.test(value)) this.add(value, name);
-    } else this.considerText(value, name);
+    if (this.isSecretVariable(name)) this.addValue(value, name);
+    else if (this.policy.unmask.has(name.toLowerCase())) this.exempt.add(value);
+    else this.considerText(value, name);
   }
 
   /** A value or a URL that is not secret as a whole, but may hold a password, a JWT or a secret field. */

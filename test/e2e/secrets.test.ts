@@ -218,3 +218,29 @@ test("an application's .env masks in the job only what a file uses", async (t) =
   assert.deepEqual(run.runner.masks, ['used-value']);
   assert.match(run.output, /^::add-mask::/);
 });
+
+test('a secret capture that does not complete still hides its value', async (t) => {
+  const planted = ['gate', 'status', 'header', 'filter', 'unmatched', 'list'].map(
+    (name) => `${name}-4f9a27c1`,
+  );
+  const [gate, status, header, filter, unmatched, list] = planted;
+  const api = await serve(t, {
+    '/gate': reply(201, { value: gate, note: 'still-readable' }),
+    '/status': reply(500, { value: status }, { 'X-Value': header }),
+    '/rest': { filter, unmatched, list: [list], number: 918273645 },
+  });
+  const hurl = (path, capture) => [`GET ${api.url}${path}`, 'HTTP 200', '[Captures]', `${capture} redact`];
+  const files = {
+    'gate.hurl': [...hurl('/gate', 'a: jsonpath "$.value"'), 'note: jsonpath "$.note"'],
+    'status.barb': [`#GET^${api.url}/status`, '#TOKEN$$.value', '#PIN?header "X-Value"'],
+    'filter.hurl': hurl('/rest', 'b: jsonpath "$.filter" toInt'),
+    'unmatched.barb': [`#GET^${api.url}/rest`, '#SESSION?jsonpath "$.unmatched" regex "Bearer (.+)"'],
+    'list.hurl': hurl('/rest', 'c: jsonpath "$.list" nth 1'),
+    'number.hurl': hurl('/rest', 'd: jsonpath "$.number"'),
+  };
+  const run = await failing(files, { files: '.', mask: 'PIN', ...ALL_REPORTS });
+  assert.deepEqual([run.counts, run.captures], [[0, 6, 0], {}]);
+  const written = everythingWritten(run);
+  for (const secret of [...planted, '918273645']) assert.ok(!written.includes(secret), secret);
+  assert.match(run.summary, /still-readable/);
+});
