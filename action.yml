@@ -61,7 +61,7 @@ inputs:
   cacert:
     description: The certificate authorities to trust in place of the usual ones, as a path or PEM text.
   cert:
-    description: A client certificate, as a path or PEM text.
+    description: A client certificate, as a path or PEM text. For a locked key, put a colon and its password after the path.
   key:
     description: The client certificate's key, as a path or PEM text.
   jq-path:

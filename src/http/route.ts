@@ -133,7 +133,7 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
   const origin = endpointOf(url);
   const destination = redirected(origin, options['connect-to'] ?? []);
   const proxy = options['unix-socket'] ? undefined : findProxy(origin, options, settings);
-  const { cacert, cert, key, insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
+  const { cacert, cert, certPassword, key, insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
   const identity = [
     url.origin,
     destination.host,
@@ -143,7 +143,16 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
     ipv4,
     ipv6,
   ];
-  const security = [cacert, cert, key, insecure, pinnedpubkey, options['http1.0'], options['http1.1']];
+  const security = [
+    cacert,
+    cert,
+    certPassword,
+    key,
+    insecure,
+    pinnedpubkey,
+    options['http1.0'],
+    options['http1.1'],
+  ];
   return {
     origin,
     destination,

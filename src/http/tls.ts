@@ -11,7 +11,7 @@ import {
 } from 'node:tls';
 import { Problem } from '../model/diagnostic.ts';
 import type { Certificate } from '../model/exchange.ts';
-import type { RequestOptions } from '../model/options.ts';
+import { isPem, isPublicKeyHash, type RequestOptions } from '../model/options.ts';
 import { digest } from '../support/builtins.ts';
 import { decodeFile } from '../support/charset.ts';
 import { errorCode, errorMessage, fileErrorReason } from '../support/errors.ts';
@@ -19,9 +19,6 @@ import { cached } from '../support/lazy.ts';
 import type { Endpoint } from './route.ts';
 
 const contexts = new Map<string, SecureContext>();
-
-/** An input may hold the PEM text itself, straight from a secret, in place of a path. */
-const isPem = (value: string): boolean => value.includes('-----BEGIN ');
 
 function readOptionFile(option: string, path: string): Buffer {
   try {
@@ -40,10 +37,8 @@ function readPem(option: string, value: string | undefined): string | undefined 
   });
 }
 
-function createContext({ cacert, cert, key }: RequestOptions): SecureContext {
-  const [, path = cert, passphrase] =
-    (cert && !isPem(cert) && /^((?:[A-Za-z]:[\\/])?[^:]*):(.*)$/s.exec(cert)) || [];
-  const certificate = readPem('cert', path);
+function createContext({ cacert, cert, key, certPassword: passphrase }: RequestOptions): SecureContext {
+  const certificate = readPem('cert', cert);
   // As in curl, the key may be in the certificate's file.
   const material = {
     ca: readPem('cacert', cacert),
@@ -69,7 +64,7 @@ export function startTls(
   options: RequestOptions,
   offersHttp2: boolean,
 ): TLSSocket {
-  const name = [options.cacert, options.cert, options.key].join('\n');
+  const name = [options.cacert, options.cert, options.certPassword, options.key].join('\n');
   return connect({
     socket,
     host,
@@ -82,7 +77,7 @@ export function startTls(
 }
 
 function pinnedHashes(pin: string): string[] {
-  if (pin.startsWith('sha256//')) return pin.split(';').map((hash) => hash.trim().replace('sha256//', ''));
+  if (isPublicKeyHash(pin)) return pin.split(';').map((hash) => hash.trim().replace('sha256//', ''));
   const bytes = readOptionFile('pinnedpubkey', pin);
   try {
     const der = isPem(bytes.toString())

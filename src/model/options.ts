@@ -64,7 +64,15 @@ interface ValueOfKind {
   verbosity: 'brief' | 'verbose' | 'debug';
 }
 
-export type RequestOptions = { [Name in OptionName]?: ValueOfKind[(typeof OPTION_KINDS)[Name]] };
+export type RequestOptions = { [Name in OptionName]?: ValueOfKind[(typeof OPTION_KINDS)[Name]] } & {
+  /** What followed the colon of `cert`. */
+  certPassword?: string;
+};
+
+/** In place of a path, an option may hold the PEM text itself, straight from a secret. */
+export const isPem = (text: string): boolean => text.includes('-----BEGIN ');
+
+export const isPublicKeyHash = (text: string): boolean => text.startsWith('sha256//');
 
 /** Turning one of these on turns the others of its group off. */
 const EXCLUSIVE: readonly OptionName[][] = [

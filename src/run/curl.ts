@@ -1,7 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { displayName } from '../files/read.ts';
 import { headerValue, isNamed } from '../model/exchange.ts';
-import { OPTION_KINDS, type OptionName, type RequestOptions } from '../model/options.ts';
+import {
+  isPem,
+  isPublicKeyHash,
+  OPTION_KINDS,
+  type OptionName,
+  type RequestOptions,
+} from '../model/options.ts';
 import type { PreparedRequest } from './context.ts';
 
 /** The options that curl has under the same name. */
@@ -10,13 +16,18 @@ const SHARED_OPTIONS =
   location location-trusted limit-rate netrc netrc-file netrc-optional path-as-is pinnedpubkey proxy resolve
   unix-socket user`.split(/\s+/) as OptionName[];
 
+function certificateArgument(path: string, password: string | undefined): string {
+  return path.replaceAll(':', '\\:') + (password === undefined ? '' : `:${password}`);
+}
+
 function optionArguments(options: RequestOptions, root: string): string[] {
   return SHARED_OPTIONS.flatMap((name) => {
     const value = options[name];
     if (typeof value === 'boolean' || value === undefined) return value ? [`--${name}`] : [];
     const shown = (text: string): string => {
-      if (OPTION_KINDS[name] !== 'path' || text.startsWith('sha256//')) return text;
-      return text.includes('-----BEGIN ') ? `${name}.pem` : displayName(text, root);
+      if (OPTION_KINDS[name] !== 'path' || isPublicKeyHash(text)) return text;
+      const path = isPem(text) ? `${name}.pem` : displayName(text, root);
+      return name === 'cert' ? certificateArgument(path, options.certPassword) : path;
     };
     return [value].flat().flatMap((each) => [`--${name}`, shown(String(each))]);
   });

@@ -1,5 +1,5 @@
 // Turns an entry into a request, by filling in its variables.
-import { resolve } from 'node:path';
+import { setPathOption } from '../files/option-paths.ts';
 import { placed, Problem } from '../model/diagnostic.ts';
 import { headerValue, type Header } from '../model/exchange.ts';
 import { OPTION_KINDS, setOption, type RequestOptions } from '../model/options.ts';
@@ -36,15 +36,17 @@ export function resolveOptions(entry: Entry, context: FileContext): RequestOptio
   const options = entry.options.length > 0 ? { ...defaults } : defaults;
   for (const { name, value } of entry.options) {
     const isPath = OPTION_KINDS[name] === 'path';
-    let text = isPath ? variables.renderPathToRead(value) : variables.render(value);
-    if (isPath && !/^sha256\/\/|-----BEGIN /.test(text)) {
-      // What follows a certificate's colon is its password, which must not be tidied as a path.
-      const [, path = text, password = ''] = (name === 'cert' && /^(.{2,}?)(:.*)$/s.exec(text)) || [];
-      text = resolve(rules.optionPathsFromFile ? step.folder : settings.workingDirectory, path) + password;
-    }
+    const text = isPath ? variables.renderPathToRead(value) : variables.render(value);
     try {
       if (name === 'header') parseHeaderOption(text);
-      setOption(options, name, text);
+      if (!isPath) setOption(options, name, text);
+      else
+        setPathOption(
+          options,
+          name,
+          text,
+          rules.optionPathsFromFile ? step.folder : settings.workingDirectory,
+        );
     } catch (error) {
       throw placed(error, value.span);
     }
@@ -61,13 +63,14 @@ export function renderHeader({ name, value }: Field, variables: Variables): Head
   });
 }
 
-export function considerCredentials(url: string, { user, proxy, cert }: RequestOptions, vault: Vault): void {
+export function considerCredentials(
+  url: string,
+  { user, proxy, certPassword }: RequestOptions,
+  vault: Vault,
+): void {
   if (!vault.detects) return;
-  const passwords = [
-    user && splitOnce(user, ':')[1],
-    cert?.includes('-----BEGIN ') ? '' : /^.{2,}?:(.*)$/s.exec(cert ?? '')?.[1],
-  ];
-  for (const password of passwords) if (password) vault.add(password, 'PASSWORD');
+  for (const password of [user && splitOnce(user, ':')[1], certPassword])
+    if (password) vault.add(password, 'PASSWORD');
   if (proxy) vault.considerText(proxy.includes('://') ? proxy : `//${proxy}`);
   vault.considerText(url);
 }

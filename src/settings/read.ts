@@ -1,10 +1,11 @@
 // The inputs that the Action and the `barb` command share.
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { setPathOption } from '../files/option-paths.ts';
 import { BARB_RULES } from '../formats/barb/parse.ts';
 import { readHeader, readUrl, type Line } from '../formats/barb/preamble.ts';
 import { Problem } from '../model/diagnostic.ts';
-import type { RequestOptions } from '../model/options.ts';
+import { isPem, type RequestOptions } from '../model/options.ts';
 import type { Shard } from '../model/result.ts';
 import { emptyScript, type Script } from '../model/script.ts';
 import { REPORT_FORMATS, type Environment, type ReportPaths, type Settings } from '../model/settings.ts';
@@ -53,21 +54,19 @@ function parseShard(text: string): Shard | undefined {
 }
 
 function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): RequestOptions {
-  const pem = (name: string): string | undefined => {
-    const text = inputs.text(name);
-    if (!text?.includes('-----BEGIN ')) return text && resolve(workingDirectory, text.replaceAll('\\', '/'));
-    if (text.includes('PRIVATE KEY')) vault.add(text, name);
-    return text;
-  };
-  return {
+  const options: RequestOptions = {
     'max-time': inputs.duration('timeout', 's') ?? 30_000,
     retry: inputs.integer('retry', 0) ?? 0,
     'retry-interval': inputs.duration('retry-interval') ?? 1000,
     insecure: inputs.boolean('insecure'),
-    cacert: pem('cacert'),
-    cert: pem('cert'),
-    key: pem('key'),
   };
+  for (const name of ['cacert', 'cert', 'key'] as const) {
+    const text = inputs.text(name);
+    if (text === undefined) continue;
+    if (isPem(text) && text.includes('PRIVATE KEY')) vault.add(text, name);
+    setPathOption(options, name, text, workingDirectory);
+  }
+  return options;
 }
 
 function readWorkingDirectory(inputs: Inputs, root: string): string {

@@ -69,3 +69,8 @@ export function percentEncode(text: string, unsafe: RegExp = /[^\w.~-]+/g): stri
 export function percentDecode(text: string): string {
   return text.replace(/(?:%[\da-f]{2})+/gi, (run) => Buffer.from(run.replaceAll('%', ''), 'hex').toString());
 }
+
+/** A path as Windows spells it means the same file on every system. */
+export function withForwardSlashes(path: string): string {
+  return path.replaceAll('\\', '/');
+}

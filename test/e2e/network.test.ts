@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
+import { createPrivateKey } from 'node:crypto';
 import { createSecureServer } from 'node:http2';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
-import { assertEach, failing, passing } from '../support/run.ts';
+import { assertEach, failing, isWindows, passing } from '../support/run.ts';
 import { reply, serve, serveRaw, silence } from '../support/server.ts';
 import { authority, identity, serveTls } from '../support/tls.ts';
 
@@ -239,4 +240,29 @@ test('a server that refuses a large upload early is heard', async (t) => {
     'a.barb': [`#POST^${api.url}`, '#@body-file: big.bin', '#STATUS?status', '#?status == 413'],
   });
   assert.equal(run.outputs.STATUS, '413');
+});
+
+test("a client certificate's path and password are each taken whole", async (t) => {
+  const own = identity();
+  const api = await serveTls(t, { '/broken': reply(500) }, { ca: authority, requestCert: true });
+  const passphrase = 'a\\b//c/../d:e';
+  const locked = createPrivateKey(own.key).export({
+    type: 'pkcs8',
+    format: 'pem',
+    cipher: 'aes-256-cbc',
+    passphrase,
+  });
+  // On Windows every full path has a colon.
+  const folder = isWindows ? 'v1' : 'v:1';
+  const files = {
+    'ca.pem': authority,
+    'certs/locked.pem': own.cert + locked,
+    'a.barb': `#GET^${api.url}/broken`,
+    [`${folder}/certs/open.pem`]: own.cert + own.key,
+    [`${folder}/b.barb`]: [`#GET^${api.url}/`, '#@cert: certs\\open.pem'],
+  };
+  const run = await failing(files, { cacert: 'ca.pem', cert: `certs\\locked.pem:${passphrase}` });
+  assert.deepEqual(api.paths().sort(), ['/', '/broken']);
+  assertEach(run.errors, [/^a.barb:1 the server answered 500/]);
+  assert.match(run.log, /--cert 'certs\/locked.pem:'"\$PASSWORD"/);
 });

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
+import { setPathOption } from '../../files/option-paths.ts';
 import { readTextFile } from '../../files/read.ts';
 import { parseCookieLine } from '../../formats/cookie-file.ts';
 import { isFunctionName } from '../../formats/options.ts';
@@ -84,13 +85,8 @@ function readOptions(flags: FlagValues): RequestOptions {
       if (name === 'header') parseHeaderOption(text);
       if (name === 'no-header' && text.trim() === '')
         throw new Problem('--no-header needs the name of a header');
-      const isPath = OPTION_KINDS[name] === 'path' && name !== 'cert' && !text.startsWith('sha256//');
-      setOption(
-        options,
-        name,
-        isPath ? resolve(text) : text,
-        name === 'max-time' || name === 'connect-timeout' ? 's' : 'ms',
-      );
+      if (OPTION_KINDS[name] === 'path') setPathOption(options, name, text, process.cwd());
+      else setOption(options, name, text, name === 'max-time' || name === 'connect-timeout' ? 's' : 'ms');
     }
   }
   return options;
