@@ -4,7 +4,7 @@ import type { Placeholder } from '../model/template.ts';
 import { toJsonText, toText } from '../model/value.ts';
 import type { Variable } from '../model/variable.ts';
 import { isJson } from '../support/json-text.ts';
-import { escapeMarkup, escapeRegExp, percentEncode } from '../support/text.ts';
+import { escapeMarkup, escapeRegExp, percentEncode, splitOnce } from '../support/text.ts';
 
 export type BodyFormat = 'json' | 'form' | 'xml' | 'plain';
 
@@ -14,6 +14,9 @@ export interface Surroundings {
   isLast: boolean;
   bodyFormat: BodyFormat;
 }
+
+/** A URL parser removes `.`, and `..` with the segment before it: `DELETE /orders/.` is sent to the whole list. */
+const DOT_SEGMENT = /\/(?:\.|%2e){1,2}(?:\/|$)/i;
 
 const insideJsonString = (text: string): string => JSON.stringify(text).slice(1, -1);
 
@@ -39,7 +42,15 @@ function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surro
     }
   }
   // A captured path keeps its slashes, and at the end of the URL its query.
-  return percentEncode(text, isLast ? /[#\\\s]+/g : /[?#\\\s]+/g);
+  const encoded = percentEncode(text, isLast ? /[#\\\s]+/g : /[?#\\\s]+/g);
+  const [segments] = splitOnce(before.slice(before.lastIndexOf('/')) + encoded, '?');
+  if (!DOT_SEGMENT.test(segments)) return encoded;
+  return refuse(
+    placeholder,
+    text,
+    "came from a response and would change the URL's path",
+    'Check the query that captured it.',
+  );
 }
 
 function inBody({ value, fromServer }: Variable, quoted: boolean, format: BodyFormat): string {

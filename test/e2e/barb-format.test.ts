@@ -256,6 +256,24 @@ test('a captured path or URL can be followed, but cannot change the host or add 
   ]);
 });
 
+test('a captured id cannot move a request to another path', async (t) => {
+  const ids = ['..', '.', '../admin', 'a/%2E%2e/%2e%2e', '..?a=1', 'v1..2/.hidden?back=/../'];
+  const api = await serve(t, { '/ids': ids });
+  const files = ids.map((_, index) => [`b${index}.barb`, `#DELETE^${api.url}/orders/{ID${index}}`]);
+  const run = await failing({
+    'a.barb': [`#GET^${api.url}/ids`, ...ids.map((_, index) => `#ID${index}$$[${index}]`)],
+    ...Object.fromEntries(files),
+  });
+  assert.deepEqual(
+    api.requests.map(({ url }) => url),
+    ['/ids', '/orders/v1..2/.hidden?back=/../'],
+  );
+  assertEach(
+    run.errors,
+    Array(5).fill(/^b\d.barb:1 ID\d came from a response and would change the URL's path/),
+  );
+});
+
 const systemJq = () => execFileSync('sh', ['-c', 'command -v jq || true'], { encoding: 'utf8' }).trim();
 
 test('jq-path runs that program, with no environment', { skip: isWindows || !systemJq() }, async (t) => {
