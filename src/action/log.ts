@@ -1,7 +1,7 @@
 import * as core from '@actions/core';
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { allDiagnostics } from '../model/result.ts';
-import { inert, oneLine } from '../report/plain-text.ts';
+import { inert, inertLine } from '../report/plain-text.ts';
 import type { Redacted, RedactedRun } from '../report/redact.ts';
 
 /** The runner keeps this many errors, and as many warnings, of a step. */
@@ -37,7 +37,7 @@ export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): vo
   ];
   // No title: the runner does not hide secrets there.
   const place = {
-    file: file && inert(oneLine(file)),
+    file: file && inertLine(file),
     startLine: line,
     startColumn: column,
     endColumn: column && column + length - 1,

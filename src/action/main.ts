@@ -3,7 +3,7 @@ import * as core from '@actions/core';
 import { diagnose, Problem } from '../model/diagnostic.ts';
 import { succeeded } from '../model/result.ts';
 import { renderMarkdown } from '../report/markdown.ts';
-import { inert, oneLine } from '../report/plain-text.ts';
+import { inertLine } from '../report/plain-text.ts';
 import { publish } from '../report/publish.ts';
 import { Redactor, type RedactedRun } from '../report/redact.ts';
 import { fileLine, renderProblems, totalLine } from '../report/terminal.ts';
@@ -60,7 +60,7 @@ export async function runAction(): Promise<number> {
 
   const log = new Log();
   const observer: Observer = {
-    progress: (message) => log.add(inert(oneLine(redactor.text(message)))),
+    progress: (message) => log.add(inertLine(redactor.text(message))),
     finished: (_, { result }) => log.add(fileLine(result)),
   };
   const finished = await perform(inputs, settings, vault, observer, signal);

@@ -6,7 +6,7 @@ import { Pattern } from '@actions/glob/lib/internal-pattern.js';
 import { checkFileCount, statOf, walk, type FoundFile } from '../files/find.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { errorMessage } from '../support/errors.ts';
-import { nonEmptyLines, unquote } from '../support/text.ts';
+import { nonEmptyLines, unquote, withForwardSlashes } from '../support/text.ts';
 
 const [FOLDER, FILE] = [1, 2];
 
@@ -15,7 +15,7 @@ class Glob {
   private readonly pattern: Pattern;
 
   constructor(written: string, base: string) {
-    const text = written.replaceAll('\\', '/').replace(/^~(?=\/)/, () => homedir());
+    const text = withForwardSlashes(written).replace(/^~(?=\/)/, () => homedir());
     // A path that exists is taken as it is, even with brackets in it; `..` is resolved, which the library refuses.
     const literalEnd = statOf(resolve(base, text))
       ? text.length

@@ -1,5 +1,5 @@
 // From the inputs to a finished run: either by sending requests, or by merging the shards' reports.
-import { isRequestFile, type FoundFile } from '../files/find.ts';
+import { isReportFile, isRequestFile, type FoundFile } from '../files/find.ts';
 import { displayName } from '../files/read.ts';
 import { isError, Problem } from '../model/diagnostic.ts';
 import { runOf } from '../model/result.ts';
@@ -34,7 +34,7 @@ async function merge(patterns: string, settings: Settings, inputs: Inputs): Prom
     throw new Problem('shard and merge-reports are both set', {
       hint: 'Merge in a job of its own, after the shards.',
     });
-  const found = select(patterns, settings, inputs, (path) => /\.json$/i.test(path));
+  const found = select(patterns, settings, inputs, isReportFile);
   const files = new Map(
     found.map(({ path, realPath }) => [realPath, { path, name: displayName(path, settings.displayRoot) }]),
   );

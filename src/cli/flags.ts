@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { Problem } from '../model/diagnostic.ts';
-import { didYouMean } from '../support/text.ts';
+import { didYouMean, parseBoolean } from '../support/text.ts';
 
 export interface Flag {
   short?: string;
@@ -74,7 +74,7 @@ export function parseFlags(args: string[], table: FlagTable, values: FlagValues)
     if (!flag) throw unknownFlag(token.rawName, table);
     if (flag.value && token.value === undefined)
       throw new Problem(`${token.rawName} needs a value: ${flag.value}`);
-    if (!flag.value && !/^(?:true|false)$/i.test(token.value ?? 'true'))
+    if (!flag.value && parseBoolean(token.value ?? 'true') === undefined)
       throw new Problem(`${token.rawName} takes no value`);
     values.set(token.name, token.value ?? 'true');
   }

@@ -21,6 +21,8 @@ const PASSED_OVER = ['node_modules', '.git'];
 
 export const isRequestFile = (path: string): boolean => /\.(?:barb|hurl)$/i.test(path);
 
+export const isReportFile = (path: string): boolean => /\.json$/i.test(path);
+
 export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path);
@@ -42,7 +44,7 @@ function naturalKey(path: string): string {
   return `${padded.toLowerCase().replaceAll(sep, '\x01')}\0${path}`;
 }
 
-export function inNaturalOrder(files: FoundFile[]): FoundFile[] {
+function inNaturalOrder(files: FoundFile[]): FoundFile[] {
   return files
     .map((file) => ({ file, key: naturalKey(file.path) }))
     .sort((left, right) => (left.key < right.key ? -1 : 1))

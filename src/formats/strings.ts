@@ -65,7 +65,7 @@ export function readRegexLiteral(cursor: Cursor, dialect: Dialect): Template {
   return literalTemplate(text, span);
 }
 
-export function readFileName(cursor: Cursor, dialect: Dialect): Template {
+function readFileName(cursor: Cursor, dialect: Dialect): Template {
   const name = readTemplate(cursor, dialect, { plain: /[^#;{}\s\\]+/y, escapable: '#; {}' });
   return name.parts.length > 0 ? name : cursor.fail('expected a file name here');
 }

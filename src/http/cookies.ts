@@ -1,10 +1,10 @@
 import { isIP } from 'node:net';
 import type { Cookie } from '../model/cookie.ts';
 import { headerValues, type Header } from '../model/exchange.ts';
-import { isLoopback } from './route.ts';
+import { isLoopback, withoutBrackets } from './route.ts';
 
 const MOST_COOKIES = 3000;
-const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
+const hostOf = (url: URL): string => withoutBrackets(url.hostname);
 const keyOf = ({ name, domain, path }: Cookie): string => `${domain}\n${path}\n${name}`;
 const isExpired = ({ expires }: Cookie): boolean => expires !== 0 && expires * 1000 <= Date.now();
 

@@ -26,7 +26,7 @@ export interface Route {
   key: string;
 }
 
-const withoutBrackets = (host: string): string => host.replace(/^\[|\]$/g, '');
+export const withoutBrackets = (host: string): string => host.replace(/^\[|\]$/g, '');
 const HOST = String.raw`(\[[^\]]*\]|[^:]*)`;
 
 export function placeOf({ host, port }: Endpoint): string {

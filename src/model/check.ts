@@ -158,6 +158,9 @@ export type Check = { span: Span } & (
   | { kind: 'schema'; path: string }
 );
 
+export const checksStatus = (check: Check): boolean =>
+  check.kind === 'predicate' && check.extraction.query.name === 'status';
+
 export interface Capture {
   /** Without a name, the result is shown in place of the body. */
   name?: Template;

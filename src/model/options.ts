@@ -1,3 +1,4 @@
+import { parseBoolean } from '../support/text.ts';
 import { parseDuration, type TimeUnit } from '../support/units.ts';
 import { Problem } from './diagnostic.ts';
 
@@ -90,7 +91,7 @@ function parseValue(name: OptionName, text: string, bareUnit: TimeUnit): ValueOf
   };
   switch (OPTION_KINDS[name]) {
     case 'boolean':
-      return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : refuse('true or false');
+      return parseBoolean(text) ?? refuse('true or false');
     case 'count':
       return /^(?:-1|\d+)$/.test(text) ? Number(text) : refuse('a whole number, or -1 for no limit');
     case 'natural':

@@ -9,6 +9,14 @@ const INEXACT_NUMBER = /(?:^|[\s:,[])(?:-?\d+[.eE]|-?\d{16}|-0)/;
 
 export type Location = readonly (string | number)[];
 
+/** The keys that a JSON Pointer names. */
+export function pointerSteps(pointer: string): string[] {
+  return pointer
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
 export function checkDepth(text: string): void {
   if (isNestedDeeperThan(text, MAX_JSON_DEPTH)) {
     throw new Problem(`the JSON is nested past the limit of ${grouped(MAX_JSON_DEPTH)} levels`);

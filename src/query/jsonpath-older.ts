@@ -3,7 +3,7 @@ import { JSONPath } from 'jsonpath-plus';
 import { Problem } from '../model/diagnostic.ts';
 import type { Value } from '../model/value.ts';
 import { errorMessage } from '../support/errors.ts';
-import type { JsonDocument } from './json.ts';
+import { pointerSteps, type JsonDocument } from './json.ts';
 import type { Match } from './jsonpath.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
@@ -26,10 +26,7 @@ export function findOlder(document: JsonDocument, path: string): Promise<Match[]
         Found[] | undefined;
       return (found ?? []).map(({ value, pointer }) => ({
         value,
-        location: pointer
-          .split('/')
-          .slice(1)
-          .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~')),
+        location: pointerSteps(pointer),
       }));
     } catch (error) {
       throw new Problem(`the JSONPath failed: ${errorMessage(error)}`);

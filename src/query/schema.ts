@@ -11,7 +11,7 @@ import { decodeFile } from '../support/charset.ts';
 import { errorMessage, fileErrorReason } from '../support/errors.ts';
 import { cached } from '../support/lazy.ts';
 import { counted } from '../support/text.ts';
-import type { JsonDocument, Location } from './json.ts';
+import { pointerSteps, type JsonDocument, type Location } from './json.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
 const MOST_FAULTS_SHOWN = 10;
@@ -68,8 +68,7 @@ function toJsonPath(location: Location): string {
 async function explain(fault: ErrorObject, document: JsonDocument): Promise<Problem> {
   const location: (string | number)[] = [];
   let value = document.root;
-  for (const escaped of fault.instancePath.split('/').slice(1)) {
-    const key = escaped.replaceAll('~1', '/').replaceAll('~0', '~');
+  for (const key of pointerSteps(fault.instancePath)) {
     location.push(Array.isArray(value) ? Number(key) : key);
     value = (value as Record<string, Value>)[key] ?? null;
   }

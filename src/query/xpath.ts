@@ -4,6 +4,7 @@ import xpath from 'xpath';
 import { Problem } from '../model/diagnostic.ts';
 import { NodeSet, type Value } from '../model/value.ts';
 import { errorMessage } from '../support/errors.ts';
+import { cached } from '../support/lazy.ts';
 import { parseHtml } from './html.ts';
 import { withinTimeLimit } from './time-limit.ts';
 
@@ -79,8 +80,7 @@ function namespaceOf(document: Document, prefix: string): string {
 export function selectXPath(document: Document, expression: string): Promise<Value> {
   const compiled = compileXPath(expression);
   const known = new Map<string, string>();
-  const namespaces = (prefix: string): string =>
-    known.get(prefix) ?? (known.set(prefix, namespaceOf(document, prefix)).get(prefix) as string);
+  const namespaces = (prefix: string): string => cached(known, prefix, () => namespaceOf(document, prefix));
   return withinTimeLimit('the XPath', () => (): Value => {
     try {
       const result = compiled.evaluate({ node: document, namespaces });

@@ -1,6 +1,6 @@
 // The one renderer of errors and warnings.
 import type { Diagnostic } from '../model/diagnostic.ts';
-import { inert, oneLine, visible } from './plain-text.ts';
+import { inert, inertLine, oneLine, visible } from './plain-text.ts';
 
 type Paint = (text: string) => string;
 export type Palette = Record<'red' | 'green' | 'yellow' | 'blue' | 'cyan' | 'bold' | 'dim', Paint>;
@@ -28,7 +28,7 @@ export function detailLines(diagnostic: Diagnostic, palette: Palette = NO_COLOUR
   const margin = ' '.repeat(String(line ?? '').length);
   const lines: string[] = [];
   if (source !== undefined) {
-    const shown = (text: string): string => inert(oneLine(text)).replaceAll('\t', '    ');
+    const shown = (text: string): string => inertLine(text).replaceAll('\t', '    ');
     lines.push(`${palette.blue(`${line} |`)} ${shown(source)}`);
     const indent = [...shown(source.slice(0, column - 1))].length;
     const carets = '^'.repeat(Math.max(1, [...shown(source.slice(column - 1, column - 1 + length))].length));
@@ -52,7 +52,7 @@ export function renderDiagnostic(diagnostic: Diagnostic, palette: Palette = NO_C
   const label = severity === 'error' ? palette.red('error') : palette.yellow('warning');
   const place = placeOf(diagnostic);
   return [
-    palette.bold(`${label}: ${inert(oneLine(message))}`),
+    palette.bold(`${label}: ${inertLine(message)}`),
     ...(place ? [`${' '.repeat(String(line ?? '').length)}${palette.blue('-->')} ${inert(place)}`] : []),
     ...detailLines(diagnostic, palette),
   ].join('\n');

@@ -22,3 +22,5 @@ export function inert(text: string): string {
 export function oneLine(text: string): string {
   return text.replace(/[\r\n]+/g, ' ');
 }
+
+export const inertLine = (text: string): string => inert(oneLine(text));

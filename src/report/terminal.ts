@@ -2,7 +2,7 @@ import { allDiagnostics, succeeded, tellingRequest, type FileResult } from '../m
 import { counted, excerpt } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
 import { NO_COLOUR, renderDiagnostic, type Palette } from './diagnostics.ts';
-import { inert, oneLine } from './plain-text.ts';
+import { inert, inertLine } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 import { headline, retriesPhrase } from './wording.ts';
 
@@ -14,9 +14,9 @@ const BODY_IN_LOG = 1000;
  * a response: either might hold a value that a later file turns out to capture as a secret.
  */
 export function fileLine(file: FileResult, palette: Palette = NO_COLOUR): string {
-  const name = inert(oneLine(file.file));
+  const name = inertLine(file.file);
   if (file.verdict === 'skipped')
-    return `${palette.yellow('skip')} ${name} ${palette.dim(`(${inert(oneLine(file.skipReason ?? ''))})`)}`;
+    return `${palette.yellow('skip')} ${name} ${palette.dim(`(${inertLine(file.skipReason ?? '')})`)}`;
   const request = tellingRequest(file);
   const facts = [
     file.requests.length > 1 ? counted(file.requests.length, 'request') : request?.response?.status,
@@ -31,7 +31,7 @@ function failureContext(file: FileResult, showsBodies: boolean, palette: Palette
   const request = file.verdict === 'failed' ? tellingRequest(file) : undefined;
   const body = showsBodies ? request?.response?.body.trim() : undefined;
   return [
-    ...(body ? [`${palette.bold('response:')} ${inert(oneLine(excerpt(body, BODY_IN_LOG)))}`] : []),
+    ...(body ? [`${palette.bold('response:')} ${inertLine(excerpt(body, BODY_IN_LOG))}`] : []),
     ...(request?.curl ? [`${palette.bold('repeat with:')} ${inert(request.curl)}`] : []),
   ];
 }

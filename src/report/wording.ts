@@ -11,7 +11,7 @@ import { indentJson, startsLikeJson } from '../support/json-text.ts';
 import { grouped } from '../support/text.ts';
 
 /** "1 failed, 4 passed, 2 skipped" */
-export function countsPhrase(run: RunResult): string {
+function countsPhrase(run: RunResult): string {
   const { failed, passed, skipped } = countVerdicts(run);
   const phrases = [
     failed && `${grouped(failed)} failed`,

@@ -1,6 +1,6 @@
 // One try of one entry: send, capture, check.
 import { TransportProblem } from '../http/request.ts';
-import type { Check } from '../model/check.ts';
+import { checksStatus, type Check } from '../model/check.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
@@ -66,9 +66,6 @@ async function runChecks(
   }
   return failed;
 }
-
-const checksStatus = (check: Check): boolean =>
-  check.kind === 'predicate' && check.extraction.query.name === 'status';
 
 async function examine(attempt: Attempt, scope: Scope, context: FileContext): Promise<void> {
   const { entry } = attempt;

@@ -66,7 +66,7 @@ export class Variables {
       else {
         const variable = this.require(part);
         if (!this.rules.insertsAnyValue && NOT_TEXT.includes(typeName(variable.value))) {
-          const message = `${part.name} holds a ${typeName(variable.value)}, which cannot be inserted into text`;
+          const message = `the ${typeName(variable.value)} in ${part.name} cannot be inserted into text`;
           throw new Problem(message, { span: part.span, actual: toText(variable.value) });
         }
         text += escapeFor(part, variable, { before: text, isLast: index === parts.length - 1, bodyFormat });
@@ -96,7 +96,7 @@ export class Variables {
     );
     const value = key === undefined ? undefined : environment[key];
     if (value === undefined) return undefined;
-    return { name, value, quoted: key !== name && key?.startsWith('HURL_SECRET_') === true };
+    return { name, value, quoted: key === `HURL_SECRET_${name}` };
   }
 
   private advise(name: string): string {

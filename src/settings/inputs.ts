@@ -1,5 +1,5 @@
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { suggestOneOf, unquote } from '../support/text.ts';
+import { parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../support/text.ts';
 import { parseDuration, parseSize, type TimeUnit } from '../support/units.ts';
 
 /** Named texts, whether an action's inputs or a command's flags. A bad one is noted and takes its default. */
@@ -23,7 +23,8 @@ export class Inputs {
   }
 
   path(name: string): string | undefined {
-    return this.text(name)?.replaceAll('\\', '/');
+    const text = this.text(name);
+    return text && withForwardSlashes(text);
   }
 
   refuse(problem: unknown): void {
@@ -49,9 +50,7 @@ export class Inputs {
   }
 
   boolean(name: string): boolean | undefined {
-    return this.parsed(name, 'true or false', (text) =>
-      /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined,
-    );
+    return this.parsed(name, 'true or false', parseBoolean);
   }
 
   integer(name: string, least: number): number | undefined {

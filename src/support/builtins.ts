@@ -1,11 +1,9 @@
 // Each of these costs milliseconds to load and many runs need none of them, so they load on first use.
 import type * as Crypto from 'node:crypto';
-import type * as Tls from 'node:tls';
 import type * as Vm from 'node:vm';
 import type * as Zlib from 'node:zlib';
 
 export const crypto = (): typeof Crypto => process.getBuiltinModule('node:crypto');
-export const tls = (): typeof Tls => process.getBuiltinModule('node:tls');
 export const vm = (): typeof Vm => process.getBuiltinModule('node:vm');
 export const zlib = (): typeof Zlib => process.getBuiltinModule('node:zlib');
 

@@ -6,7 +6,7 @@ export type JsonPainter = (text: string, token: JsonToken) => string;
 const DEEPEST_INDENT = 40;
 
 /** The index after the string that opens at `start`, or the text's length if it never closes. */
-export function endOfJsonString(text: string, start: number): number {
+function endOfJsonString(text: string, start: number): number {
   for (let quote = text.indexOf('"', start + 1); quote >= 0; quote = text.indexOf('"', quote + 1)) {
     let backslashes = 0;
     while (text[quote - 1 - backslashes] === '\\') backslashes++;

@@ -45,6 +45,10 @@ export function nonEmptyLines(text: string): string[] {
     .filter((line) => line !== '');
 }
 
+export function parseBoolean(text: string): boolean | undefined {
+  return /^(?:true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined;
+}
+
 export function unquote(text: string): string {
   return /^(["']).*\1$/s.test(text) ? text.slice(1, -1) : text;
 }

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
-import { filesAt, isRequestFile, type FoundFile } from '../../files/find.ts';
+import { filesAt, isReportFile, isRequestFile, type FoundFile } from '../../files/find.ts';
 import { hasErrors } from '../../files/load.ts';
 import { displayName } from '../../files/read.ts';
 import { isError, Problem } from '../../model/diagnostic.ts';
 import { allDiagnostics, runOf, type RunResult } from '../../model/result.ts';
 import type { Settings } from '../../model/settings.ts';
 import type { PlannedStep } from '../../model/step.ts';
-import { inert, oneLine } from '../../report/plain-text.ts';
+import { inertLine } from '../../report/plain-text.ts';
 import { publish } from '../../report/publish.ts';
 import { Redactor } from '../../report/redact.ts';
 import { fileLine, renderProblems, totalLine } from '../../report/terminal.ts';
@@ -16,7 +16,7 @@ import { runSuite, unsentResult } from '../../run/suite.ts';
 import type { Vault } from '../../secrets/vault.ts';
 import { Inputs } from '../../settings/inputs.ts';
 import { createVault, readConfiguration } from '../../settings/read.ts';
-import { counted } from '../../support/text.ts';
+import { counted, withForwardSlashes } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
 import { exitCodeOf, interruption, paletteFor, ProgressLine } from '../terminal.ts';
@@ -43,7 +43,7 @@ function select(
 ): FoundFile[] {
   if (paths.length === 0) throw new Problem('name a file or a folder', { hint: 'See barb --help.' });
   return paths.flatMap((written) => {
-    const files = filesAt(resolve(workingDirectory, written.replaceAll('\\', '/')), written, isWanted);
+    const files = filesAt(resolve(workingDirectory, withForwardSlashes(written)), written, isWanted);
     if (files.length === 0) throw new Problem(`the folder ${written} holds no file to run`);
     return files;
   });
@@ -60,7 +60,7 @@ function createObserver({ flags, redactor }: Command, progress: ProgressLine): O
   };
   return {
     progress: (message) =>
-      progress.above(() => process.stderr.write(`${inert(oneLine(redactor.text(message)))}\n`)),
+      progress.above(() => process.stderr.write(`${inertLine(redactor.text(message))}\n`)),
     attempted: flags.isOn('test') ? undefined : keep,
     finished: (step, { result }): void => {
       const pieces = printed.get(step) ?? [];
@@ -79,9 +79,7 @@ async function perform(command: Command): Promise<RunResult> {
   const { flags, inputs, paths, settings, vault } = command;
   if (flags.get('merge-reports') !== undefined) {
     // A shell expands `--merge-reports *.json` to one value and more arguments.
-    const found = select([...flags.all('merge-reports'), ...paths], settings, (path) =>
-      /\.json$/i.test(path),
-    );
+    const found = select([...flags.all('merge-reports'), ...paths], settings, isReportFile);
     const { mergeReports } = await import('../../report/merge.ts');
     return mergeReports(found.map(({ path }) => ({ path, name: displayName(path, settings.displayRoot) })));
   }

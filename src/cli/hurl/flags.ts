@@ -42,7 +42,7 @@ const REQUEST_FLAGS = Object.entries(OPTION_KINDS)
     },
   ]);
 
-export const HURL_FLAGS: FlagTable = {
+const HURL_FLAGS: FlagTable = {
   ...Object.fromEntries(REQUEST_FLAGS),
   output: { short: 'o', value: 'FILE', help: 'Write to this file in place of standard output' },
   repeat: { value: 'COUNT', help: 'Run the list of files this often; -1 for ever' },

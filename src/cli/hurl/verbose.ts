@@ -10,7 +10,7 @@ import { formatDuration, formatSize } from '../../support/units.ts';
 
 const LONGEST_BODY = 65_536;
 
-export function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
+function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
   if (options['very-verbose']) return 'debug';
   if (options.verbose !== undefined) return options.verbose ? 'verbose' : undefined;
   return options.verbosity;

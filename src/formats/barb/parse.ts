@@ -1,3 +1,4 @@
+import { checksStatus } from '../../model/check.ts';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
 import { Source } from '../../model/source.ts';
@@ -76,9 +77,7 @@ export function parseBarb(name: string, fileText: string): Script {
   const finished: Draft = draft;
   const { entry } = finished;
   attempt(() => (entry.body = readBody({ text: text.slice(at).trimEnd(), start: at }, finished)));
-  entry.failsOnErrorStatus = !entry.checks.some(
-    (check) => check.kind === 'predicate' && check.extraction.query.name === 'status',
-  );
+  entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
   entry.headers = trimmed(entry.headers);
   entry.captures = trimmed(entry.captures);
   script.needs = trimmed(script.needs);

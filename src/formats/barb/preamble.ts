@@ -4,7 +4,7 @@ import { isHeaderName } from '../../model/exchange.ts';
 import { emptyEntry, type Entry, type Field, type Script } from '../../model/script.ts';
 import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
-import { suggestOneOf, unquote } from '../../support/text.ts';
+import { parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../../support/text.ts';
 import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
 import { Cursor } from '../cursor.ts';
 import { addOption } from '../options.ts';
@@ -110,11 +110,12 @@ export function readHeader(line: Line, script: Script): Field {
 
 function readPath(line: Line): string {
   if (line.text === '') throw new Problem('the path is missing', { span: spanOf(line) });
-  return unquote(line.text).replaceAll('\\', '/');
+  return withForwardSlashes(unquote(line.text));
 }
 
 function readBoolean(name: string, value: Line): boolean {
-  if (/^(?:true|false)$/i.test(value.text)) return value.text.toLowerCase() === 'true';
+  const parsed = parseBoolean(value.text);
+  if (parsed !== undefined) return parsed;
   throw new Problem(`${name} takes true or false`, { span: spanOf(value) });
 }
 

@@ -1,7 +1,7 @@
 import { diagnose, Problem, warning } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Entry, type Rules, type Script } from '../../model/script.ts';
 import { Source } from '../../model/source.ts';
-import { didYouMean, suggestOneOf, unquote } from '../../support/text.ts';
+import { didYouMean, suggestOneOf, unquote, withForwardSlashes } from '../../support/text.ts';
 import { readLineEnd } from '../checks.ts';
 import { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
@@ -56,7 +56,7 @@ class HurlReader {
     const span = { start, end: start + text.length };
     if (name?.toLowerCase() === 'needs') {
       if (value === '') throw new Problem('the path is missing after @needs:', { span });
-      this.script.needs.push({ path: unquote(value).replaceAll('\\', '/'), span, onlyIfSelected: false });
+      this.script.needs.push({ path: withForwardSlashes(unquote(value)), span, onlyIfSelected: false });
     } else if (name === 'cookie_storage_set') this.cookieEdits.push(value);
     else if (name === 'cookie_storage_clear') this.cookieEdits.push(null);
     else if (name && didYouMean(name, ['needs'])) {
