@@ -15,6 +15,8 @@ export interface JqOutput {
  */
 const PRELUDE = 'def env: {}; def modulemeta: null; {} as $ENV |\n';
 
+const PROGRAMS_PER_COMPILE = 50;
+
 async function execute(program: string, input: string, jqPath: string | undefined): Promise<string> {
   const { stdout, stderr, exitCode } = jqPath
     ? await (await import('./jq-external.ts')).runExternalJq(jqPath, PRELUDE + program, input)
@@ -41,4 +43,29 @@ export async function runJq(program: string, json: string, jqPath: string | unde
 /** With no input, jq compiles the program and runs nothing. */
 export async function verifyJq(program: string, jqPath: string | undefined): Promise<void> {
   await execute(program, ' ', jqPath);
+}
+
+/**
+ * Joins programs so that the whole compiles only if each does. A stray bracket cannot pair with both kinds
+ * of wrapper, and in a string left open the comment is an invalid escape.
+ */
+function joined(programs: string[]): string {
+  const end = '\n\n# \\q\n';
+  return programs.map((program) => `(${program}${end}), [${program}${end}]`).join(',');
+}
+
+/**
+ * The programs that a few shared compiles prove valid; the rest need verifyJq. Most of a compile's time
+ * goes to jq's own library, however short the program.
+ */
+export async function provenValidJq(programs: string[], jqPath: string | undefined): Promise<string[]> {
+  const valid: string[] = [];
+  for (let start = 0; start < programs.length; start += PROGRAMS_PER_COMPILE) {
+    const group = programs.slice(start, start + PROGRAMS_PER_COMPILE);
+    await verifyJq(joined(group), jqPath).then(
+      () => valid.push(...group),
+      () => undefined,
+    );
+  }
+  return valid;
 }

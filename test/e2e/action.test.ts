@@ -100,6 +100,30 @@ test('syntax errors, missing dependencies and cycles are reported together, and 
   assert.deepEqual([api.requests, run.counts], [[], [0, 3, 2]]);
 });
 
+test('a bad jq program is refused even if the next one would complete it', async (t) => {
+  const api = await serve(t);
+  const halves = [
+    ['"open', 'shut"'],
+    ['(.a', '.b)'],
+    ['[.a', '.b]'],
+    ['.a), (.b', '.c], [.d'],
+    ['"\\(.a', '.b)"'],
+  ];
+  for (const [first, second] of halves) {
+    const run = await failing({ 'a.barb': [`#GET^${api.url}`, `#|${first}`, `#|${second}`] });
+    assertEach(run.errors, [/^a.barb:2 this is not a valid jq/, /^a.barb:3 this is not a valid jq/]);
+  }
+  assert.deepEqual(api.requests, []);
+});
+
+test('one bad jq program among many good ones is the only error', async (t) => {
+  const api = await serve(t);
+  const filters = Array.from({ length: 120 }, (_, index) => `#N${index}|${index === 70 ? 'lenght' : index}`);
+  const run = await failing({ 'a.barb': [`#GET^${api.url}`, ...filters] });
+  assertEach(run.errors, [/^a.barb:72 this is not a valid jq program: lenght\/0 is not defined/]);
+  assert.deepEqual(api.requests, []);
+});
+
 test('files that need a failed file are skipped, and the rest go on', async (t) => {
   const api = await serve(t, { '/login': reply(401) });
   const run = await failing({
