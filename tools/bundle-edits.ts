@@ -36,6 +36,11 @@ export const EDITS: Edit[] = [
       to: "const assert = (holds, message) => holds || require('node:assert')(holds, message)",
     }),
   ),
+  ...['path', 'path-helper', 'pattern'].map((name) => ({
+    file: `@actions/glob/lib/internal-${name}.js`,
+    from: "import assert from 'assert';",
+    to: "const assert = (holds, message) => holds || process.getBuiltinModule('node:assert')(holds, message);",
+  })),
   // A search tree of header names, built at start-up, for which the code has a fallback.
   { file: 'undici/lib/core/util.js', from: "require('./tree')", to: '{ tree: { lookup: () => null } }' },
   // The HTTP parser as binary files (see stage() in bundle.ts), not as two long strings for V8 to scan.
