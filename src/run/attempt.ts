@@ -53,9 +53,10 @@ async function runChecks(
   scope: Scope,
   context: FileContext,
 ): Promise<Check[]> {
-  const failed: Check[] = [];
+  if (checks.length === 0 || context.settings.ignoresChecks) return [];
   const { runCheck } = await loadChecks();
-  for (const check of context.settings.ignoresChecks ? [] : checks) {
+  const failed: Check[] = [];
+  for (const check of checks) {
     const problems = await runCheck(check, scope).catch((error: unknown) => [error]);
     const faults = problems.map((problem) =>
       diagnose(problem, 'check', context.step.script.source, check.span),
@@ -71,7 +72,7 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
   const { entry } = attempt;
   const { source, rules } = context.step.script;
   const { status, statusText } = scope.exchange.last.response;
-  if (entry.gates.length > 0 && (await runChecks(entry.gates, attempt, scope, context)).length > 0)
+  if ((await runChecks(entry.gates, attempt, scope, context)).length > 0)
     return hideUncaptured(entry.captures, scope, context.vault);
 
   const hasErrorStatus = entry.failsOnErrorStatus && context.settings.failOnStatus && status >= 400;
@@ -93,7 +94,7 @@ async function examine(attempt: Attempt, scope: Scope, context: FileContext): Pr
       captureErrors.push(diagnose(error, 'runtime', source, capture.span));
     }
   }
-  const failed = entry.checks.length > 0 ? await runChecks(entry.checks, attempt, scope, context) : [];
+  const failed = await runChecks(entry.checks, attempt, scope, context);
   // After the wrong status, a capture that finds nothing is only an echo of it.
   if (!failed.some(checksStatus)) attempt.errors.unshift(...captureErrors);
 }
