@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import { isHeaderName, type Header } from '../model/exchange.ts';
 import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { decodeUndeclared } from '../support/charset.ts';
-import { excerpt } from '../support/text.ts';
+import { excerpt, splitOnce } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
 import { TransportProblem, type Hop } from './request.ts';
 import type { ResponseHead } from './transfer.ts';
@@ -16,11 +16,10 @@ function parseHead(text: string): ResponseHead | undefined {
   if (!statusLine) return undefined;
   const { 1: version = '', 2: status, 3: statusText = '' } = statusLine;
   const headers: Header[] = [];
-  for (let index = 1; index < lines.length; index++) {
-    const line = lines[index] ?? '';
-    const colon = line.indexOf(':');
-    const name = colon > 0 ? line.slice(0, colon).trimEnd() : '';
-    if (isHeaderName(name)) headers.push({ name, value: line.slice(colon + 1).trim() });
+  for (const line of lines.slice(1)) {
+    const [written, value] = splitOnce(line, ':');
+    const name = written.trimEnd();
+    if (value !== undefined && isHeaderName(name)) headers.push({ name, value: value.trim() });
   }
   return { version, status: Number(status), statusText: statusText.trim(), headers };
 }
@@ -113,8 +112,7 @@ export class Wire {
         this.pending = bytes;
         return null;
       }
-      const text = bytes.toString('latin1', 0, Math.max(end, 0));
-      const head = parseHead(/[\x80-\xff]/.test(text) ? decodeUndeclared(bytes.subarray(0, end)) : text);
+      const head = end < 0 ? undefined : parseHead(decodeUndeclared(bytes.subarray(0, end)));
       if (!head) {
         throw new TransportProblem('the answer is not HTTP/1', {
           actual: excerpt(bytes.toString('latin1', 0, 101), 100),
