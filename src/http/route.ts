@@ -1,7 +1,7 @@
 // Where a request's connection goes: straight to the host, to another address, or through a proxy.
 import { BlockList, isIP } from 'node:net';
 import { Problem } from '../model/diagnostic.ts';
-import type { RequestOptions } from '../model/options.ts';
+import { certificatesKey, type RequestOptions } from '../model/options.ts';
 import { percentDecode } from '../support/text.ts';
 import type { ClientSettings } from './request.ts';
 
@@ -133,7 +133,7 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
   const origin = endpointOf(url);
   const destination = redirected(origin, options['connect-to'] ?? []);
   const proxy = options['unix-socket'] ? undefined : findProxy(origin, options, settings);
-  const { cacert, cert, certPassword, key, insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
+  const { insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
   const identity = [
     url.origin,
     destination.host,
@@ -143,16 +143,7 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
     ipv4,
     ipv6,
   ];
-  const security = [
-    cacert,
-    cert,
-    certPassword,
-    key,
-    insecure,
-    pinnedpubkey,
-    options['http1.0'],
-    options['http1.1'],
-  ];
+  const security = [certificatesKey(options), insecure, pinnedpubkey, options['http1.0'], options['http1.1']];
   return {
     origin,
     destination,

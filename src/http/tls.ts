@@ -11,7 +11,7 @@ import {
 } from 'node:tls';
 import { Problem } from '../model/diagnostic.ts';
 import type { Certificate } from '../model/exchange.ts';
-import { isPem, isPublicKeyHash, type RequestOptions } from '../model/options.ts';
+import { certificatesKey, isPem, isPublicKeyHash, type RequestOptions } from '../model/options.ts';
 import { digest } from '../support/builtins.ts';
 import { decodeFile } from '../support/charset.ts';
 import { errorCode, errorMessage, fileErrorReason } from '../support/errors.ts';
@@ -64,12 +64,11 @@ export function startTls(
   options: RequestOptions,
   offersHttp2: boolean,
 ): TLSSocket {
-  const name = [options.cacert, options.cert, options.certPassword, options.key].join('\n');
   return connect({
     socket,
     host,
     servername: isIP(host) ? undefined : host,
-    secureContext: cached(contexts, name, () => createContext(options)),
+    secureContext: cached(contexts, certificatesKey(options), () => createContext(options)),
     rejectUnauthorized: !options.insecure,
     checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
     ALPNProtocols: offersHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],

@@ -75,6 +75,11 @@ export const isPem = (text: string): boolean => text.includes('-----BEGIN ');
 
 export const isPublicKeyHash = (text: string): boolean => text.startsWith('sha256//');
 
+/** The same for two requests only if they trust the same authorities and show the same certificate. */
+export function certificatesKey({ cacert, cert, certPassword, key }: RequestOptions): string {
+  return [cacert, cert, certPassword, key].join('\n');
+}
+
 /** Turning one of these on turns the others of its group off. */
 const EXCLUSIVE: readonly OptionName[][] = [
   ['http1.0', 'http1.1', 'http2', 'http3'],
