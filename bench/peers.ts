@@ -1,8 +1,8 @@
 // The npm tools that do the same job, each in its default mode. They are installed outside the project.
-import { execSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { installInto } from '../tools/install.ts';
 import { NODE } from '../tools/runner.ts';
 import { folderWith, LOGIN_BODY, loginUrl, timed, urlsOf, type Contender, type Job } from './contenders.ts';
 
@@ -85,10 +85,7 @@ const NO_ANALYTICS = {
 export function installPeers(): Record<string, Contender> {
   // Kept between runs: the install takes minutes.
   const home = join(tmpdir(), 'barb-bench-peers');
-  mkdirSync(home, { recursive: true });
-  writeFileSync(join(home, 'package.json'), '{}');
-  const install = `npm install --ignore-scripts --no-audit --no-fund --loglevel=error ${Object.keys(PEERS).join(' ')}`;
-  execSync(install, { cwd: home, stdio: ['ignore', 'ignore', 'inherit'] });
+  installInto(home, Object.keys(PEERS));
   const contenders = Object.entries(PEERS).map(([name, { args, files }]): [string, Contender] => {
     const folder = join(home, 'node_modules', name);
     const { bin, version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as {

@@ -11,6 +11,9 @@ export interface Edit {
 
 export const PARSERS = ['llhttp', 'llhttp_simd'];
 
+const LAZY_ASSERT =
+  "const assert = (holds, message) => holds || process.getBuiltinModule('node:assert')(holds, message);";
+
 export const EDITS: Edit[] = [
   // HTTP/2 goes through src/http/http2.ts, and node:http2 takes 15 ms to load.
   { file: 'undici/lib/dispatcher/client.js', from: "require('./client-h2.js')", to: 'undefined' },
@@ -33,13 +36,13 @@ export const EDITS: Edit[] = [
     (name) => ({
       file: `undici/lib/${name}.js`,
       from: "const assert = require('node:assert')",
-      to: "const assert = (holds, message) => holds || require('node:assert')(holds, message)",
+      to: LAZY_ASSERT,
     }),
   ),
   ...['path', 'path-helper', 'pattern'].map((name) => ({
     file: `@actions/glob/lib/internal-${name}.js`,
     from: "import assert from 'assert';",
-    to: "const assert = (holds, message) => holds || process.getBuiltinModule('node:assert')(holds, message);",
+    to: LAZY_ASSERT,
   })),
   // A search tree of header names, built at start-up, for which the code has a fallback.
   { file: 'undici/lib/core/util.js', from: "require('./tree')", to: '{ tree: { lookup: () => null } }' },

@@ -1,6 +1,6 @@
-import { execSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { installInto } from './install.ts';
 
 /** The path of a Node 24, which GitHub runs actions on: this one, or one installed under build/. */
 export function node24(): string {
@@ -10,13 +10,6 @@ export function node24(): string {
   const name = `node-${isAppleSilicon ? 'bin-' : ''}${isWindows ? 'win' : process.platform}-${process.arch}`;
   const folder = resolve('build/node-24');
   const path = resolve(folder, 'node_modules', name, 'bin', isWindows ? 'node.exe' : 'node');
-  if (!existsSync(path)) {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(resolve(folder, 'package.json'), '{}');
-    execSync(`npm install --no-audit --no-fund --loglevel=error ${name}@24`, {
-      cwd: folder,
-      stdio: ['ignore', 'ignore', 'inherit'],
-    });
-  }
+  if (!existsSync(path)) installInto(folder, [`${name}@24`]);
   return path;
 }
