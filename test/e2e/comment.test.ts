@@ -2,13 +2,12 @@ import assert from 'node:assert/strict';
 import { createSecureServer } from 'node:http2';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { serveGitHub } from '../support/github.ts';
+import { PULL_REQUEST, serveGitHub } from '../support/github.ts';
 import { serveProxy } from '../support/proxy.ts';
 import { action, assertEach, failing, passing, workspaceOf } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 import { authority, serveTls } from '../support/tls.ts';
 
-const PULL_REQUEST = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
 const COMMIT = 'c0ffee0000000000000000000000000000000000';
 
 async function setUp(t, options) {

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { createHash, createHmac, createPrivateKey, X509Certificate } from 'node:crypto';
+import { createHash, createHmac, X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createSecureServer } from 'node:http2';
@@ -8,7 +8,7 @@ import { test } from 'node:test';
 import { serveProxy } from '../support/proxy.ts';
 import { barb, isWindows, workspaceOf } from '../support/run.ts';
 import { inTurn, reply, serve, silence } from '../support/server.ts';
-import { authority, identity, serveTls } from '../support/tls.ts';
+import { authority, identity, lockKey, serveTls } from '../support/tls.ts';
 
 const entry = (url, options, ...rest) => [`GET ${url}`, '[Options]', ...options, ...rest];
 
@@ -126,12 +126,7 @@ test('HTTP/2 is negotiated over TLS, unless http1.1 is set', async (t) => {
 test('cacert, a client certificate with a locked key, a pinned key and the certificate query', async (t) => {
   const own = identity();
   const api = await serveTls(t, {}, { ...own, ca: authority, requestCert: true });
-  const locked = createPrivateKey(own.key).export({
-    type: 'pkcs8',
-    format: 'pem',
-    cipher: 'aes-256-cbc',
-    passphrase: 'open',
-  });
+  const locked = lockKey(own.key, 'open');
   const files = { 'ca.pem': authority, 'cert.pem': own.cert, 'key.pem': locked };
   const pin = createHash('sha256')
     .update(new X509Certificate(own.cert).publicKey.export({ type: 'spki', format: 'der' }))

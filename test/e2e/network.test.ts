@@ -1,13 +1,12 @@
 import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
-import { createPrivateKey } from 'node:crypto';
 import { createSecureServer } from 'node:http2';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { assertEach, failing, isWindows, passing } from '../support/run.ts';
 import { reply, serve, serveRaw, silence } from '../support/server.ts';
-import { authority, identity, serveTls } from '../support/tls.ts';
+import { authority, identity, lockKey, serveTls } from '../support/tls.ts';
 
 const OK = 'HTTP/1.1 200 OK\r\n';
 const encoded = (name, bytes) =>
@@ -246,12 +245,7 @@ test("a client certificate's path and password are each taken whole", async (t) 
   const own = identity();
   const api = await serveTls(t, { '/broken': reply(500) }, { ca: authority, requestCert: true });
   const passphrase = 'a\\b//c/../d:e';
-  const locked = createPrivateKey(own.key).export({
-    type: 'pkcs8',
-    format: 'pem',
-    cipher: 'aes-256-cbc',
-    passphrase,
-  });
+  const locked = lockKey(own.key, passphrase);
   // On Windows every full path has a colon.
   const folder = isWindows ? 'v1' : 'v:1';
   const files = {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { serveGitHub } from '../support/github.ts';
+import { PULL_REQUEST, serveGitHub } from '../support/github.ts';
 import { check } from '../support/property.ts';
 import { ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
@@ -188,7 +188,7 @@ test('no secret leaves, by whichever route it came and however it is echoed', as
       };
       const options = {
         env: { ...github.env, DEPLOY_TOKEN: secrets.environment },
-        event: { name: 'pull_request', payload: { pull_request: { number: 7 } } },
+        event: PULL_REQUEST,
       };
       const run = await failing(plantedFiles(api.url, secrets), { ...inputs, ...ALL_REPORTS }, options);
       const written = everythingWritten(run) + github.comments[0].body;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { serveGitHub } from '../support/github.ts';
+import { PULL_REQUEST, serveGitHub } from '../support/github.ts';
 import { action, assertEach, barb, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -48,11 +48,10 @@ test('shards split evenly, repeat a declared dependency, and keep linked files w
 test('the merge gives one verdict, summary, comment and report, counting a dependency once, and sends nothing', async (t) => {
   const [api, github] = [await serve(t, { '/read-3': reply(500) }), await serveGitHub(t)];
   const { reports } = await runShards(api, suiteFor(api), 3);
-  const event = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
   const merged = await failing(
     reports,
     { ...MERGE, comment: 'always', 'report-tap': 'all.tap' },
-    { event, env: github.env },
+    { event: PULL_REQUEST, env: github.env },
   );
   assert.deepEqual([merged.counts, api.requests], [[10, 1, 0], []]);
   assertEach(merged.errors, [/^read-3.barb:1 /]);

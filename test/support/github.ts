@@ -1,5 +1,7 @@
 import { reply, serve } from './server.ts';
 
+export const PULL_REQUEST = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
+
 /** GitHub's REST API for comments and pull requests, under an Enterprise Server prefix. */
 export async function serveGitHub(
   t,

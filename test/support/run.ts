@@ -26,13 +26,15 @@ export function workspaceOf(files) {
   return folder;
 }
 
+const CRASH = /^\s+at .*:\d+:\d+\)?$|unexpected error/m;
+
 const reader = (folder) => (name) => readFileSync(join(folder, name), 'utf8');
 
 /** Runs the bundled action on these files. */
 export async function action(files, inputs = {}, options = {}) {
   const workspace = workspaceOf(files);
   const step = await runStep({ workspace, inputs, ...options });
-  assert.doesNotMatch(step.output, /^\s+at .*:\d+:\d+\)?$|unexpected error/m, 'no stack trace');
+  assert.doesNotMatch(step.output, CRASH, 'no stack trace');
   const annotations = (level) =>
     step.runner.annotations
       .filter((annotation) => annotation.level === level)
@@ -70,7 +72,7 @@ export async function failing(...args) {
 }
 
 /** Runs the bundled `barb` command in a folder of these files. */
-export async function barb(files, args, { env = {}, input = '', onStart } = {}) {
+export async function barb(files, args, { env = {}, input = '' } = {}) {
   const workspace = workspaceOf(files);
   const environment = { ...BARE_ENVIRONMENT, HOME: workspace, USERPROFILE: workspace, ...env };
   const child = spawn(NODE, [join(actionFolder(), 'dist/cli.js'), ...args], {
@@ -78,13 +80,12 @@ export async function barb(files, args, { env = {}, input = '', onStart } = {}) 
     env: environment,
   });
   child.stdin.on('error', () => {}).end(input);
-  onStart?.(child);
   const [bytes, errors, [exitCode]] = await Promise.all([
     buffer(child.stdout),
     buffer(child.stderr),
     once(child, 'close'),
   ]);
-  assert.doesNotMatch(String(errors), /^\s+at .*:\d+:\d+\)?$|unexpected error/m, 'no stack trace');
+  assert.doesNotMatch(String(errors), CRASH, 'no stack trace');
   return {
     exitCode,
     bytes,

@@ -53,7 +53,7 @@ export async function serve(
       httpVersion,
       body: bytes.toString(),
     };
-    requests.push({ ...seen, bytes, rawHeaders: request.rawHeaders, socket: request.socket });
+    requests.push({ ...seen, bytes, socket: request.socket });
     const route = routes[path] ?? routes['*'] ?? seen;
     const data = typeof route === 'function' ? await route(seen, response) : route;
     if (data !== undefined)

@@ -1,4 +1,4 @@
-import { generateKeyPairSync } from 'node:crypto';
+import { createPrivateKey, generateKeyPairSync } from 'node:crypto';
 import { createServer } from 'node:https';
 import forge from 'node-forge';
 import { serve } from './server.ts';
@@ -32,6 +32,9 @@ export function identity(names = ['127.0.0.1', 'api.test'], daysLeft = 30) {
     cert: issue(names.at(-1), leafKey, [{ name: 'subjectAltName', altNames }], daysLeft),
   };
 }
+
+export const lockKey = (key, passphrase) =>
+  createPrivateKey(key).export({ type: 'pkcs8', format: 'pem', cipher: 'aes-256-cbc', passphrase });
 
 export function serveTls(t, routes = {}, options = {}, create = createServer) {
   return serve(t, routes, {
