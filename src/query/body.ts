@@ -6,7 +6,7 @@ import { charsetOfByteOrderMark, decodeAs, isKnownCharset } from '../support/cha
 import { errorCode, errorMessage } from '../support/errors.ts';
 import { CUT_MARK, excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
-import { JsonDocument } from './json.ts';
+import { JsonDocument } from './json/document.ts';
 
 type Decompressor = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
 
@@ -106,7 +106,7 @@ export class ResponseBody {
   }
 
   async markup(): Promise<Document> {
-    const { parseMarkup } = await import('./xpath.ts');
+    const { parseMarkup } = await import('./markup/xpath.ts');
     const document = await (this.markupDocument ??= parseMarkup(
       this.text(),
       /text\/html/i.test(this.contentType),

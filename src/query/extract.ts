@@ -3,9 +3,9 @@ import { placed, Problem } from '../model/diagnostic.ts';
 import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
 import { Flag, inferValue, Redirect, type Value } from '../model/value.ts';
 import { digest } from '../support/builtins.ts';
-import { runJq } from './jq.ts';
-import type { JsonDocument } from './json.ts';
-import { selectJson } from './jsonpath.ts';
+import { runJq } from './jq/run.ts';
+import type { JsonDocument } from './json/document.ts';
+import { selectJson } from './jsonpath/select.ts';
 import type { Scope } from './scope.ts';
 
 /** Undefined is "found nothing", which differs from finding null. */
@@ -57,7 +57,7 @@ const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Pro
   jsonpath: (scope, path) => queryJson(scope.body.json(), path, scope),
   jq: async ({ body, jqPath }, program) => oneOrMany(await runJq(program, body.json().text, jqPath)),
   xpath: async ({ body }, expression) =>
-    (await import('./xpath.ts')).selectXPath(await body.markup(), expression),
+    (await import('./markup/xpath.ts')).selectXPath(await body.markup(), expression),
 };
 
 export async function runQuery(query: Extraction['query'], scope: Scope): Promise<Found> {

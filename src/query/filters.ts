@@ -18,7 +18,7 @@ import { decodeAs, isKnownCharset } from '../support/charset.ts';
 import { counted, escapeMarkup, percentDecode, percentEncode } from '../support/text.ts';
 import { formatDate, parseDate, wholeDaysBetween } from './dates.ts';
 import { queryJson, type Found } from './extract.ts';
-import { JsonDocument } from './json.ts';
+import { JsonDocument } from './json/document.ts';
 import type { Scope } from './scope.ts';
 
 /** What a filter was given, with ways to insist on its type. */
@@ -111,7 +111,7 @@ function queryParameter(input: Input, name: string): Found {
 }
 
 async function selectInMarkup(input: Input, expression: string): Promise<Found> {
-  const { parseMarkup, selectXPath } = await import('./xpath.ts');
+  const { parseMarkup, selectXPath } = await import('./markup/xpath.ts');
   const text = input.string;
   const document = await parseMarkup(text, !/^\s*<\?xml/.test(text));
   return selectXPath(document ?? input.refuse('HTML or XML'), expression);

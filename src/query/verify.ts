@@ -2,8 +2,8 @@ import { statSync } from 'node:fs';
 import { Problem } from '../model/diagnostic.ts';
 import type { Embedded } from '../model/script.ts';
 import { fileErrorReason } from '../support/errors.ts';
-import { verifyJq } from './jq.ts';
-import { verifyJsonPath } from './jsonpath.ts';
+import { verifyJq } from './jq/run.ts';
+import { verifyJsonPath } from './jsonpath/select.ts';
 
 function verifyFile(path: string): void {
   try {
@@ -24,7 +24,7 @@ export async function verify(
   if (language === 'jsonpath') await verifyJsonPath(text);
   else if (language === 'jq') await verifyJq(text, jqPath);
   else if (language === 'regex') (await import('./regex.ts')).compileRegex(text);
-  else if (language === 'xpath') (await import('./xpath.ts')).compileXPath(text);
-  else if (language === 'schema') await (await import('./schema.ts')).loadValidator(text);
+  else if (language === 'xpath') (await import('./markup/xpath.ts')).compileXPath(text);
+  else if (language === 'schema') await (await import('./schema/check.ts')).loadValidator(text);
   else verifyFile(text);
 }

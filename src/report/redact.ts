@@ -3,7 +3,7 @@ import type { Diagnostic } from '../model/diagnostic.ts';
 import type { RunResult } from '../model/result.ts';
 import { findJwts, findNamedSecrets } from '../secrets/fields.ts';
 import type { Vault } from '../secrets/vault.ts';
-import { SecretMatcher, type Range } from './matcher.ts';
+import { SecretMatcher, type Range } from '../secrets/matcher.ts';
 import { curlCommand, type WordPart } from './shell.ts';
 
 declare const brand: unique symbol;

@@ -4,7 +4,7 @@ import { diagnose } from '../model/diagnostic.ts';
 import type { Settings } from '../model/settings.ts';
 import type { PlannedStep } from '../model/step.ts';
 import { orderSteps } from '../plan/order.ts';
-import { provenValidJq } from '../query/jq.ts';
+import { provenValidJq } from '../query/jq/run.ts';
 import { verify } from '../query/verify.ts';
 import { cached } from '../support/lazy.ts';
 import { stopGrowingYoungSpace } from '../support/memory.ts';

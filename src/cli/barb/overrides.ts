@@ -5,7 +5,7 @@ import { isHeaderName } from '../../model/exchange.ts';
 import type { Entry } from '../../model/script.ts';
 import type { PlannedStep } from '../../model/step.ts';
 import { literalTemplate, literalText } from '../../model/template.ts';
-import { verifyJsonPath } from '../../query/jsonpath.ts';
+import { verifyJsonPath } from '../../query/jsonpath/select.ts';
 import { splitOnce } from '../../support/text.ts';
 import type { FlagValues } from '../flags.ts';
 

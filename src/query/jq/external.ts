@@ -1,10 +1,10 @@
 import { execFile } from 'node:child_process';
-import { Problem } from '../model/diagnostic.ts';
-import { MAX_FILTER_MS } from '../model/limits.ts';
-import { fileErrorReason } from '../support/errors.ts';
-import { formatSize } from '../support/units.ts';
-import type { JqOutput } from './jq.ts';
-import { tookTooLong } from './time-limit.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { MAX_FILTER_MS } from '../../model/limits.ts';
+import { fileErrorReason } from '../../support/errors.ts';
+import { formatSize } from '../../support/units.ts';
+import type { JqOutput } from './run.ts';
+import { tookTooLong } from '../time-limit.ts';
 
 const MAX_OUTPUT_BYTES = 128 * 2 ** 20;
 

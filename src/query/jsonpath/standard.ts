@@ -1,12 +1,12 @@
 // RFC 9535.
 import { JSONPathEnvironment, JSONPathError, type JSONPathQuery, type JSONValue } from 'json-p3';
-import { Problem } from '../model/diagnostic.ts';
-import { MAX_JSON_DEPTH } from '../model/limits.ts';
-import type { Value } from '../model/value.ts';
-import { cached } from '../support/lazy.ts';
-import { parseWithNumbers, type JsonDocument } from './json.ts';
-import type { Match } from './jsonpath.ts';
-import { withinTimeLimit } from './time-limit.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { MAX_JSON_DEPTH } from '../../model/limits.ts';
+import type { Value } from '../../model/value.ts';
+import { cached } from '../../support/lazy.ts';
+import { parseWithNumbers, type JsonDocument } from '../json/document.ts';
+import type { Match } from './select.ts';
+import { withinTimeLimit } from '../time-limit.ts';
 
 const environment = new JSONPathEnvironment({ maxRecursionDepth: MAX_JSON_DEPTH + 2 });
 const compiled = new Map<string, JSONPathQuery | JSONPathError>();

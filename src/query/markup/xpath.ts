@@ -1,12 +1,12 @@
 // XPath 1.0. The XML parser never loads an external entity or DTD: it has no code to do so.
 import { DOMParser, type Document, type Element, type Node } from '@xmldom/xmldom';
 import xpath from 'xpath';
-import { Problem } from '../model/diagnostic.ts';
-import { NodeSet, type Value } from '../model/value.ts';
-import { errorMessage } from '../support/errors.ts';
-import { cached } from '../support/lazy.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { NodeSet, type Value } from '../../model/value.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { cached } from '../../support/lazy.ts';
 import { parseHtml } from './html.ts';
-import { withinTimeLimit } from './time-limit.ts';
+import { withinTimeLimit } from '../time-limit.ts';
 
 interface XPathResult {
   size?: number;

@@ -1,7 +1,7 @@
-import { Problem } from '../model/diagnostic.ts';
-import { numberFrom, type Value } from '../model/value.ts';
-import { CUT_MARK } from '../support/text.ts';
-import { checkDepth, parseWithNumbers } from './json.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { numberFrom, type Value } from '../../model/value.ts';
+import { CUT_MARK } from '../../support/text.ts';
+import { checkDepth, parseWithNumbers } from '../json/document.ts';
 
 export interface JqOutput {
   stdout: string;
@@ -19,8 +19,8 @@ const PROGRAMS_PER_COMPILE = 50;
 
 async function execute(program: string, input: string, jqPath: string | undefined): Promise<string> {
   const { stdout, stderr, exitCode } = jqPath
-    ? await (await import('./jq-external.ts')).runExternalJq(jqPath, PRELUDE + program, input)
-    : await (await import('./jq-bundled.ts')).runBundledJq(PRELUDE + program, input);
+    ? await (await import('./external.ts')).runExternalJq(jqPath, PRELUDE + program, input)
+    : await (await import('./bundled.ts')).runBundledJq(PRELUDE + program, input);
   if (exitCode === 0) return stdout;
   const reason = (stderr.split('\n').find((line) => line.startsWith('jq: ')) ?? stderr)
     .replace(/^jq: (?:error)?(?: \(at [^)]*\))?:? ?/, '')

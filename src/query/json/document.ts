@@ -1,8 +1,8 @@
-import { Problem } from '../model/diagnostic.ts';
-import { MAX_JSON_DEPTH } from '../model/limits.ts';
-import { numberFrom, type Value } from '../model/value.ts';
-import { isNestedDeeperThan } from '../support/json-text.ts';
-import { grouped } from '../support/text.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { MAX_JSON_DEPTH } from '../../model/limits.ts';
+import { numberFrom, type Value } from '../../model/value.ts';
+import { isNestedDeeperThan } from '../../support/json-text.ts';
+import { grouped } from '../../support/text.ts';
 
 /** A number that a double may change. Also matches inside strings, which only costs a second parse. */
 const INEXACT_NUMBER = /(?:^|[\s:,[])(?:-?\d+[.eE]|-?\d{16}|-0)/;

@@ -1,7 +1,7 @@
 import { loadJq, type Jq } from 'jq-wasm/inline';
-import { Problem } from '../model/diagnostic.ts';
-import type { JqOutput } from './jq.ts';
-import { withinTimeLimit } from './time-limit.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import type { JqOutput } from './run.ts';
+import { withinTimeLimit } from '../time-limit.ts';
 
 let instance: Promise<Jq> | undefined;
 const broken = new WeakSet<Jq>();

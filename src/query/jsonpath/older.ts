@@ -1,11 +1,11 @@
 // Goessner's original forms: `[(@.length-1)]`, `===`, `$.content-type`, `.length`.
 import { JSONPath } from 'jsonpath-plus';
-import { Problem } from '../model/diagnostic.ts';
-import type { Value } from '../model/value.ts';
-import { errorMessage } from '../support/errors.ts';
-import { pointerSteps, type JsonDocument } from './json.ts';
-import type { Match } from './jsonpath.ts';
-import { withinTimeLimit } from './time-limit.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import type { Value } from '../../model/value.ts';
+import { errorMessage } from '../../support/errors.ts';
+import { pointerSteps, type JsonDocument } from '../json/document.ts';
+import type { Match } from './select.ts';
+import { withinTimeLimit } from '../time-limit.ts';
 
 interface Found {
   value: Value;

@@ -1,5 +1,5 @@
 // Finds secret values in text, as they are and encoded. Its cost grows with the text, not with their number.
-import { SHORTEST_MASK } from '../secrets/vault.ts';
+import { SHORTEST_MASK } from './vault.ts';
 import { cached } from '../support/lazy.ts';
 import { CUT_MARK } from '../support/text.ts';
 

@@ -1,5 +1,5 @@
-import { isObject, type Value } from '../model/value.ts';
-import type { JsonDocument, Location } from './json.ts';
+import { isObject, type Value } from '../../model/value.ts';
+import type { JsonDocument, Location } from '../json/document.ts';
 
 export interface Match {
   value: Value;
@@ -22,10 +22,10 @@ function followPlainPath(root: Value, path: string): Match[] {
 async function findMatches(document: JsonDocument, path: string, acceptsOlder: boolean): Promise<Match[]> {
   const standard = PLAIN_PATH.test(path)
     ? followPlainPath(document.root, path)
-    : await (await import('./jsonpath-standard.ts')).findStandard(document, path, acceptsOlder);
+    : await (await import('./standard.ts')).findStandard(document, path, acceptsOlder);
   // `.length` is valid in both dialects; only the older one finds it on a list or a string.
   if (standard && (standard.length > 0 || !acceptsOlder || !path.includes('.length'))) return standard;
-  return (await import('./jsonpath-older.ts')).findOlder(document, path);
+  return (await import('./older.ts')).findOlder(document, path);
 }
 
 export async function selectJson(
@@ -42,5 +42,5 @@ export async function selectJson(
 
 /** Throws if the path is valid in neither dialect. */
 export async function verifyJsonPath(path: string): Promise<void> {
-  if (!PLAIN_PATH.test(path)) (await import('./jsonpath-standard.ts')).compile(path, true);
+  if (!PLAIN_PATH.test(path)) (await import('./standard.ts')).compile(path, true);
 }
