@@ -65,6 +65,7 @@ export async function runAction(): Promise<number> {
   };
   const finished = await perform(inputs, settings, vault, observer, signal);
   const outputs = collectOutputs(finished.captures, exportsEnvironment);
+  for (const [name, value] of outputs.values) vault.meet({ kind: 'output', name, value });
   finished.run.diagnostics.unshift(...inputs.diagnostics, ...outputs.warnings);
   const run = await publish(finished.run, redactor, reports);
   writeOutputs(outputs.values, run, exportsEnvironment);

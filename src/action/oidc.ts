@@ -22,7 +22,7 @@ export async function addOidcToken(
   });
   try {
     const value = await Promise.race([core.getIDToken(audience), givenUp]);
-    vault.add(value, name);
+    vault.meet({ kind: 'declared', name, value });
     variables.set(name, { name, value, quoted: true });
   } catch (error) {
     throw new Problem(`cannot get an OIDC token: ${errorMessage(error).replace(/\s+/g, ' ')}`, { hint });

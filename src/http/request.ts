@@ -1,5 +1,5 @@
 import { Problem } from '../model/diagnostic.ts';
-import type { Header } from '../model/exchange.ts';
+import type { Exchange, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
 /** A request with every variable filled in. Paths in its options are absolute. */
@@ -12,6 +12,8 @@ export interface HttpRequest {
   cookies: Header[];
   body: Buffer | undefined;
   options: RequestOptions;
+  /** Read this many server-sent events or JSON lines, then close. */
+  events?: number;
 }
 
 export interface ClientSettings {
@@ -37,4 +39,6 @@ export interface Hop {
 export class TransportProblem extends Problem {
   /** False if no byte of the request can have reached the server. */
   mayHaveArrived: boolean = true;
+  /** What had come, if the last response's head had. */
+  partial?: Exchange;
 }

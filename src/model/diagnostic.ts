@@ -20,6 +20,8 @@ export interface Diagnostic {
   actual?: string;
   /** `actual` is the response's body, or the start of it. */
   quotesBody?: boolean;
+  /** One line for each place where two values differ. */
+  differences?: string[];
   /** What to do about it. */
   hint?: string;
 }
@@ -29,6 +31,7 @@ export interface ProblemDetails {
   expected?: string;
   actual?: string;
   quotesBody?: boolean;
+  differences?: string[];
   hint?: string;
 }
 
@@ -53,7 +56,7 @@ const shortened = (text: string | undefined): string | undefined => text && exce
 
 export function diagnose(error: unknown, stage: Stage, source?: Source, fallback?: Span): Diagnostic {
   const known = error instanceof Problem;
-  const { span = fallback, expected, actual, quotesBody, hint } = known ? error.details : {};
+  const { span = fallback, expected, actual, quotesBody, differences, hint } = known ? error.details : {};
   const diagnostic: Diagnostic = {
     severity: 'error',
     stage,
@@ -62,6 +65,7 @@ export function diagnose(error: unknown, stage: Stage, source?: Source, fallback
     expected: shortened(expected),
     actual: shortened(actual),
     quotesBody: quotesBody || undefined,
+    differences,
     hint: shortened(hint),
   };
   if (!source || !span) return diagnostic;

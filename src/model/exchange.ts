@@ -24,6 +24,8 @@ export interface Response {
   headers: Header[];
   /** As it arrived, still compressed. */
   rawBody: Buffer;
+  /** Of a stream that was read by count: its events as a JSON array, which queries see in place of the body. */
+  events?: string;
   ip?: string;
   certificate?: Certificate;
 }

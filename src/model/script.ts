@@ -53,6 +53,11 @@ export interface Entry {
   captures: Capture[];
   checks: Check[];
   failsOnErrorStatus: boolean;
+  /** It changes nothing on the server: by its method, as a GraphQL query, or because its file says so. */
+  isRead: boolean;
+  /** Read this many server-sent events or JSON lines, then close. */
+  events?: number;
+  isExemptFromOpenApi?: boolean;
 }
 
 export interface Need {
@@ -61,6 +66,11 @@ export interface Need {
   /** barb's `#>`, which counts only in a file that was itself selected. */
   onlyIfSelected: boolean;
 }
+
+/** Where the rows of `each` are. */
+export type Each = { span: Span } & (
+  { kind: 'file'; path: string } | { kind: 'list'; name: string; values: string[] }
+);
 
 /** Text in another language, or a file's name, that is verified before any request. */
 export interface Embedded {
@@ -93,6 +103,10 @@ export interface Script {
   entries: Entry[];
   needs: Need[];
   cleanup: boolean;
+  tags: string[];
+  each?: Each;
+  /** For the files that need this one. Filled in after its captures. */
+  sharedHeaders: Field[];
   /** Every placeholder, and every name that a `variable` query reads. */
   uses: Placeholder[];
   embedded: Embedded[];
@@ -101,7 +115,18 @@ export interface Script {
 }
 
 export function emptyScript(source: Source, rules: Rules): Script {
-  return { source, rules, entries: [], needs: [], cleanup: false, uses: [], embedded: [], diagnostics: [] };
+  return {
+    source,
+    rules,
+    entries: [],
+    needs: [],
+    cleanup: false,
+    tags: [],
+    sharedHeaders: [],
+    uses: [],
+    embedded: [],
+    diagnostics: [],
+  };
 }
 
 export function emptyEntry(method: string, url: Template): Entry {
@@ -119,6 +144,7 @@ export function emptyEntry(method: string, url: Template): Entry {
     captures: [],
     checks: [],
     failsOnErrorStatus: false,
+    isRead: isRead(method),
   };
 }
 

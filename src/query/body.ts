@@ -80,7 +80,8 @@ export class ResponseBody {
   }
 
   private decompress(): Buffer {
-    const { headers, rawBody } = this.response;
+    const { headers, rawBody, events } = this.response;
+    if (events !== undefined) return Buffer.from(events);
     if (rawBody.length === 0 || headerValue(headers, 'content-encoding') === undefined) return rawBody;
     const encodings =
       headerValues(headers, 'content-encoding')

@@ -113,7 +113,10 @@ export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
     case 'body':
       return checkBody(check, scope);
     case 'schema':
-      return (await import('./schema/check.ts')).findSchemaFaults(scope.locate(check.path), scope.body.json());
+      return (await import('./schema/check.ts')).findSchemaFaults(
+        scope.locate(check.path),
+        scope.body.json(),
+      );
     case 'status': {
       const details = { expected: String(check.status), actual: `${status} ${statusText}`.trim() };
       return status === check.status ? [] : [new Problem('the status check failed', details)];

@@ -1,5 +1,6 @@
 import type { Content } from '../model/check.ts';
 import type { Exchange } from '../model/exchange.ts';
+import type { Span } from '../model/source.ts';
 import type { Placeholder, Template } from '../model/template.ts';
 import type { Value } from '../model/value.ts';
 import type { ResponseBody } from './body.ts';
@@ -15,6 +16,8 @@ export interface Scope {
   readContent(content: Content): string | Buffer;
   /** The full path of a file that the script names. */
   locate(path: string): string;
+  /** With `--update`: takes what an `expect` file should hold, in place of a comparison. */
+  update?: (path: string, json: string, span: Span) => void;
   jqPath: string | undefined;
   acceptsOlderJsonPath: boolean;
   /** JSONPath always gives a list, even of one result or none. */

@@ -43,6 +43,7 @@ export function detailLines(diagnostic: Diagnostic, palette: Palette = NO_COLOUR
   };
   note('expected:', expected);
   note(expected === undefined ? 'found:' : 'actual:  ', actual);
+  note('differs:', diagnostic.differences?.join('\n'));
   note('help:', hint);
   return lines;
 }

@@ -38,6 +38,7 @@ const diagnostics = listOf(
       expected: text,
       actual: text,
       quotesBody: { type: 'boolean' },
+      differences: listOf(text),
       hint: text,
     },
   ),

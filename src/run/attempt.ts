@@ -117,7 +117,7 @@ export async function attemptEntry(attempt: Attempt, context: FileContext): Prom
     const exchange = await client.send(attempt.request, {
       jar,
       signal,
-      onRequest: (sent) => vault.considerRequestHeaders(sent),
+      onRequest: (sent) => vault.meet({ kind: 'request', headers: sent }),
     });
     attempt.exchange = exchange;
     attempt.retry = 'sent';
@@ -125,6 +125,10 @@ export async function attemptEntry(attempt: Attempt, context: FileContext): Prom
     await examine(attempt, scopeOf(exchange, attempt.body, context), context);
   } catch (error) {
     if (error instanceof TransportProblem) attempt.retry = error.mayHaveArrived ? 'sent' : 'unsent';
+    if (error instanceof TransportProblem && error.partial) {
+      attempt.exchange = error.partial;
+      attempt.body = new ResponseBody(error.partial.last.response, settings.maxBodyBytes);
+    }
     attempt.errors.push(diagnose(error, 'runtime', step.script.source, entry.span));
   }
   attempt.durationMs = attempt.exchange?.durationMs ?? now() - start;

@@ -52,7 +52,7 @@ export function recordRequest(
   if (request && isDetailed) {
     record.headers = exchange?.calls[0]?.requestHeaders ?? [...request.headers, ...request.originHeaders];
     record.body = request.body && excerpt(request.body.toString('utf8', 0, 4 * size + 4), size);
-    if (record.body) vault.considerBody(record.body);
+    if (record.body) vault.meet({ kind: 'request', body: record.body });
   }
   if (request && verdict === 'failed') {
     record.curlArguments = curlArguments(request, settings.displayRoot).map((text) =>
@@ -63,9 +63,16 @@ export function recordRequest(
 
   const { status, statusText, headers } = exchange.last.response;
   const preview = body.preview(size);
-  for (const call of exchange.calls) vault.considerResponseHeaders(call.response.headers);
-  // A filter or a failed check can show a value from anywhere in the body.
-  vault.considerBody(shown || verdict === 'failed' ? textOrPreview(body, preview) : preview);
+  const quotes = [
+    ...[...attempt.captures.values(), ...(shown ?? [])].map(toText),
+    ...attempt.errors.flatMap(({ message, actual = '', differences = [] }) => [
+      message,
+      actual,
+      ...differences,
+    ]),
+  ];
+  const wholeBody = (): string => textOrPreview(body, preview);
+  vault.meet({ kind: 'response', calls: exchange.calls, preview, quotes, wholeBody });
   record.response = {
     status,
     statusText: excerpt(statusText, 200),

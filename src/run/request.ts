@@ -6,7 +6,6 @@ import { OPTION_KINDS, setOption, type RequestOptions } from '../model/options.t
 import type { Entry, Field } from '../model/script.ts';
 import { literalText } from '../model/template.ts';
 import { inferValue } from '../model/value.ts';
-import type { Vault } from '../secrets/vault.ts';
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
 import type { FileContext, PreparedRequest } from './context.ts';
@@ -26,7 +25,7 @@ export function resolveOptions(entry: Entry, context: FileContext): RequestOptio
   for (const { name, value, quoted } of entry.variables) {
     const text = variables.render(value);
     const isTyped = !quoted && literalText(value) !== undefined;
-    vault.consider(name, text);
+    vault.meet({ kind: 'variable', name, value: text });
     variables.set(name, {
       value: isTyped ? inferValue(text) : text,
       fromServer: variables.holdsServerData(value),
@@ -63,18 +62,6 @@ export function renderHeader({ name, value }: Field, variables: Variables): Head
   });
 }
 
-export function considerCredentials(
-  url: string,
-  { user, proxy, certPassword }: RequestOptions,
-  vault: Vault,
-): void {
-  if (!vault.detects) return;
-  for (const password of [user && splitOnce(user, ':')[1], certPassword])
-    if (password) vault.add(password, 'PASSWORD');
-  if (proxy) vault.considerText(proxy.includes('://') ? proxy : `//${proxy}`);
-  vault.considerText(url);
-}
-
 function renderUrl(entry: Entry, context: FileContext): string {
   const url = context.variables.render(entry.url).trim();
   if (entry.query.length === 0) return url;
@@ -87,10 +74,10 @@ function renderUrl(entry: Entry, context: FileContext): string {
 export function prepareRequest(entry: Entry, options: RequestOptions, context: FileContext): PreparedRequest {
   const { variables, vault, jar } = context;
   const url = renderUrl(entry, context);
-  considerCredentials(url, options, vault);
+  vault.meet({ kind: 'request', url, options });
   const headers = entry.headers.map((field) => renderHeader(field, variables));
   for (const option of options.header ?? []) headers.push(parseHeaderOption(option));
-  vault.considerRequestHeaders(headers);
+  vault.meet({ kind: 'request', headers });
   const originHeaders = context.headers.filter(
     ({ name }) => headerValue(headers, name.toLowerCase()) === undefined,
   );
@@ -111,5 +98,6 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: F
     body: body?.bytes,
     curlBody: body?.curl,
     options,
+    events: entry.events,
   };
 }

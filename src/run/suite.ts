@@ -51,7 +51,7 @@ async function getReady(
     context.headers = inInput('headers', () =>
       settings.headers.map((field) => renderHeader(field, variables)),
     );
-    vault.considerRequestHeaders(context.headers);
+    vault.meet({ kind: 'request', headers: context.headers });
     url = waitFor && inInput('wait-for', () => variables.render(waitFor.url));
     if (!waitFor || url === undefined) return true;
     const options = { ...BARB_RULES.options, ...settings.options };

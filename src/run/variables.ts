@@ -31,7 +31,7 @@ export class Variables {
     const { variables, fallbackVariables } = this.settings;
     const found = variables.get(name) ?? this.fromEnvironment(name) ?? fallbackVariables.get(name);
     if (!found) return undefined;
-    this.vault.consider(name, found.value);
+    this.vault.meet({ kind: 'variable', name, value: found.value });
     const isString = found.quoted && !this.rules.sharesVariables;
     return { value: isString ? found.value : inferValue(found.value), fromServer: false };
   }
@@ -45,7 +45,7 @@ export class Variables {
       return { value: new Date().toISOString().replace('Z', '000Z'), fromServer: false };
     const variable = this.get(name);
     if (fallback === undefined || (variable && variable.value !== '')) return variable;
-    if (fallback !== '') this.vault.consider(name, fallback);
+    if (fallback !== '') this.vault.meet({ kind: 'variable', name, value: fallback });
     return { value: inferValue(fallback), fromServer: false };
   }
 

@@ -5,7 +5,6 @@ import { now, sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import type { RunContext } from './context.ts';
 import { redirectWarning } from './file.ts';
-import { considerCredentials } from './request.ts';
 
 const FIRST_INTERVAL_MS = 100;
 const LONGEST_INTERVAL_MS = 1000;

@@ -5,6 +5,7 @@ import { detached } from '../support/memory.ts';
 import { nonEmptyLines, percentDecode, splitOnce } from '../support/text.ts';
 import { findJwts, findNamedSecrets } from './fields.ts';
 import { MAY_NAME_A_SECRET, namesASecret } from './names.ts';
+import type { Place } from './place.ts';
 
 export interface SecretPolicy {
   /** Lower-case names; `*` is every name. */
@@ -55,6 +56,25 @@ export class Vault {
     /** Told of each value that the runner should mask. */
     private readonly announce: (value: string) => void = (): void => undefined,
   ) {}
+
+  /** The one way in. */
+  meet(place: Place): void {
+    if (place.kind === 'declared') this.add(place.value, place.name);
+    else if (place.kind === 'variable') this.consider(place.name, place.value);
+    else if (place.kind === 'unused') this.considerUnused(place.name, place.value);
+    else if (place.kind === 'request' && this.detects) {
+      const { user, proxy, certPassword } = place.options ?? {};
+      for (const password of [user && splitOnce(user, ':')[1], certPassword])
+        if (password) this.add(password, 'PASSWORD');
+      if (proxy) this.considerText(proxy.includes('://') ? proxy : `//${proxy}`);
+      this.considerText(place.url ?? '');
+      this.considerRequestHeaders(place.headers ?? []);
+      this.considerBody(place.body ?? '');
+    } else if (place.kind === 'response') {
+      for (const call of place.calls) this.considerResponseHeaders(call.response.headers);
+      this.considerBody(place.quotes.length > 0 ? place.wholeBody() : place.preview);
+    }
+  }
 
   get detects(): boolean {
     return this.policy.detects;

@@ -63,7 +63,7 @@ function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): Re
   for (const name of ['cacert', 'cert', 'key'] as const) {
     const text = inputs.text(name);
     if (text === undefined) continue;
-    if (isPem(text) && text.includes('PRIVATE KEY')) vault.add(text, name);
+    if (isPem(text) && text.includes('PRIVATE KEY')) vault.meet({ kind: 'declared', name, value: text });
     setPathOption(options, name, text, workingDirectory);
   }
   return options;

@@ -25,24 +25,24 @@ function readAssignments(inputs: Inputs, name: string, onError: (text: string) =
 export function readVariables(inputs: Inputs, vault: Vault): Map<string, Assignment> {
   // A line that did not parse may be the rest of a secret.
   const secrets = readAssignments(inputs, 'secrets', (text) =>
-    nonEmptyLines(text).forEach((line) => vault.add(line)),
+    nonEmptyLines(text).forEach((line) => vault.meet({ kind: 'declared', value: line })),
   );
   for (const { name, value } of secrets) {
-    vault.add(value, name);
+    vault.meet({ kind: 'declared', name, value });
     if (value !== '') continue;
     const hint = 'GitHub passes a secret as empty if it is not set, and to runs from forks.';
     inputs.warn(new Problem(`the secret ${name} is empty`, { hint }));
   }
   const variables = readAssignments(inputs, 'variables', () => undefined);
-  for (const { name, value } of variables) vault.consider(name, value);
+  for (const { name, value } of variables) vault.meet({ kind: 'variable', name, value });
   const strings = secrets.map((secret) => ({ ...secret, quoted: true }));
   return new Map([...variables, ...strings].map((assignment) => [assignment.name, assignment]));
 }
 
 export function considerEnvironment(environment: Environment, vault: Vault): void {
   for (const [name, value = ''] of Object.entries(environment)) {
-    if (name.startsWith('HURL_SECRET_')) vault.add(value, name);
-    else vault.considerUnused(name, value);
+    if (name.startsWith('HURL_SECRET_')) vault.meet({ kind: 'declared', name, value });
+    else vault.meet({ kind: 'unused', name, value });
   }
 }
 
@@ -73,6 +73,6 @@ export function readEnvFile(inputs: Inputs, place: Place, vault: Vault): Map<str
     inputs.diagnostics.push({ severity, stage: 'usage', message, file, line, hint });
   }
   // Masked in the whole job only once a file uses them: an application's `SESSION_DRIVER=file` is no secret.
-  for (const { name, value } of assignments) vault.considerUnused(name, value);
+  for (const { name, value } of assignments) vault.meet({ kind: 'unused', name, value });
   return new Map(assignments.map((assignment) => [assignment.name, assignment]));
 }

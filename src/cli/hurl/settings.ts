@@ -57,7 +57,7 @@ function asFloat(variable: Assignment): Assignment {
 function readVariables(flags: FlagValues, vault: Vault): Map<string, Assignment> {
   const secrets = new Map<string, Assignment>();
   for (const secret of readAssignments(flags, 'secret')) {
-    vault.add(secret.value, secret.name);
+    vault.meet({ kind: 'declared', name: secret.name, value: secret.value });
     if (secrets.has(secret.name)) throw new Problem(`the secret ${secret.name} is set twice`);
     secrets.set(secret.name, { ...secret, quoted: true });
   }
