@@ -2,11 +2,16 @@ import type { Content } from '../model/check.ts';
 import type { Embedded, Script } from '../model/script.ts';
 import { literalText, type Placeholder, type Template } from '../model/template.ts';
 import type { Cursor } from './cursor.ts';
+import type { Line } from './line.ts';
 
 /** How a format spells the parts of the shared check language that are its own. */
 export interface Dialect {
   /** Reads the placeholder at the cursor, if there is one. */
   readPlaceholder(cursor: Cursor): Placeholder | undefined;
+  /** The value of a directive or a header line: text with placeholders. */
+  readText(line: Line): Template;
+  /** A JSONPath that is the value of a directive. */
+  readJsonPath(line: Line): Template;
   /** Reads the multiline string at the cursor, if the format has them and there is one. */
   readMultiline?(cursor: Cursor): Content | undefined;
   /** Told of each argument in another language, to set its placeholders' contexts or have it verified. */

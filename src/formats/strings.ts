@@ -1,7 +1,6 @@
 // The strings and byte literals of Hurl's grammar, which checks in .barb files use too.
 import type { Content } from '../model/check.ts';
 import { appendPart, literalTemplate, type Template, type TemplatePart } from '../model/template.ts';
-import { trimmed } from '../support/memory.ts';
 import type { Cursor } from './cursor.ts';
 import type { Dialect } from './dialect.ts';
 
@@ -37,7 +36,7 @@ export function readTemplate(cursor: Cursor, dialect: Dialect, syntax: StringSyn
       syntax.escapable !== undefined && cursor.accept('\\')
         ? readEscape(cursor, syntax.escapable + dialect.escapable)
         : (dialect.readPlaceholder(cursor) ?? cursor.take(syntax.plain));
-    if (part === '') return { parts: trimmed(parts), span: cursor.spanFrom(start) };
+    if (part === '') return { parts, span: cursor.spanFrom(start) };
     appendPart(parts, part);
   }
 }
@@ -56,9 +55,10 @@ export function readQuoted(cursor: Cursor, dialect: Dialect): Template {
 
 /** `/.../`, in which only the slash is escaped and nothing is a placeholder. */
 export function readRegexLiteral(cursor: Cursor, dialect: Dialect): Template {
-  const start = cursor.at++;
-  let text = '';
-  for (let piece; (piece = cursor.take(/[^/\\\n]+|\\./y));) text += piece === '\\/' ? '/' : piece;
+  const start = cursor.at;
+  cursor.expect('/');
+  const written = cursor.take(/(?:[^/\\\n]|\\.)*/y);
+  const text = written.replace(/\\./g, (escape) => (escape === '\\/' ? '/' : escape));
   cursor.expect('/', 'The regular expression is not closed.');
   const span = cursor.spanFrom(start);
   dialect.script.embedded.push({ language: 'regex', text, span });

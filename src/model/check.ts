@@ -155,7 +155,9 @@ export type Check = { span: Span } & (
   | { kind: 'status'; status: number }
   | { kind: 'header'; name: Template; value: Template }
   | { kind: 'body'; content: Content }
+  /** The path may end in a `#/fragment`. */
   | { kind: 'schema'; path: string }
+  | { kind: 'expect'; path: Template; ignored: Template[] }
 );
 
 export const checksStatus = (check: Check): boolean =>

@@ -9,10 +9,20 @@ export interface Field {
   value: Template;
 }
 
-export interface FileField {
+/** What a part of a multipart body says of itself, besides its name. */
+export interface PartHeaders {
+  contentType?: Template;
+  /** For a file, sent in place of its own name. */
+  filename?: Template;
+}
+
+export interface TextField extends Field, PartHeaders {}
+
+export interface FileField extends PartHeaders {
   name: Template;
   path: Template;
-  contentType?: Template;
+  /** curl's `<file`: the content is a text field's value, with no file name or type of its own. */
+  isText?: boolean;
 }
 
 export type Body =
@@ -21,7 +31,7 @@ export type Body =
       contentType?: string;
     })
   | { kind: 'form'; fields: Field[] }
-  | { kind: 'multipart'; fields: (Field | FileField)[] };
+  | { kind: 'multipart'; fields: (TextField | FileField)[] };
 
 export interface OptionSetting {
   name: OptionName;
@@ -84,6 +94,12 @@ export interface Rules {
   options: RequestOptions;
   /** Sees the environment and earlier files' captures, and offers its own to later files. */
   sharesVariables: boolean;
+  /** Sees the environment by its plain names, and a value in quotes keeps its type. */
+  seesEnvironment: boolean;
+  /** Takes captures from earlier files and offers its own to later ones, without a dependency. */
+  seesEarlierCaptures: boolean;
+  /** A check above a capture sees the value from before it, and each retry starts from the same variables. */
+  readsInLineOrder: boolean;
   /** Lists, objects and bytes may be inserted into text. */
   insertsAnyValue: boolean;
   /** Bodies and outputs must stay inside the file root. */

@@ -112,6 +112,8 @@ export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
       return checkHeader(check, scope);
     case 'body':
       return checkBody(check, scope);
+    case 'expect':
+      return (await import('./json/expect.ts')).checkExpected(check, scope);
     case 'schema':
       return (await import('./schema/check.ts')).findSchemaFaults(
         scope.locate(check.path),

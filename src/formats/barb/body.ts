@@ -1,9 +1,11 @@
 import { Problem } from '../../model/diagnostic.ts';
-import type { Body } from '../../model/script.ts';
-import { literalTemplate } from '../../model/template.ts';
+import type { Body, Script } from '../../model/script.ts';
+import { literalTemplate, type Template } from '../../model/template.ts';
 import { Cursor } from '../cursor.ts';
-import { findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
-import { spanOf, warn, type Draft, type Line } from './preamble.ts';
+import { readGraphQl } from '../graphql.ts';
+import { spanOf, warn, type Line } from '../line.ts';
+import { barbDialect, findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
+import type { Draft } from './preamble.ts';
 
 const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
 
@@ -24,6 +26,26 @@ function findStrayLines(body: Line, { script }: Draft): void {
     const span = spanOf(lineAt(body, body.text.indexOf('#')));
     warn(script, new Problem('this line is part of the body', { span, hint }));
   }
+}
+
+/** Braces are GraphQL's own, so nothing in a document is replaced. */
+function readDocument(document: Line, script: Script): Template {
+  const span = spanOf(document);
+  if (document.text === '')
+    throw new Problem('the GraphQL document is missing above its variables', { span });
+  if (/^\{\s*"/.test(document.text)) {
+    const hint = 'Write the query itself, or remove #@graphql to send this JSON as it is.';
+    throw new Problem('this is JSON, not a GraphQL document', { span, hint });
+  }
+  const likely = /(?<="|: ?)\{(\w[\w-]*)\}/.exec(document.text);
+  if (likely) {
+    const problem = new Problem(`${likely[0]} is not replaced in a GraphQL document`, {
+      span: spanOf({ text: likely[0], start: document.start + likely.index }),
+      hint: `Use a GraphQL variable, and set it below the document: variables {"name": "${likely[0]}"}`,
+    });
+    warn(script, problem);
+  }
+  return literalTemplate(document.text, span);
 }
 
 /** `body` is all that follows the empty line. */
@@ -48,6 +70,7 @@ export function readBody(body: Line, draft: Draft): Body | undefined {
     warn(script, new Problem('this body is not sent: only POST, PUT and PATCH send one', { span, hint }));
     return undefined;
   }
+  if (draft.graphql) return readGraphQl(body, barbDialect(script), (text) => readDocument(text, script));
   if (draft.template) {
     const foreign = findForeignPlaceholder(body.text, body.start, 'mustache');
     if (foreign) throw foreign;

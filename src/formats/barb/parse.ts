@@ -3,13 +3,17 @@ import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
-import { trimmed } from '../../support/memory.ts';
+import { finishFile, finishRequest } from '../directives/drafts.ts';
+import { spanOf, type Line } from '../line.ts';
 import { readBody } from './body.ts';
-import { isComment, readPreambleLine, readRequestLine, spanOf, type Draft, type Line } from './preamble.ts';
+import { isComment, readPreambleLine, readRequestLine, type Draft } from './preamble.ts';
 
 export const BARB_RULES: Rules = {
   options: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
   sharesVariables: true,
+  seesEnvironment: true,
+  seesEarlierCaptures: true,
+  readsInLineOrder: true,
   insertsAnyValue: true,
   confinesFiles: false,
   optionPathsFromFile: true,
@@ -40,10 +44,10 @@ export function parseBarb(name: string, fileText: string): Script {
     if (isComment(line, script)) return;
     if (draft) return readPreambleLine(line, draft);
     try {
-      draft = { script, entry: readRequestLine(line, script) };
+      draft = { script, ignored: [], entry: readRequestLine(line, script) };
     } finally {
       // A stand-in, so that the lines after a bad request line are still checked.
-      draft ??= { script, entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
+      draft ??= { script, ignored: [], entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
     }
   };
 
@@ -76,12 +80,12 @@ export function parseBarb(name: string, fileText: string): Script {
   }
   const finished: Draft = draft;
   const { entry } = finished;
-  attempt(() => (entry.body = readBody({ text: text.slice(at).trimEnd(), start: at }, finished)));
+  attempt(() => {
+    entry.body = readBody({ text: text.slice(at).trimEnd(), start: at }, finished);
+    finishRequest(finished);
+  });
   entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
-  entry.headers = trimmed(entry.headers);
-  entry.captures = trimmed(entry.captures);
-  script.needs = trimmed(script.needs);
-  script.uses = trimmed(script.uses);
   script.entries = [entry];
+  finishFile(finished);
   return script;
 }

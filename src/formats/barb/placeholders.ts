@@ -8,9 +8,9 @@ import {
   type Template,
   type TemplatePart,
 } from '../../model/template.ts';
-import { trimmed } from '../../support/memory.ts';
 import type { Cursor } from '../cursor.ts';
 import { verifyLater, type Dialect } from '../dialect.ts';
+import { cursorOn, warn, type Line } from '../line.ts';
 import { isFunctionName } from '../options.ts';
 
 // Not a name: the count in a regular expression's `a{3}`, or the class in its `\p{L}`.
@@ -45,7 +45,7 @@ export function readText(
     else if (cursor.accept('\\{')) appendPart(parts, '{');
     else appendPart(parts, readPlaceholder(cursor, script, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
   }
-  return { parts: trimmed(parts), span: cursor.spanFrom(start) };
+  return { parts, span: cursor.spanFrom(start) };
 }
 
 /** Calls `visit` for each placeholder, saying whether it sits inside one of these quotes. */
@@ -87,12 +87,29 @@ function embed(script: Script, language: Embedded['language'], template: Templat
   });
 }
 
+function readValue(line: Line, script: Script): Template {
+  const mustache = findForeignPlaceholder(line.text, line.start, 'mustache');
+  if (mustache) throw mustache;
+  // Only a warning: `X-Price: ${AMOUNT}` may well mean a dollar sign.
+  const shell = findForeignPlaceholder(line.text, line.start, 'shell');
+  if (shell) warn(script, shell);
+  return readText(cursorOn(line), script, 'text');
+}
+
+function readJsonPath(line: Line, script: Script): Template {
+  const template = readText(cursorOn(line), script, 'text', true);
+  embed(script, 'jsonpath', template);
+  return template;
+}
+
 export function barbDialect(script: Script): Dialect {
   return {
     script,
     escapable: '{',
     hasJq: true,
     readPlaceholder: (cursor) => readPlaceholder(cursor, script, 'text'),
+    readText: (line) => readValue(line, script),
+    readJsonPath: (line) => readJsonPath(line, script),
     embed: (language, template) => embed(script, language, template),
   };
 }

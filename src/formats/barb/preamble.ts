@@ -1,51 +1,35 @@
 // One `#` line of a .barb file.
-import { Problem, warning } from '../../model/diagnostic.ts';
-import { isHeaderName } from '../../model/exchange.ts';
+import { Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, type Entry, type Field, type Script } from '../../model/script.ts';
 import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
-import { parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../../support/text.ts';
+import { suggestOneOf } from '../../support/text.ts';
 import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
-import { Cursor } from '../cursor.ts';
+import type { FileDraft, RequestDraft } from '../directives/drafts.ts';
+import { DIRECTIVES } from '../directives/table.ts';
+import { readBoolean, readPath } from '../directives/values.ts';
+import { readHeaderLine } from '../header.ts';
+import { cursorOn, slice, spanOf, warn, type Line } from '../line.ts';
 import { addOption } from '../options.ts';
 import { barbDialect, findForeignPlaceholder, isVariableName, readText } from './placeholders.ts';
 
-const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
-const DIRECTIVES = ['needs', 'template', 'body-file', 'schema', 'cleanup'];
+export type { Line };
 
-/** A trimmed line and where it starts in the source. */
-export interface Line {
-  text: string;
-  start: number;
-}
+const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
+const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
 
 /** What the preamble has said so far. */
-export interface Draft {
-  script: Script;
-  entry: Entry;
+export interface Draft extends FileDraft, RequestDraft {
   /** The `#@template: true` line. */
   template?: Span;
   bodyFile?: Template;
-}
-
-export const spanOf = ({ text, start }: Line): Span => ({ start, end: start + text.length });
-
-function after(line: Line, length: number): Line {
-  const text = line.text.slice(length).trimStart();
-  return { text, start: line.start + line.text.length - text.length };
-}
-
-const cursorOn = (line: Line): Cursor => new Cursor(line.text, 0, line.start);
-
-export function warn(script: Script, problem: Problem): void {
-  script.diagnostics.push(warning(problem, 'plan', script.source));
 }
 
 /** True for a comment. Throws if the line could as well be a header or an option. */
 export function isComment(line: Line, script: Script): boolean {
   if (line.text === '#' || line.text.startsWith('##')) return true;
   if (!/^#\s/.test(line.text)) return false;
-  const { text } = after(line, 1);
+  const { text } = slice(line, 1);
   if (/^@?[\w-]+:(?!\/\/)/.test(text)) {
     const kind = text.startsWith('@') ? 'an option' : 'a header';
     throw new Problem(`this line could be ${kind} or a comment`, {
@@ -83,40 +67,14 @@ export function readRequestLine(line: Line, script: Script): Entry {
     const span = { start: line.start + 1, end: line.start + 1 + word.length };
     throw new Problem(`${word} is not a method`, { span, hint: suggestOneOf(word, METHODS) });
   }
-  const url = after(line, start.length);
+  const url = slice(line, start.length);
   if (url.text === '') throw new Problem('the URL is missing after ^', { span: spanOf(line) });
   return emptyEntry(method, readUrl(url, script));
 }
 
 /** `Name: value`, without the `#`. */
 export function readHeader(line: Line, script: Script): Field {
-  const colon = line.text.indexOf(':');
-  const name = line.text.slice(0, Math.max(colon, 0)).trimEnd();
-  const span = { start: line.start, end: line.start + name.length };
-  if (!isHeaderName(name)) {
-    throw new Problem('this is not a header name', {
-      span: colon < 0 ? spanOf(line) : span,
-      hint: 'Write Name: value. A name has letters, digits and hyphens, and no placeholder.',
-    });
-  }
-  const value = after(line, colon + 1);
-  const mustache = findForeignPlaceholder(value.text, value.start, 'mustache');
-  if (mustache) throw mustache;
-  // Only a warning: `X-Price: ${AMOUNT}` may well mean a dollar sign.
-  const shell = findForeignPlaceholder(value.text, value.start, 'shell');
-  if (shell) warn(script, shell);
-  return { name: literalTemplate(name, span), value: readText(cursorOn(value), script, 'text') };
-}
-
-function readPath(line: Line): string {
-  if (line.text === '') throw new Problem('the path is missing', { span: spanOf(line) });
-  return withForwardSlashes(unquote(line.text));
-}
-
-function readBoolean(name: string, value: Line): boolean {
-  const parsed = parseBoolean(value.text);
-  if (parsed !== undefined) return parsed;
-  throw new Problem(`${name} takes true or false`, { span: spanOf(value) });
+  return readHeaderLine(line, barbDialect(script));
 }
 
 function readDirective(line: Line, draft: Draft): void {
@@ -126,29 +84,26 @@ function readDirective(line: Line, draft: Draft): void {
     throw new Problem('an option is written #@name: value', { span: spanOf(line) });
   }
   const name = word.toLowerCase();
-  const value = after(line, start.length);
+  const value = slice(line, start.length);
   const span = spanOf(value);
-  if (name === 'needs') script.needs.push({ path: readPath(value), span, onlyIfSelected: false });
-  else if (name === 'cleanup') script.cleanup = readBoolean(name, value);
+  const directive = DIRECTIVES.get(name);
+  if (directive) directive.read({ value, span: spanOf(line), dialect: barbDialect(script) }, draft);
   else if (name === 'template') draft.template = readBoolean(name, value) ? spanOf(line) : undefined;
   else if (name === 'body-file') {
     if (draft.bodyFile)
       throw new Problem('a request has one body file', { span, hint: 'Remove one of the lines.' });
     draft.bodyFile = literalTemplate(readPath(value), span);
     script.embedded.push({ language: 'file', text: readPath(value), span });
-  } else if (name === 'schema') {
-    entry.checks.push({ kind: 'schema', path: readPath(value), span: spanOf(line) });
-    script.embedded.push({ language: 'schema', text: readPath(value), span });
   } else {
     const nameSpan = { start: line.start + 2, end: line.start + 2 + word.length };
-    addOption(entry, name, nameSpan, readText(cursorOn(value), script, 'text'), DIRECTIVES);
+    addOption(entry, name, nameSpan, readText(cursorOn(value), script, 'text'), DIRECTIVE_NAMES);
   }
 }
 
 function readDependency(line: Line, script: Script): void {
   const { needs } = script;
   const earlier = needs.findIndex((need) => need.onlyIfSelected);
-  const path = after(line, 2);
+  const path = slice(line, 2);
   const need = { path: readPath(path), span: spanOf(path), onlyIfSelected: true };
   for (const dropped of earlier < 0 ? [] : needs.splice(earlier, 1)) {
     const hint = `To run it too, write #@needs: ${dropped.path}`;
@@ -200,7 +155,7 @@ export function readPreambleLine(line: Line, draft: Draft): void {
   if (line.text.startsWith('#>')) return readDependency(line, draft.script);
   const signAt = line.text.search(/[:$|?^]/);
   const sign = line.text.charAt(signAt);
-  if (sign === ':') draft.entry.headers.push(readHeader(after(line, 1), draft.script));
+  if (sign === ':') draft.entry.headers.push(readHeader(slice(line, 1), draft.script));
   else if (sign === '^') {
     throw new Problem('a .barb file holds one request', {
       span: spanOf(line),
@@ -211,5 +166,5 @@ export function readPreambleLine(line: Line, draft: Draft): void {
       span: spanOf(line),
       hint: 'A header is #Name: value. For a comment, start the line with ##.',
     });
-  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, after(line, signAt + 1), draft);
+  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, slice(line, signAt + 1), draft);
 }

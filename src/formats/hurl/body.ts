@@ -1,9 +1,11 @@
 import type { Body } from '../../model/script.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
-import { Cursor } from '../cursor.ts';
+import type { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
+import { readGraphQl } from '../graphql.ts';
+import { readJson, seesJson } from '../json.ts';
+import { cursorOn } from '../line.ts';
 import { readInlineContent, readTemplate } from '../strings.ts';
-import { readJson, seesJson } from './json.ts';
 
 type WrittenBody = Exclude<Body, { kind: 'form' | 'multipart' }>;
 
@@ -36,19 +38,9 @@ function readXml(cursor: Cursor): Template {
   }
 }
 
-/** Splits off the `variables { ... }` block that may follow a GraphQL query. */
 function toGraphQl({ span }: Template, dialect: Dialect): WrittenBody {
-  const text = dialect.script.source.text.slice(span.start, span.end);
-  const keyword = /^variables[ \t]*(?=\{)/m.exec(text);
-  const queryText = text.slice(0, keyword?.index).trim();
-  const queryStart = span.start + text.length - text.trimStart().length;
-  const query = readTemplate(new Cursor(queryText, 0, queryStart), dialect, { plain: /[^{]+|\{/y });
-  if (!keyword) return { kind: 'graphql', query };
-  const cursor = new Cursor(text, keyword.index + keyword[0].length, span.start);
-  const variables = readJson(cursor, dialect);
-  cursor.take(/\s+/y);
-  if (!cursor.atEnd) cursor.fail('nothing may follow the GraphQL variables');
-  return { kind: 'graphql', query, variables };
+  const body = { text: dialect.script.source.text.slice(span.start, span.end), start: span.start };
+  return readGraphQl(body, dialect, (text) => readTemplate(cursorOn(text), dialect, { plain: /[^{]+|\{/y }));
 }
 
 export function readMultiline(cursor: Cursor, dialect: Dialect): WrittenBody | undefined {

@@ -1,12 +1,22 @@
 // The line-level pieces of Hurl's grammar: placeholders, keys, values and comments.
+import { Problem } from '../../model/diagnostic.ts';
 import type { Field, Script } from '../../model/script.ts';
+import type { Span } from '../../model/source.ts';
 import type { Placeholder, Template } from '../../model/template.ts';
 import { readLineEnd } from '../checks.ts';
 import type { Cursor } from '../cursor.ts';
-import type { Dialect } from '../dialect.ts';
+import { verifyLater, type Dialect } from '../dialect.ts';
+import { cursorOn, warn, type Line } from '../line.ts';
 import { isFunctionName } from '../options.ts';
 import { readTemplate } from '../strings.ts';
 import { readMultiline } from './body.ts';
+
+function usePlaceholder(name: string, span: Span, script: Script): Placeholder {
+  const generator = isFunctionName(name) ? name : undefined;
+  const placeholder: Placeholder = { name, generator, context: 'text', span };
+  if (!generator) script.uses.push(placeholder);
+  return placeholder;
+}
 
 function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
   const start = cursor.at;
@@ -16,10 +26,27 @@ function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefine
   if (name === '') cursor.fail('expected the name of a variable here');
   cursor.skipSpaces();
   cursor.expect('}}', 'A placeholder is {{name}}.');
-  const generator = isFunctionName(name) ? name : undefined;
-  const placeholder: Placeholder = { name, generator, context: 'text', span: cursor.spanFrom(start) };
-  if (!generator) script.uses.push(placeholder);
-  return placeholder;
+  return usePlaceholder(name, cursor.spanFrom(start), script);
+}
+
+/** A directive that was copied from a .barb file means its `{NAME}` as a placeholder. */
+function readBarbPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
+  const start = cursor.at;
+  const name = cursor.match(/\{([A-Za-z_][\w-]*)\}/y)?.[1];
+  if (name === undefined) return undefined;
+  const span = cursor.spanFrom(start);
+  const hint = `Write {{${name}}}.`;
+  warn(
+    script,
+    new Problem(`{${name}} is read as a placeholder, which has two braces in .hurl`, { span, hint }),
+  );
+  return usePlaceholder(name, span, script);
+}
+
+function readCommentText(line: Line, dialect: Dialect): Template {
+  const readEither = (cursor: Cursor): Placeholder | undefined =>
+    dialect.readPlaceholder(cursor) ?? readBarbPlaceholder(cursor, dialect.script);
+  return readTemplate(cursorOn(line), { ...dialect, readPlaceholder: readEither }, { plain: /[^{]+|\{/y });
 }
 
 export function hurlDialect(script: Script): Dialect {
@@ -28,6 +55,12 @@ export function hurlDialect(script: Script): Dialect {
     escapable: '',
     hasJq: false,
     readPlaceholder: (cursor) => readPlaceholder(cursor, script),
+    readText: (line) => readCommentText(line, dialect),
+    readJsonPath(line) {
+      const path = readCommentText(line, dialect);
+      verifyLater(script, 'jsonpath', path);
+      return path;
+    },
     // Hurl inserts values as they are, and finds a bad query only when it runs it.
     embed: () => undefined,
     readMultiline: (cursor) => readMultiline(cursor, dialect),
@@ -36,10 +69,10 @@ export function hurlDialect(script: Script): Dialect {
 }
 
 /** Moves past blank lines and comments, to the first sign of the next thing. */
-export function skipBlank(cursor: Cursor, onComment: (text: string, start: number) => void): void {
+export function skipBlank(cursor: Cursor, onComment: (comment: Line) => void): void {
   for (cursor.take(/\s+/y); cursor.sees('#'); cursor.take(/\s+/y)) {
     const start = cursor.at;
-    onComment(cursor.take(/[^\r\n]*/y), start);
+    onComment({ text: cursor.take(/[^\r\n]*/y).trimEnd(), start });
   }
 }
 

@@ -1,17 +1,21 @@
-import { diagnose, Problem, warning } from '../../model/diagnostic.ts';
+import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Entry, type Rules, type Script } from '../../model/script.ts';
-import { Source } from '../../model/source.ts';
-import { didYouMean, suggestOneOf, unquote, withForwardSlashes } from '../../support/text.ts';
+import { Source, type Span } from '../../model/source.ts';
+import { didYouMean, suggestOneOf } from '../../support/text.ts';
 import { readLineEnd } from '../checks.ts';
 import { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
 import { readBody } from './body.ts';
+import { applyComments, CommentReader } from './comments.ts';
 import { hurlDialect, readValue, skipBlank } from './lines.ts';
 import { fieldReader, REQUEST_SECTIONS, RESPONSE_SECTIONS, type LineReader } from './sections.ts';
 
 const HURL_RULES: Rules = {
   options: { 'max-redirs': 50 },
   sharesVariables: false,
+  seesEnvironment: false,
+  seesEarlierCaptures: false,
+  readsInLineOrder: false,
   insertsAnyValue: false,
   confinesFiles: true,
   optionPathsFromFile: false,
@@ -31,44 +35,38 @@ const responseHeader = fieldReader((entry, { name, value }) =>
 class HurlReader {
   private readonly cursor: Cursor;
   private readonly dialect: Dialect;
-  /** Comments edit the cookie store for the next request. */
-  private cookieEdits: (string | null)[] = [];
+  private readonly comments: CommentReader;
+  /** The last run of empty lines and comments. */
+  private blank: Span = { start: 0, end: 0 };
 
   constructor(private readonly script: Script) {
     this.cursor = new Cursor(script.source.text);
     this.dialect = hurlDialect(script);
+    this.comments = new CommentReader(this.dialect);
   }
 
   readFile(): void {
-    for (this.skipBlank(); !this.cursor.atEnd; this.skipBlank()) {
-      const entry = this.readRequest();
+    this.skipBlank();
+    while (!this.cursor.atEnd) {
+      const entry = this.readRequestLine();
+      const above = this.comments.takeWaiting();
+      this.readRequest(entry);
       if (this.cursor.sees(/HTTP(?![A-Z])/y)) this.readResponse(entry);
+      this.skipBlank();
+      this.comments.refuseBefore(this.blank.start);
+      applyComments(above, entry);
       this.script.entries.push(entry);
     }
+    this.comments.finish();
   }
 
   private skipBlank(): void {
-    skipBlank(this.cursor, (text, start) => this.readComment(text.trimEnd(), start));
+    const start = this.cursor.at === this.blank.end ? this.blank.start : this.cursor.at;
+    skipBlank(this.cursor, (comment) => this.comments.read(comment));
+    this.blank = { start, end: this.cursor.at };
   }
 
-  private readComment(text: string, start: number): void {
-    const [, name, value = ''] = /^#\s*@([\w-]+)\s*:?\s*(.*)$/.exec(text) ?? [];
-    const span = { start, end: start + text.length };
-    if (name?.toLowerCase() === 'needs') {
-      if (value === '') throw new Problem('the path is missing after @needs:', { span });
-      this.script.needs.push({ path: withForwardSlashes(unquote(value)), span, onlyIfSelected: false });
-    } else if (name === 'cookie_storage_set') this.cookieEdits.push(value);
-    else if (name === 'cookie_storage_clear') this.cookieEdits.push(null);
-    else if (name && didYouMean(name, ['needs'])) {
-      const problem = new Problem(`@${name} is only a comment`, {
-        span,
-        hint: 'Did you mean # @needs: path?',
-      });
-      this.script.diagnostics.push(warning(problem, 'plan', this.script.source));
-    }
-  }
-
-  private readRequest(): Entry {
+  private readRequestLine(): Entry {
     const { cursor, dialect } = this;
     const start = cursor.at;
     const method = cursor.take(/[A-Za-z]+/y);
@@ -78,11 +76,13 @@ class HurlReader {
       });
     }
     const url = cursor.skipSpaces() ? readValue(cursor, dialect) : undefined;
-    if (!url?.parts.length) cursor.fail(`expected a space and a URL after ${method}`);
+    if (!url?.parts.length) return cursor.fail(`expected a space and a URL after ${method}`);
     readLineEnd(cursor);
-    const entry = emptyEntry(method, url as NonNullable<typeof url>);
-    entry.cookieEdits = this.cookieEdits;
-    this.cookieEdits = [];
+    return emptyEntry(method, url);
+  }
+
+  private readRequest(entry: Entry): void {
+    const { cursor, dialect } = this;
     this.readLines(requestHeader, entry);
     this.readSections(REQUEST_SECTIONS, entry, 'request');
     const body = readBody(cursor, dialect);
@@ -91,7 +91,6 @@ class HurlReader {
       readLineEnd(cursor);
       this.skipBlank();
     }
-    return entry;
   }
 
   private readStatusLine(entry: Entry): void {

@@ -1,9 +1,9 @@
 // A JSON body with placeholders, kept as it was written.
-import { MAX_JSON_DEPTH } from '../../model/limits.ts';
-import { appendPart, type Context, type Template, type TemplatePart } from '../../model/template.ts';
-import { grouped } from '../../support/text.ts';
-import type { Cursor } from '../cursor.ts';
-import type { Dialect } from '../dialect.ts';
+import { MAX_JSON_DEPTH } from '../model/limits.ts';
+import { appendPart, type Context, type Template, type TemplatePart } from '../model/template.ts';
+import { grouped } from '../support/text.ts';
+import type { Cursor } from './cursor.ts';
+import type { Dialect } from './dialect.ts';
 
 const SCALAR = /(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null)(?![\w.])/y;
 const STRING_PIECE =
@@ -57,9 +57,16 @@ class JsonReader {
 
   private string(): void {
     if (!this.keep(/"/y)) this.cursor.fail('expected a key in double quotes here');
-    while (this.placeholder('json-string') || this.keep(STRING_PIECE));
+    let goesOn = true;
+    while (goesOn) goesOn = this.placeholder('json-string') || this.escapedBrace() || this.keep(STRING_PIECE);
     if (this.cursor.sees('\\')) this.cursor.fail('this is not an escape that JSON allows');
     if (!this.keep(/"/y)) this.cursor.fail('the string is not closed');
+  }
+
+  private escapedBrace(): boolean {
+    if (!this.dialect.escapable.includes('{') || !this.cursor.accept('\\{')) return false;
+    appendPart(this.parts, '{');
+    return true;
   }
 
   private placeholder(context: Context): boolean {

@@ -1,0 +1,47 @@
+// What directives say that can be settled only when the whole request, or the whole file, has been read.
+import { Problem } from '../../model/diagnostic.ts';
+import type { Entry, FileField, Script, TextField } from '../../model/script.ts';
+import type { Span } from '../../model/source.ts';
+import type { Template } from '../../model/template.ts';
+import { isGraphQlQuery } from '../graphql.ts';
+
+export interface FileDraft {
+  script: Script;
+  isSafe?: boolean;
+}
+
+export interface RequestDraft {
+  entry: Entry;
+  ignored: Template[];
+  form?: { fields: (TextField | FileField)[]; span: Span };
+  /** The `graphql: true` line. */
+  graphql?: Span;
+}
+
+export function finishRequest({ entry, ignored, form, graphql }: RequestDraft): void {
+  if (ignored[0] && !entry.checks.some(({ kind }) => kind === 'expect')) {
+    throw new Problem('there is no comparison to leave this out of', {
+      span: ignored[0].span,
+      hint: 'ignore goes with an expect line, which names the JSON file that the body must equal.',
+    });
+  }
+  if (form) {
+    if (entry.body) {
+      throw new Problem('this request has both a body and form fields', {
+        span: form.span,
+        hint: 'Keep one.',
+      });
+    }
+    entry.body = { kind: 'multipart', fields: form.fields };
+  }
+  if (graphql && entry.body?.kind !== 'graphql') {
+    throw new Problem('this request has no GraphQL document', {
+      span: graphql,
+      hint: 'Write it as the body of a POST: below an empty line in .barb, in a ```graphql block in .hurl.',
+    });
+  }
+}
+
+export function finishFile({ script, isSafe }: FileDraft): void {
+  for (const entry of script.entries) entry.isRead = isSafe ?? (entry.isRead || isGraphQlQuery(entry));
+}

@@ -1,0 +1,157 @@
+// The lines that both formats have: `#@name: value` in .barb, and the comment `# @name: value` in .hurl.
+import { Problem } from '../../model/diagnostic.ts';
+import type { Span } from '../../model/source.ts';
+import type { Dialect } from '../dialect.ts';
+import { readHeaderLine } from '../header.ts';
+import { spanOf, type Line } from '../line.ts';
+import type { FileDraft, RequestDraft } from './drafts.ts';
+import { readFormField } from './form.ts';
+import { readBoolean, readEach, readEventCount, readPath, readPathTemplate, readTags } from './values.ts';
+
+export interface DirectiveLine {
+  value: Line;
+  /** The whole line. */
+  span: Span;
+  dialect: Dialect;
+}
+
+interface DirectiveOf<Scope, Draft> {
+  holdsFor: Scope;
+  /** What the value looks like when the line is meant for us. Any other comment in a .hurl file is prose. */
+  shape: RegExp;
+  example: string;
+  read(line: DirectiveLine, draft: Draft): void;
+}
+
+export type RequestDirective = DirectiveOf<'request', RequestDraft>;
+export type Directive = DirectiveOf<'file', FileDraft> | RequestDirective;
+
+const BOOLEAN = /^(?:true|false)$/i;
+
+/** One word or quoted text with this ending, and not a URL. */
+const pathEndingIn = (ending: string): string => `^(?!\\w+://)(?:\\S*${ending}|["'].*${ending}["'])$`;
+
+function refuseSecond(what: string, span: Span): never {
+  throw new Problem(what, { span, hint: 'Remove one of the lines.' });
+}
+
+const TABLE: Record<string, Directive> = {
+  needs: {
+    holdsFor: 'file',
+    shape: new RegExp(pathEndingIn('\\.(?:hurl|barb)'), 'i'),
+    example: 'path',
+    read({ value }, { script }) {
+      script.needs.push({ path: readPath(value), span: spanOf(value), onlyIfSelected: false });
+    },
+  },
+  cleanup: {
+    holdsFor: 'file',
+    shape: BOOLEAN,
+    example: 'true',
+    read({ value }, { script }) {
+      script.cleanup = readBoolean('cleanup', value);
+    },
+  },
+  tags: {
+    holdsFor: 'file',
+    shape: /^[^!,][^!]*$/,
+    example: 'smoke, slow',
+    read({ value }, { script }) {
+      script.tags = [...new Set([...script.tags, ...readTags(value)])];
+    },
+  },
+  safe: {
+    holdsFor: 'file',
+    shape: BOOLEAN,
+    example: 'true',
+    read({ value }, file) {
+      file.isSafe = readBoolean('safe', value);
+    },
+  },
+  each: {
+    holdsFor: 'file',
+    shape: new RegExp(`${pathEndingIn('\\.(?:[ct]sv|json|txt)')}|^\\S+\\s+in\\s+(?:\\S+$|.*,)`, 'i'),
+    example: 'rows.csv',
+    read({ value, span }, { script }) {
+      if (script.each) refuseSecond('a file has one table', span);
+      script.each = readEach(value);
+    },
+  },
+  'share-header': {
+    holdsFor: 'file',
+    shape: /./,
+    example: 'Name: value',
+    read({ value, dialect }, { script }) {
+      script.sharedHeaders.push(readHeaderLine(value, dialect));
+    },
+  },
+  schema: {
+    holdsFor: 'request',
+    shape: new RegExp(pathEndingIn('\\.(?:json|ya?ml)(?:#.*)?'), 'i'),
+    example: 'order.schema.json',
+    read({ value, span, dialect }, { entry }) {
+      const path = readPath(value);
+      entry.checks.push({ kind: 'schema', path, span });
+      dialect.script.embedded.push({ language: 'schema', text: path, span: spanOf(value) });
+    },
+  },
+  expect: {
+    holdsFor: 'request',
+    shape: new RegExp(pathEndingIn('(?:\\.json|\\w\\}\\})'), 'i'),
+    example: 'body.json',
+    read({ value, span, dialect }, { entry, ignored }) {
+      if (entry.checks.some(({ kind }) => kind === 'expect'))
+        refuseSecond('a request expects one body', span);
+      entry.checks.push({ kind: 'expect', path: readPathTemplate(value, dialect), ignored, span });
+    },
+  },
+  ignore: {
+    holdsFor: 'request',
+    shape: /^["']?\$[.[]/,
+    example: '$..updatedAt',
+    read({ value, dialect }, { ignored }) {
+      const isQuoted = /^(["']).*\1$/.test(value.text);
+      const path = isQuoted ? { text: value.text.slice(1, -1), start: value.start + 1 } : value;
+      if (!/^\$[.[]/.test(path.text)) {
+        const hint = 'Write $.updatedAt for one place, or $..updatedAt for that key at any depth.';
+        throw new Problem('ignore takes a JSONPath to a part of the body', { span: spanOf(value), hint });
+      }
+      ignored.push(dialect.readJsonPath(path));
+    },
+  },
+  events: {
+    holdsFor: 'request',
+    shape: /^-?[\d.]+$/,
+    example: '3',
+    read({ value }, { entry }) {
+      entry.events = readEventCount(value);
+    },
+  },
+  openapi: {
+    holdsFor: 'request',
+    shape: BOOLEAN,
+    example: 'false',
+    read({ value }, { entry }) {
+      entry.isExemptFromOpenApi = !readBoolean('openapi', value);
+    },
+  },
+  form: {
+    holdsFor: 'request',
+    shape: /^[^\s=]+=/,
+    example: 'name=value',
+    read({ value, span, dialect }, request) {
+      request.form ??= { fields: [], span };
+      request.form.fields.push(readFormField(value, dialect));
+    },
+  },
+  graphql: {
+    holdsFor: 'request',
+    shape: BOOLEAN,
+    example: 'true',
+    read({ value, span }, request) {
+      request.graphql = readBoolean('graphql', value) ? span : undefined;
+    },
+  },
+};
+
+export const DIRECTIVES: ReadonlyMap<string, Directive> = new Map(Object.entries(TABLE));

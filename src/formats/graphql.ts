@@ -1,0 +1,54 @@
+import { parse } from '@0no-co/graphql.web';
+import type { Content } from '../model/check.ts';
+import type { Entry } from '../model/script.ts';
+import type { Template } from '../model/template.ts';
+import { isObject, type Value } from '../model/value.ts';
+import { Cursor } from './cursor.ts';
+import type { Dialect } from './dialect.ts';
+import { readJson } from './json.ts';
+import { slice, type Line } from './line.ts';
+
+const REQUEST_KEYS = ['query', 'variables', 'operationName'];
+
+/** A document, and the `variables { ... }` block that may follow it. */
+export function readGraphQl(body: Line, dialect: Dialect, readDocument: (text: Line) => Template): Content {
+  const keyword = /^variables[ \t]*(?=\{)/m.exec(body.text);
+  const query = readDocument(slice(body, 0, keyword?.index));
+  if (!keyword) return { kind: 'graphql', query };
+  const cursor = new Cursor(body.text, keyword.index + keyword[0].length, body.start);
+  const variables = readJson(cursor, dialect);
+  cursor.take(/\s+/y);
+  if (!cursor.atEnd) cursor.fail('nothing may follow the GraphQL variables');
+  return { kind: 'graphql', query, variables };
+}
+
+/** `null` passes for a name or a value, in JSON and in GraphQL, but not for the keyword `query`. */
+function withStandIns({ parts }: Template): string {
+  return parts.map((part) => (typeof part === 'string' ? part : 'null')).join('');
+}
+
+function documentIn(json: string): string | undefined {
+  if (!json.includes('"query"')) return undefined;
+  const request = JSON.parse(json) as Value;
+  if (!isObject(request) || !Object.keys(request).every((key) => REQUEST_KEYS.includes(key)))
+    return undefined;
+  return typeof request.query === 'string' ? request.query : undefined;
+}
+
+function holdsOnlyQueries(document: string): boolean {
+  const { definitions } = parse(document) as { definitions: { operation?: string }[] };
+  const operations = definitions.filter(({ operation }) => operation !== undefined);
+  return operations.length > 0 && operations.every(({ operation }) => operation === 'query');
+}
+
+/** False for whatever is in doubt, such as text that does not parse. */
+export function isGraphQlQuery({ method, body }: Entry): boolean {
+  if (method !== 'POST') return false;
+  try {
+    if (body?.kind === 'graphql') return holdsOnlyQueries(withStandIns(body.query));
+    const document = body?.kind === 'text' ? documentIn(withStandIns(body.template)) : undefined;
+    return document !== undefined && holdsOnlyQueries(document);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,24 @@
+import { warning, type Problem } from '../model/diagnostic.ts';
+import type { Script } from '../model/script.ts';
+import type { Span } from '../model/source.ts';
+import { Cursor } from './cursor.ts';
+
+/** A trimmed piece of a file, and where it starts in the source. */
+export interface Line {
+  text: string;
+  start: number;
+}
+
+export const spanOf = ({ text, start }: Line): Span => ({ start, end: start + text.length });
+
+export const cursorOn = (line: Line): Cursor => new Cursor(line.text, 0, line.start);
+
+export function slice(line: Line, from: number, to?: number): Line {
+  const piece = line.text.slice(from, to);
+  const text = piece.trimStart();
+  return { text: text.trimEnd(), start: line.start + from + piece.length - text.length };
+}
+
+export function warn(script: Script, problem: Problem): void {
+  script.diagnostics.push(warning(problem, 'plan', script.source));
+}
