@@ -2,8 +2,7 @@
 import { finish } from './support/exit.ts';
 
 export async function action(): Promise<void> {
-  // In this file, not a chunk of its own: each file to load costs a fresh runner time.
-  const { runAction } = await import(/* webpackMode: 'eager' */ './action/main.ts');
+  const { runAction } = await import('./action/main.ts');
   await finish(runAction(), process.stdout);
 }
 

@@ -1,51 +1,19 @@
 // Builds dist/. With --check, changes nothing and fails if dist/ is not what the source builds.
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { transformSync } from 'esbuild';
-import { EDITS, PARSERS } from './bundle-edits.ts';
 
 interface Bundle {
   code: string;
   assets: Record<string, { source: Buffer | string }>;
 }
 
-const require = createRequire(import.meta.url);
-const ncc = require('@vercel/ncc') as (entry: string, options: object) => Promise<Bundle>;
-const STAGE = resolve('build/stage');
+const ncc = createRequire(import.meta.url)('@vercel/ncc') as (
+  entry: string,
+  options: object,
+) => Promise<Bundle>;
 const MAX_BYTES = 6_000_000;
-
-/** The compiled source, beside edited copies of packages that it then finds in place of the originals. */
-function stage(): void {
-  rmSync(STAGE, { recursive: true, force: true });
-  const flags = ['--noEmit', 'false', '--noCheck', '--newLine', 'lf', '--outDir', STAGE];
-  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...flags], { stdio: 'inherit' });
-  writeFileSync(join(STAGE, 'package.json'), '{}');
-  for (const name of [
-    'undici',
-    'minimatch',
-    '@actions/core',
-    '@actions/glob',
-    '@actions/github',
-    '@actions/http-client',
-  ]) {
-    cpSync(join('node_modules', name), join(STAGE, 'node_modules', name), { recursive: true });
-  }
-  for (const name of PARSERS) {
-    const path = join(STAGE, 'node_modules/undici/lib/llhttp', name);
-    writeFileSync(`${path}.wasm`, require(`${path}-wasm.js`) as Buffer);
-  }
-  for (const { file, from, to } of EDITS) {
-    const path = join(STAGE, 'node_modules', file);
-    const text = readFileSync(path, 'utf8');
-    if (!text.includes(from)) throw new Error(`tools/bundle-edits.ts no longer fits ${file}: ${from}`);
-    writeFileSync(
-      path,
-      text.replaceAll(from, () => to),
-    );
-  }
-}
 
 /** ncc's own minifier skips the lazy chunks, which are nearly all of the bundle. */
 function minified(source: Buffer | string): string {
@@ -53,31 +21,27 @@ function minified(source: Buffer | string): string {
 }
 
 async function build(): Promise<Map<string, Buffer>> {
-  stage();
-  // CommonJS, because Node starts it sooner than a module.
-  const options = {
+  const { code, assets } = await ncc(resolve('src/main.ts'), {
     cache: false,
+    // Node starts CommonJS sooner than a module.
     esm: false,
-    quiet: true,
-    target: 'es2022',
     filename: 'barb.js',
     license: 'licenses.txt',
-  };
-  const { code, assets } = await ncc(join(STAGE, 'main.js'), options);
-  const files = {
-    ...Object.fromEntries(
-      Object.entries(assets).map(([name, { source }]) => [
-        name,
-        name.endsWith('.js') ? minified(source) : source,
-      ]),
-    ),
-    'barb.js': minified(code),
-    'index.js': "require('./barb.js').action();\n",
-    'cli.js': "#!/usr/bin/env node\nrequire('./barb.js').cli();\n",
-    'package.json': '{ "type": "commonjs" }\n',
-    'licenses.txt': `${String(assets['licenses.txt']?.source)}\n\n${readFileSync('tools/notices.txt', 'utf8')}`,
-  };
-  return new Map(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]));
+    quiet: true,
+    target: 'es2022',
+    transpileOnly: true,
+  });
+  const files = new Map<string, Buffer>();
+  const add = (name: string, content: Buffer | string): unknown => files.set(name, Buffer.from(content));
+  for (const [name, { source }] of Object.entries(assets))
+    add(name, name.endsWith('.js') ? minified(source) : source);
+  add('barb.js', minified(code));
+  // Two entries into one bundle, so that the action and the command share every chunk.
+  add('index.js', "require('./barb.js').action();\n");
+  add('cli.js', "#!/usr/bin/env node\nrequire('./barb.js').cli();\n");
+  add('package.json', '{ "type": "commonjs" }\n');
+  add('licenses.txt', `${String(files.get('licenses.txt'))}\n\n${readFileSync('tools/notices.txt', 'utf8')}`);
+  return files;
 }
 
 const files = await build();

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import Client from 'undici/lib/dispatcher/client.js';
+import { Client } from 'undici';
 import { headerValue } from '../model/exchange.ts';
 import type { Channel, Transfer } from './transfer.ts';
 import { Wire } from './wire.ts';
