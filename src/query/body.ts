@@ -1,39 +1,11 @@
 import type { Document } from '@xmldom/xmldom';
 import { Problem } from '../model/diagnostic.ts';
-import { headerValue, headerValues, type Response } from '../model/exchange.ts';
-import { zlib } from '../support/builtins.ts';
-import { charsetOfByteOrderMark, decodeAs, isKnownCharset } from '../support/charset.ts';
-import { errorCode, errorMessage } from '../support/errors.ts';
+import { headerValue, type Response } from '../model/exchange.ts';
+import { charsetOfByteOrderMark, charsetOfMarkup, decodeAs, isKnownCharset } from '../support/charset.ts';
 import { CUT_MARK, excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
+import { decodeContent } from './content-encoding.ts';
 import { JsonDocument } from './json/document.ts';
-
-type Decompressor = (bytes: Buffer, options: { maxOutputLength: number }) => Buffer;
-
-function decompressorFor(encoding: string, bytes: Buffer): Decompressor | undefined {
-  if (encoding === 'gzip' || encoding === 'x-gzip') return zlib().gunzipSync;
-  if (encoding === 'br') return zlib().brotliDecompressSync;
-  // Some servers send "deflate" without its zlib wrapper.
-  if (encoding === 'deflate') return (bytes[0] ?? 0) % 16 === 8 ? zlib().inflateSync : zlib().inflateRawSync;
-  return encoding === 'zstd'
-    ? (zlib() as { zstdDecompressSync?: Decompressor }).zstdDecompressSync
-    : undefined;
-}
-
-function decompress(bytes: Buffer, encoding: string, maxBytes: number): Buffer {
-  const decompressor = decompressorFor(encoding, bytes);
-  if (!decompressor) throw new Problem(`the body has Content-Encoding ${encoding}, which cannot be decoded`);
-  try {
-    return decompressor(bytes, { maxOutputLength: maxBytes });
-  } catch (error) {
-    if (errorCode(error) !== 'ERR_BUFFER_TOO_LARGE') {
-      throw new Problem(`the ${encoding} body is damaged: ${errorMessage(error)}`);
-    }
-    throw new Problem(`the body expands past the max-body limit of ${formatSize(maxBytes)}`, {
-      hint: 'Raise max-body if that is expected.',
-    });
-  }
-}
 
 function attempt<Result>(make: () => Result): Result | Error {
   try {
@@ -59,6 +31,8 @@ export class ResponseBody {
   constructor(
     private readonly response: Response,
     private readonly maxBytes: number,
+    /** As Hurl itself: only the header names a charset, and an unknown Content-Encoding fails. */
+    private readonly strict: boolean = false,
   ) {}
 
   get contentType(): string {
@@ -66,32 +40,24 @@ export class ResponseBody {
   }
 
   bytes(): Buffer {
-    return unwrap((this.made.bytes ??= attempt(() => this.decompress())));
+    this.made.bytes ??= attempt(() => this.decompress());
+    return unwrap(this.made.bytes);
   }
 
   text(): string {
-    return unwrap((this.made.text ??= attempt(() => this.decode())));
+    this.made.text ??= attempt(() => this.decode());
+    return unwrap(this.made.text);
   }
 
   json(): JsonDocument {
-    return unwrap(
-      (this.made.json ??= attempt(() => JsonDocument.parse(this.text()) ?? this.refuseAs('JSON'))),
-    );
+    this.made.json ??= attempt(() => JsonDocument.parse(this.text()) ?? this.refuseAs('JSON'));
+    return unwrap(this.made.json);
   }
 
   private decompress(): Buffer {
-    const { headers, rawBody, events } = this.response;
-    if (events !== undefined) return Buffer.from(events);
-    if (rawBody.length === 0 || headerValue(headers, 'content-encoding') === undefined) return rawBody;
-    const encodings =
-      headerValues(headers, 'content-encoding')
-        .join(',')
-        .toLowerCase()
-        .match(/[^\s,]+/g) ?? [];
-    if (encodings.length > 5) throw new Problem('the body is encoded more than five times over');
-    return encodings
-      .filter((encoding) => encoding !== 'identity' && encoding !== 'none')
-      .reduceRight((bytes, encoding) => decompress(bytes, encoding, this.maxBytes), rawBody);
+    const { response, maxBytes, strict } = this;
+    if (response.events !== undefined) return Buffer.from(response.events);
+    return decodeContent(response, { maxBytes, strict });
   }
 
   private decode(): string {
@@ -108,11 +74,8 @@ export class ResponseBody {
 
   async markup(): Promise<Document> {
     const { parseMarkup } = await import('./markup/xpath.ts');
-    const document = await (this.markupDocument ??= parseMarkup(
-      this.text(),
-      /text\/html/i.test(this.contentType),
-    ));
-    return document ?? this.refuseAs('XML');
+    this.markupDocument ??= parseMarkup(this.text(), /text\/html/i.test(this.contentType));
+    return (await this.markupDocument) ?? this.refuseAs('XML');
   }
 
   /** Never throws: a damaged body is shown as it came. */
@@ -124,20 +87,29 @@ export class ResponseBody {
     }
   }
 
+  /** What there is of a compressed body that was cut short. Undefined for any other body. */
+  private salvage(): Buffer | undefined {
+    if (!(attempt(() => this.bytes()) instanceof Error)) return undefined;
+    const start = attempt(() => decodeContent(this.response, { maxBytes: this.maxBytes, partial: true }));
+    return start instanceof Error || start.length === 0 ? undefined : start;
+  }
+
   /** The start of the body for a reader, however damaged or binary it is. */
   preview(maxBytes: number): string {
-    const bytes = this.bytesOrRaw();
+    const salvaged = this.salvage();
+    const bytes = salvaged ?? this.bytesOrRaw();
     const start = bytes.length > maxBytes ? bytes.subarray(0, maxBytes) : bytes;
     const text = decodeAs(start, this.charset(bytes), true) ?? start.toString();
     const oddities = text.slice(0, 500).match(/[\0\ufffd]/g)?.length ?? 0;
     if (oddities > Math.max(2, Math.min(text.length, 500) / 10))
       return `(${formatSize(bytes.length)} of binary data)`;
-    return start === bytes ? text : text.replace(/\ufffd$/, '') + CUT_MARK;
+    return start === bytes && !salvaged ? text : text.replace(/\ufffd$/, '') + CUT_MARK;
   }
 
   private charset(bytes: Buffer): string {
-    const declared = /;\s*charset\s*=\s*"?([^\s";,]+)/i.exec(this.contentType)?.[1]?.toLowerCase();
-    return charsetOfByteOrderMark(bytes) ?? declared ?? 'utf-8';
+    const declared = /;\s*charset\s*=\s*["']?([^\s"';,]+)/i.exec(this.contentType)?.[1]?.toLowerCase();
+    const named = charsetOfByteOrderMark(bytes) ?? declared;
+    return named ?? (this.strict ? undefined : charsetOfMarkup(bytes)) ?? 'utf-8';
   }
 
   private refuseAs(format: string): never {

@@ -35,6 +35,28 @@ export function charsetOfByteOrderMark(bytes: Buffer): string | undefined {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 'utf-8' : undefined;
 }
 
+/** The standard asks for the first 1,024 bytes, but browsers read on, and pages rely on it. */
+const MARKUP_HEAD_BYTES = 16 * 2 ** 10;
+const XML_DECLARATION = /^\s*<\?xml\s[^<>]*?encoding\s*=\s*["']([\w.:-]+)/;
+const META_CHARSET = /<meta[\s/][^<>]*?charset\s*=[\s"']*([\w.:-]+)/i;
+const ESCAPE = 0x1b;
+
+/** The charset that an HTML or XML document declares in its own text. */
+export function charsetOfMarkup(bytes: Buffer): string | undefined {
+  const start = bytes.toString('latin1', 0, 4);
+  if (start === '<\0?\0') return 'utf-16le';
+  if (start === '\0<\0?') return 'utf-16be';
+  // Other text is almost never valid UTF-8, while stale declarations are common. ISO-2022-JP is ASCII with escapes.
+  if (isUtf8(bytes) && !bytes.includes(ESCAPE)) return undefined;
+  const head = bytes.toString('latin1', 0, MARKUP_HEAD_BYTES);
+  if (!/^\s*</.test(head)) return undefined;
+  const declaration =
+    XML_DECLARATION.exec(head) ?? META_CHARSET.exec(head.replace(/<!--[^]*?(?:-->|$)/g, ''));
+  const label = declaration?.[1]?.toLowerCase();
+  // A declaration that could be read as ASCII is not in UTF-16.
+  return label?.startsWith('utf-16') ? undefined : label;
+}
+
 /** Text with no declared charset: UTF-8 if it can be, else the code page that Windows editors use. */
 export function decodeUndeclared(bytes: Buffer): string {
   return decodeAs(bytes, 'utf-8') ?? decodeWindows1252(bytes);
