@@ -90,3 +90,90 @@ test('a PEM key and formatted JSON need no quotes', () => {
     NEXT: '1',
   });
 });
+
+const afterEmpty = (value) => envFile('EMPTY=', `A=${value}`);
+
+test('an env file has the defaults and alternatives of a shell', () => {
+  for (const [written, value] of [
+    ['${UNSET:-north}', 'north'],
+    ['"${HOST:-north}/${UNSET:-a b}"', 'from-env/a b'],
+    ['${EMPTY:-x}|${EMPTY-x}|${UNSET-x}|${UNSET:=x}|${UNSET:-}', 'x||x|x|'],
+    ['${HOST:+x}|${EMPTY:+x}|${EMPTY+x}|${UNSET+x}', 'x||x|'],
+    ['${HOST:?set it}${EMPTY?}', 'from-env'],
+    ['${UNSET:-${OTHER:-http://${HOST}:80}}/a', 'http://from-env:80/a'],
+    ['${HOST:-${UNSET}}', 'from-env'],
+    ['${UNSET:-"a b"}', 'a b'],
+    ['${UNSET:-{"a":1}}', '{"a":1}'],
+    ['\\${HOST}', '${HOST}'],
+    ['C:\\${HOST}\\$x', 'C:\\from-env\\$x'],
+  ]) {
+    assert.equal(valuesOf(afterEmpty(written)).A, value);
+    assert.deepEqual(afterEmpty(written).warnings, [], written);
+  }
+});
+
+test("an env file has other dialects' quotes and a shell's lines", () => {
+  for (const [written, value] of [
+    ['`it\'s "so" # much` # note', 'it\'s "so" # much'],
+    ['`one\ntwo`', 'one\ntwo'],
+    ["'it\\'s'", "it's"],
+    ["'it'\\''s'", "it's"],
+    ["'it'\"'\"'s'", "it's"],
+    ["'C:\\dir\\'", 'C:\\dir\\'],
+    ["$'a\\tb'", 'a\tb'],
+    ['"{"a": "b\\n"}"', '{"a": "b\\n"}'],
+    ['"\\`"', '`'],
+  ]) {
+    assert.equal(valuesOf(afterEmpty(written)).A, value);
+    assert.deepEqual(afterEmpty(written).warnings, [], written);
+  }
+  const lines = ['set -a', 'declare -x A="1"', 'export A', 'B=`x', 'C=y`', 'set +a'];
+  assert.deepEqual(valuesOf(envFile(...lines)), { A: '1', B: '`x', C: 'y`' });
+});
+
+test('a password keeps its dollar signs, with no warning', () => {
+  for (const password of ['pa$$word', '$2b$10$ABCDEF', 'a$', 'x${y', '$ecret', 'a$(b', '{id}', 'a`b`']) {
+    assert.equal(valuesOf(afterEmpty(password)).A, password);
+    assert.deepEqual(afterEmpty(password).warnings, [], password);
+  }
+});
+
+test('what is not expanded is kept, with a warning that single quotes end', () => {
+  for (const [written, message] of [
+    ['${UNSET}', /^the value of A needs UNSET, which is not set$/],
+    ['${EMPTY:?why}', /needs EMPTY, which is empty/],
+    ['${HOST%/}', /cannot be expanded/],
+    ['${{ secrets.X }}', /cannot be expanded/],
+    ['http://$HOST/a', /without braces/],
+    ['$BASE_URL/a', /without braces/],
+    ['$(cat token)', /a command/],
+    ['pa\\$word', /the backslash is kept/],
+    ['api/{VERSION}', /a placeholder/],
+  ]) {
+    const { warnings } = afterEmpty(written);
+    assert.equal(valuesOf(afterEmpty(written)).A, written);
+    assert.deepEqual(
+      warnings.map(({ name, line }) => [name, line]),
+      [['A', 2]],
+    );
+    assert.match(warnings[0].message, message);
+    assert.deepEqual(afterEmpty(`'${written}'`).warnings, []);
+  }
+  assert.match(afterEmpty('`git rev-parse HEAD`').warnings[0].message, /a command/);
+});
+
+test('a warning follows its value into other variables, and ends with it', () => {
+  const { warnings } = envFile('A=${UNSET}', 'B=${A}/b', 'A=1');
+  assert.deepEqual(
+    warnings.map(({ message }) => message),
+    ['the value of B needs UNSET, which is not set'],
+  );
+});
+
+test("a placeholder in an input's value gets a warning", () => {
+  const { warnings } = parseAssignments("A=api/{VERSION}\nB=${HOME}\nC={{v}}\nD={id}\nE='{VERSION}'\nv=2");
+  assert.deepEqual(
+    warnings.map(({ name }) => name),
+    ['A', 'B', 'C'],
+  );
+});
