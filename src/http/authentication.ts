@@ -1,5 +1,5 @@
 // Digest, AWS SigV4 and netrc: loaded only by requests that ask for them.
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -7,72 +7,83 @@ import aws4 from 'aws4';
 import { Problem } from '../model/diagnostic.ts';
 import { headerValues, isNamed, type Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
-import { digest } from '../support/builtins.ts';
 import { decodeFile } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { splitOnce, unquote } from '../support/text.ts';
+import { headersToText, toBytes } from './header-bytes.ts';
 import type { Hop } from './request.ts';
 
-const DIGEST_HASHES: Record<string, string> = {
-  MD5: 'md5',
-  'SHA-256': 'sha256',
-  'SHA-512-256': 'sha512-256',
-};
+const DIGEST_HASHES = new Map([
+  ['MD5', 'md5'],
+  ['SHA-256', 'sha256'],
+  ['SHA-512-256', 'sha512-256'],
+]);
 
-/** The Authorization value that answers the response's Digest challenge (RFC 7616), if it has one. */
+type Challenge = Partial<Record<string, string>>;
+
+/** A header may offer several schemes, and Digest more than once. */
+function digestChallenges(headers: Header[]): Challenge[] {
+  const offers: { scheme: string; fields: Challenge }[] = [];
+  const text = headerValues(headers, 'www-authenticate').join(',');
+  for (const [, name = '', value] of text.matchAll(/([\w-]+)(?:\s*=\s*("(?:[^"\\]|\\.)*"|[^\s,]*))?/g)) {
+    const offer = offers.at(-1);
+    if (value === undefined) offers.push({ scheme: name.toLowerCase(), fields: {} });
+    else if (offer) offer.fields[name.toLowerCase()] = unquote(value).replace(/\\(.)/g, '$1');
+  }
+  return offers.filter(({ scheme }) => scheme === 'digest').map(({ fields }) => fields);
+}
+
+function hashOf({ algorithm = 'MD5' }: Challenge): string | undefined {
+  return DIGEST_HASHES.get(algorithm.toUpperCase().replace(/-SESS$/, ''));
+}
+
+/** The Authorization value that answers the response's Digest challenge (RFC 7616), if it has one. All are bytes. */
 export function answerDigest(responseHeaders: Header[], hop: Hop, user: string): string | undefined {
-  const challenge = headerValues(responseHeaders, 'www-authenticate').find((value) =>
-    /\bdigest /i.test(value),
-  );
+  const challenges = digestChallenges(responseHeaders);
+  const challenge = challenges.find(hashOf) ?? challenges[0];
   if (!challenge) return undefined;
-  const fields = [...challenge.matchAll(/(\w+)=("(?:[^"\\]|\\.)*"|[^\s,]*)/g)];
-  const {
-    realm = '',
-    nonce = '',
-    qop,
-    opaque,
-    algorithm,
-  } = Object.fromEntries(fields.map(([, name = '', value = '']) => [name.toLowerCase(), unquote(value)]));
-  const [, hashName = '', session] = /^(.*?)(-SESS)?$/.exec((algorithm ?? 'MD5').toUpperCase()) ?? [];
-  const hashAlgorithm = DIGEST_HASHES[hashName];
-  if (!hashAlgorithm)
-    throw new Problem(`the server asks for Digest with ${algorithm}, which is not supported`);
-  const hash = (...parts: (string | Buffer)[]): string =>
-    digest(hashAlgorithm, parts.join(':')).toString('hex');
+  const { realm = '', nonce = '', qop, opaque, algorithm } = challenge;
+  const hashName = hashOf(challenge);
+  if (!hashName) throw new Problem(`the server asks for Digest with ${algorithm}, which is not supported`);
+  const hash = (...parts: string[]): string =>
+    createHash(hashName).update(parts.join(':'), 'latin1').digest('hex');
+  const quoted = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
 
-  const [name, password = ''] = splitOnce(user, ':');
-  const uri = hop.url.pathname + hop.url.search;
+  const [name, password = ''] = splitOnce(toBytes(user), ':');
   const clientNonce = randomBytes(16).toString('hex');
   const protection = qop && (/\bauth\b(?!-)/.test(qop) ? 'auth' : 'auth-int');
-  const identity = session
-    ? hash(hash(name, realm, password), nonce, clientNonce)
-    : hash(name, realm, password);
-  const bodyHash = protection === 'auth-int' ? [digest(hashAlgorithm, hop.body ?? '').toString('hex')] : [];
+  const account = hash(name, realm, password);
+  const identity = /-sess$/i.test(algorithm ?? '') ? hash(account, nonce, clientNonce) : account;
+  const bodyHash = protection === 'auth-int' ? [hash(hop.body?.toString('latin1') ?? '')] : [];
   const counted = protection ? ['00000001', clientNonce, protection] : [];
-  const response = hash(identity, nonce, ...counted, hash(hop.method, uri, ...bodyHash));
+  const response = hash(identity, nonce, ...counted, hash(hop.method, hop.path, ...bodyHash));
   return [
-    `Digest username=${JSON.stringify(name)}, realm="${realm}", nonce="${nonce}", uri="${uri}", response="${response}"`,
+    `Digest username=${quoted(name)}, realm=${quoted(realm)}, nonce=${quoted(nonce)}, uri=${quoted(hop.path)}`,
+    `response="${response}"`,
     protection && `cnonce="${clientNonce}", nc=00000001, qop=${protection}`,
-    opaque !== undefined && `opaque="${opaque}"`,
+    opaque !== undefined && `opaque=${quoted(opaque)}`,
     algorithm && `algorithm=${algorithm}`,
   ]
     .filter(Boolean)
     .join(', ');
 }
 
-/** The headers that sign the request. `scope` is curl's `aws:amz[:region[:service]]`. */
-export function signForAws(hop: Hop, scope: string, user: string | undefined): Header[] {
+/** The request with the headers that sign it. `scope` is curl's `aws:amz[:region[:service]]`. */
+export function signForAws(hop: Hop, scope: string, user: string | undefined): Hop {
   const [provider = '', , region, service] = scope.split(':');
   if (provider.toLowerCase() !== 'aws')
     throw new Problem(`aws-sigv4 signs only for the provider aws, not ${provider}`);
   const [accessKeyId, secretAccessKey] = splitOnce(user ?? '', ':');
   if (!secretAccessKey)
     throw new Problem('aws-sigv4 needs the option user, as ACCESS_KEY_ID:SECRET_ACCESS_KEY');
-  const signed = hop.headers.filter(({ name }) => /^(?:host|content-type|x-amz-.*)$/i.test(name));
+  const signed = headersToText(hop.headers).filter(({ name }) =>
+    /^(?:host|content-type|x-amz-.*)$/i.test(name),
+  );
   const headers = Object.fromEntries(signed.map(({ name, value }) => [name, value]));
-  const payload = digest('sha256', hop.body ?? '').toString('hex');
-  const { hostname, pathname, search } = hop.url;
-  const request = { host: hostname, method: hop.method, path: pathname + search, headers, region, service };
+  const payload = createHash('sha256')
+    .update(hop.body ?? '')
+    .digest('hex');
+  const request = { host: hop.url.hostname, method: hop.method, path: hop.path, headers, region, service };
   const signer = new aws4.RequestSigner(
     { ...request, body: hop.body, doNotModifyHeaders: true },
     { accessKeyId, secretAccessKey },
@@ -81,7 +92,8 @@ export function signForAws(hop: Hop, scope: string, user: string | undefined): H
   if (signer.service === 's3') added.push({ name: 'X-Amz-Content-Sha256', value: payload });
   const missing = added.filter(({ name }) => !signed.some((header) => isNamed(header, name.toLowerCase())));
   for (const { name, value } of missing) (signer.request.headers as Record<string, string>)[name] = value;
-  return [...missing, { name: 'Authorization', value: String(signer.sign().headers?.Authorization) }];
+  const authorization = { name: 'Authorization', value: String(signer.sign().headers?.Authorization) };
+  return { ...hop, headers: [...hop.headers, ...missing, authorization] };
 }
 
 /** The `login:password` that the netrc file has for this host. */

@@ -1,75 +1,65 @@
+import type { Cookie } from '../model/cookie.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { headerValue, isHeaderName, type Call, type Exchange, type Header } from '../model/exchange.ts';
+import { isHeaderName, type Call, type Exchange, type Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
-import { counted } from '../support/text.ts';
+import { followLocation, parseAddress, type Address } from './address.ts';
 import { inSendingOrder, type CookieJar } from './cookies.ts';
 import { Deadline } from './deadline.ts';
-import { buildHop, parseUrl } from './hop.ts';
-import { Pool } from './pool.ts';
+import { headersToText } from './header-bytes.ts';
+import { buildHop, lengthWarning } from './hop.ts';
+import { Pool, type Answer } from './pool.ts';
+import {
+  afterRedirect,
+  locationToFollow,
+  mayLeaveHome,
+  tooManyRedirects,
+  withoutCredentials,
+} from './redirects.ts';
 import { TransportProblem, type ClientSettings, type Hop, type HttpRequest } from './request.ts';
-import { basicAuthorization, routeTo, userOf, type Route } from './route.ts';
+import { isTunnelled, proxyHeadersOf, routeTo, userOf, type Route } from './route.ts';
+import { sendAs } from './sign-in.ts';
 
-const UNSUPPORTED = {
-  http3: 'HTTP/3',
-  negotiate: 'Negotiate authentication',
-  ntlm: 'NTLM authentication',
-} as const;
-const REDIRECTS = [301, 302, 303, 307, 308];
+const UNSUPPORTED = { http3: 'HTTP/3', negotiate: 'Negotiate authentication' } as const;
 
 export interface SendContext {
   jar: CookieJar | undefined;
   signal: AbortSignal | undefined;
   /** Told of each request's headers before it is written. */
   onRequest(headers: Header[]): void;
+  /** Told of what is sent as written, though it is probably a mistake. */
+  onWarning?(problem: Problem): void;
 }
 
+/** The request for one address: the first, or one that a redirect names. */
+interface Leg {
+  request: HttpRequest;
+  address: Address;
+  user: string | undefined;
+  storedCookies(): Cookie[];
+}
+
+type Sent = Answer & Call;
+
 function refuseWhatCannotBeSent({ options, headers, originHeaders, cookies }: HttpRequest): void {
-  for (const option of ['http3', 'negotiate', 'ntlm'] as const) {
+  for (const option of ['http3', 'negotiate'] as const) {
     if (options[option])
       throw new Problem(`${UNSUPPORTED[option]} is not supported`, { hint: `Remove ${option}.` });
   }
-  for (const { name, value } of [...headers, ...originHeaders, ...cookies]) {
+  const named = [...headers, ...originHeaders, ...proxyHeadersOf(options)];
+  for (const { name, value } of [...named, ...cookies]) {
     if (/[\r\n\0]/.test(name + value))
       throw new Problem(`the value of ${name.split(/[\r\n]/)[0]} holds a line break`);
   }
-  const misnamed = headers.find(({ name }) => !isHeaderName(name));
+  const misnamed = named.find(({ name }) => !isHeaderName(name));
   if (misnamed) throw new Problem('this is not a header name', { actual: misnamed.name });
 }
 
-function without(headers: Header[], names: RegExp): Header[] {
-  return headers.filter(({ name }) => !names.test(name));
-}
-
-/** The request as another origin may see it. */
-function withoutCredentials(request: HttpRequest): HttpRequest {
-  return {
-    ...request,
-    headers: without(request.headers, /^(?:authorization|cookie|host)$/i),
-    originHeaders: [],
-    cookies: [],
-    options: { ...request.options, user: undefined, 'aws-sigv4': undefined },
-  };
-}
-
-function afterRedirect(request: HttpRequest, status: number, url: string): HttpRequest {
-  const { method, headers } = request;
-  const becomesGet = (status === 303 && method !== 'HEAD') || (status <= 302 && method === 'POST');
-  if (!becomesGet) return { ...request, url };
-  const bodyHeaders = /^(?:content-(?:type|length|encoding)|transfer-encoding|expect)$/i;
-  return { ...request, url, method: 'GET', body: undefined, headers: without(headers, bodyHeaders) };
-}
-
-function tooManyRedirects(calls: Call[], next: string, limit: number): Problem {
-  const loops = calls.some((call) => call.url === next);
-  return new TransportProblem(
-    `${loops ? 'the redirects form a loop' : 'too many redirects'}: stopped at the limit of ${counted(limit, 'redirect')}`,
-    {
-      actual: next,
-      hint: loops ? undefined : 'Raise max-redirs if that is expected.',
-    },
-  );
+async function userInNetrc(host: string, options: RequestOptions): Promise<string | undefined> {
+  if (!options.netrc && !options['netrc-optional'] && !options['netrc-file']) return undefined;
+  const { findInNetrc } = await import('./authentication.ts');
+  return findInNetrc(host, options);
 }
 
 /** Sends requests: redirects, cookies and authentication, on connections that it keeps. */
@@ -78,7 +68,7 @@ export class HttpClient {
   private readonly routes = new WeakMap<RequestOptions, Map<string, Route>>();
 
   constructor(private readonly settings: ClientSettings) {
-    this.pool = new Pool(settings.maxBodyBytes);
+    this.pool = new Pool(settings);
   }
 
   close(): void {
@@ -87,6 +77,8 @@ export class HttpClient {
 
   async send(request: HttpRequest, context: SendContext): Promise<Exchange> {
     refuseWhatCannotBeSent(request);
+    const warning = lengthWarning(request);
+    if (warning) context.onWarning?.(warning);
     const deadline = new Deadline(request.options['max-time'], context.signal);
     try {
       return await this.follow(request, context, deadline);
@@ -100,36 +92,45 @@ export class HttpClient {
 
   private async follow(first: HttpRequest, context: SendContext, deadline: Deadline): Promise<Exchange> {
     const { options } = first;
+    const limit = options['max-redirs'] ?? -1;
     const start = networkNow();
-    const home = parseUrl(first.url);
     const calls: Call[] = [];
-    for (let request = first, url = home; ;) {
-      const isTrusted = url.origin === home.origin || options['location-trusted'];
-      const user = isTrusted ? (options.user ?? userOf(url) ?? userOf(home)) : userOf(url);
-      const sent = isTrusted ? request : withoutCredentials(request);
-      // Cookies ignore ports, but another port on the same host is another origin.
-      const stored = (context.jar?.for(url) ?? []).filter(
-        (cookie) =>
-          isTrusted ||
-          cookie.origin === url.origin ||
-          url.hostname !== home.hostname ||
-          url.port === home.port,
-      );
-      const written = this.settings.forwardsCookieSection ? request.cookies : sent.cookies;
-      const cookies = [...inSendingOrder(stored), ...written];
-      const last = await this.call({ ...sent, cookies }, url, user, context, deadline);
+    let request = first;
+    let address = parseAddress(first.url, options['path-as-is']);
+    const home = address.url;
+    for (;;) {
+      const leg = this.legTo(address, home, request, context.jar);
+      const { headerBytes, fault, ...last } = await this.call(leg, context, deadline);
       calls.push(last);
-
-      const { status, headers } = last.response;
-      if (headerValue(headers, 'set-cookie') !== undefined) await context.jar?.receive(headers, url);
-      const follows = (options.location || options['location-trusted']) && REDIRECTS.includes(status);
-      const location = follows ? headerValue(headers, 'location') : undefined;
-      if (location === undefined) return { calls, last, durationMs: networkNow() - start };
-      url = parseUrl(location, url);
-      const limit = options['max-redirs'] ?? -1;
-      if (limit >= 0 && calls.length > limit) throw tooManyRedirects(calls, url.href, limit);
-      request = afterRedirect(request, status, url.href);
+      const exchange = { calls, last, durationMs: networkNow() - start };
+      try {
+        if (fault) throw fault;
+        const location = locationToFollow(last.response.status, headerBytes, options);
+        if (location === undefined) return exchange;
+        address = followLocation(location, address);
+        if (limit >= 0 && calls.length > limit) throw tooManyRedirects(calls, address.url.href, limit);
+      } catch (error) {
+        if (error instanceof TransportProblem) error.partial = exchange;
+        throw error;
+      }
+      request = afterRedirect(request, last.response.status, address.url.href);
     }
+  }
+
+  private legTo(address: Address, home: URL, request: HttpRequest, jar: CookieJar | undefined): Leg {
+    const { url } = address;
+    const { options } = request;
+    const stored = (): Cookie[] => inSendingOrder(jar?.for(url) ?? []);
+    if (url.origin === home.origin || options['location-trusted']) {
+      return { request, address, user: options.user ?? userOf(url) ?? userOf(home), storedCookies: stored };
+    }
+    const cookies = this.settings.forwardsCookieSection ? request.cookies : [];
+    return {
+      request: { ...withoutCredentials(request), cookies },
+      address,
+      user: userOf(url),
+      storedCookies: () => stored().filter((cookie) => mayLeaveHome(cookie, url, home)),
+    };
   }
 
   private routeTo(url: URL, options: RequestOptions): Route {
@@ -137,50 +138,29 @@ export class HttpClient {
     return cached(known, url.origin, () => routeTo(url, options, this.settings));
   }
 
-  private async call(
-    request: HttpRequest,
-    url: URL,
-    knownUser: string | undefined,
-    context: SendContext,
-    deadline: Deadline,
-  ): Promise<Call> {
+  private async call(leg: Leg, context: SendContext, deadline: Deadline): Promise<Sent> {
+    const { request, address } = leg;
     const { options } = request;
-    const route = this.routeTo(url, options);
-    const authentication = needsAuthenticationModule(options)
-      ? await import('./authentication.ts')
-      : undefined;
-    const user =
-      knownUser ?? (usesNetrc(options) ? authentication?.findInNetrc(route.origin.host, options) : undefined);
-    const scope = options['aws-sigv4'];
+    const route = this.routeTo(address.url, options);
+    if (route.proxy && isTunnelled(route)) context.onRequest(route.proxy.headers);
+    const user = leg.user ?? (await userInNetrc(route.origin.host, options));
+    // NTLM signs in the connection, so no other request may ever use it.
+    const pool = options.ntlm ? new Pool(this.settings, 'handshake') : this.pool;
+    const { userAgent } = this.settings;
     const build = (authorization?: string): Hop =>
-      buildHop(request, url, route, this.settings.userAgent, authorization);
-    const transmit = async (hop: Hop): Promise<Call> => {
-      context.onRequest(hop.headers);
+      buildHop(request, address, route, { userAgent, authorization, cookies: leg.storedCookies() });
+    const send = async (hop: Hop): Promise<Sent> => {
+      const requestHeaders = headersToText(hop.headers);
+      context.onRequest(requestHeaders);
       const startedAt = Date.now();
-      const { response, timings } = await this.pool.send(hop, route, deadline);
-      return {
-        method: hop.method,
-        url: request.url,
-        requestHeaders: hop.headers,
-        startedAt,
-        response,
-        timings,
-      };
+      const answer = await pool.send(hop, route, deadline);
+      await context.jar?.receive(answer.headerBytes, address.url);
+      return { method: hop.method, url: request.url, requestHeaders, startedAt, ...answer };
     };
-
-    const hop = build(user === undefined || options.digest || scope ? undefined : basicAuthorization(user));
-    if (scope && authentication) hop.headers.push(...authentication.signForAws(hop, scope, user));
-    const call = await transmit(hop);
-    if (!options.digest || user === undefined || call.response.status !== 401) return call;
-    const answer = authentication?.answerDigest(call.response.headers, hop, user);
-    return answer ? transmit(build(answer)) : call;
+    try {
+      return await sendAs(user, options, { build, send });
+    } finally {
+      if (pool !== this.pool) pool.close();
+    }
   }
-}
-
-function usesNetrc(options: RequestOptions): boolean {
-  return Boolean(options.netrc || options['netrc-optional'] || options['netrc-file']);
-}
-
-function needsAuthenticationModule(options: RequestOptions): boolean {
-  return Boolean(options.digest || options['aws-sigv4']) || usesNetrc(options);
 }

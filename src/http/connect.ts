@@ -1,12 +1,16 @@
 import type { LookupAddress } from 'node:dns';
+import { lookup as lookUp } from 'node:dns/promises';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import type { TLSSocket } from 'node:tls';
 import type { Problem } from '../model/diagnostic.ts';
-import type { Certificate, Timings } from '../model/exchange.ts';
+import { headerValue, type Certificate, type Timings } from '../model/exchange.ts';
 import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { networkNow, startTimer } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import type { Deadline } from './deadline.ts';
 import { connectFault, tlsFault } from './faults.ts';
+import { requestHead } from './head.ts';
+import { headersToBytes } from './header-bytes.ts';
 import { TransportProblem } from './request.ts';
 import {
   fixedAddresses,
@@ -17,6 +21,7 @@ import {
   type Proxy,
   type Route,
 } from './route.ts';
+import { examinePeer, startTls, trustAdvice, type TlsChoices } from './tls.ts';
 
 export interface OpenSocket {
   socket: Socket;
@@ -35,7 +40,7 @@ async function findAddresses(endpoint: Endpoint, { options }: Route): Promise<Lo
     fixedAddresses(endpoint, options.resolve) ?? (isLocalName(endpoint.host) && ['127.0.0.1', '::1']);
   const addresses = known
     ? known.map((address) => ({ address, family: isIP(address) }))
-    : await (await import('node:dns/promises')).lookup(endpoint.host, { all: true, family });
+    : await lookUp(endpoint.host, { all: true, family });
   const usable = addresses.filter((address) => family === 0 || address.family === family);
   if (usable.length === 0) throw new TransportProblem(`${endpoint.host} has no IPv${family} address`);
   // GitHub's runners have no IPv6 route.
@@ -51,6 +56,7 @@ class Connector {
 
   constructor(
     private readonly route: Route,
+    private readonly choices: TlsChoices,
     private readonly deadline: Deadline,
   ) {}
 
@@ -65,11 +71,12 @@ class Connector {
     try {
       let socket = await this.openPlain(proxy ?? destination);
       const ip = socket.remoteAddress;
-      if (proxy?.secure) [socket] = await this.secure(socket, proxy);
+      if (proxy?.secure) socket = await this.secure(socket, proxy);
       if (proxy && isTunnelled(this.route)) await this.tunnel(socket, proxy, destination);
       this.timings.connect = networkNow() - this.start;
       if (!origin.secure) return { socket, ip, timings: this.timings };
-      const [secured, certificate] = await this.secure(socket, origin);
+      const secured = await this.secure(socket, origin);
+      const certificate = examinePeer(secured, options.pinnedpubkey);
       this.timings.tls = networkNow() - this.start;
       return { socket: secured, ip, certificate, timings: this.timings };
     } catch (error) {
@@ -115,27 +122,32 @@ class Connector {
     return socket;
   }
 
-  private async secure(plain: Socket, endpoint: Endpoint): Promise<[Socket, Certificate | undefined]> {
-    const { startTls, examinePeer } = await import('./tls.ts');
+  private async secure(plain: Socket, endpoint: Endpoint): Promise<TLSSocket> {
     const { options, origin } = this.route;
-    const isOrigin = endpoint === origin;
-    const offersHttp2 = isOrigin && !options['http1.0'] && !options['http1.1'];
     const { cacert, insecure } = options;
-    const socket = startTls(plain, endpoint, isOrigin ? options : { cacert, insecure }, offersHttp2);
+    const { machine } = this.choices;
+    const socket =
+      endpoint === origin
+        ? startTls(plain, endpoint, options, this.choices)
+        : startTls(plain, endpoint, { cacert, insecure }, { offersHttp2: false, machine });
     const place = placeOf(endpoint);
-    await this.wait(socket, 'secureConnect', `starting TLS with ${place}`, (error) => tlsFault(error, place));
-    return [socket, examinePeer(socket, isOrigin ? options.pinnedpubkey : undefined)];
+    const explain = (error: unknown): Problem => tlsFault(error, place, trustAdvice(cacert, machine));
+    await this.wait(socket, 'secureConnect', `starting TLS with ${place}`, explain);
+    return socket;
   }
 
   private async tunnel(socket: Socket, proxy: Proxy, destination: Endpoint): Promise<void> {
     const target = placeOf(destination);
     const place = `the proxy ${placeOf(proxy)}`;
-    const authorization = proxy.authorization ? `Proxy-Authorization: ${proxy.authorization}\r\n` : '';
-    socket.write(`CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${authorization}\r\n`);
+    const defaults = [
+      { name: 'Host', value: target },
+      { name: 'User-Agent', value: this.route.userAgent },
+    ].filter(({ name }) => headerValue(proxy.headers, name.toLowerCase()) === undefined);
+    const headers = headersToBytes([...defaults, ...proxy.headers]);
+    socket.write(requestHead({ method: 'CONNECT', target, headers }, '1.1'));
     let head = '';
     const collect = (): void => {
-      for (let chunk: Buffer | null; (chunk = socket.read() as Buffer | null);)
-        head += chunk.toString('latin1');
+      head += (socket.read() as Buffer | null)?.toString('latin1') ?? '';
       if (/\n\r?\n/.test(head) || head.length > MAX_HEADER_BYTES)
         socket.off('readable', collect).emit('answered');
     };
@@ -152,6 +164,6 @@ class Connector {
   }
 }
 
-export function openSocket(route: Route, deadline: Deadline): Promise<OpenSocket> {
-  return new Connector(route, deadline).open();
+export function openSocket(route: Route, choices: TlsChoices, deadline: Deadline): Promise<OpenSocket> {
+  return new Connector(route, choices, deadline).open();
 }

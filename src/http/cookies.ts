@@ -1,6 +1,8 @@
 import { isIP } from 'node:net';
 import type { Cookie } from '../model/cookie.ts';
 import { headerValues, type Header } from '../model/exchange.ts';
+import { splitOnce } from '../support/text.ts';
+import { toBytes, toText } from './header-bytes.ts';
 import { isLoopback, withoutBrackets } from './route.ts';
 
 const MOST_COOKIES = 3000;
@@ -13,15 +15,22 @@ function isInDomain(host: string, domain: string): boolean {
 }
 
 function isFor(cookie: Cookie, url: URL): boolean {
-  const [host, path] = [hostOf(url), url.pathname];
+  const host = hostOf(url);
+  const path = url.pathname;
   if (cookie.includesSubdomains ? !isInDomain(host, cookie.domain) : host !== cookie.domain) return false;
   if (isExpired(cookie) || (cookie.secure && url.protocol !== 'https:' && !isLoopback(host))) return false;
   return path === cookie.path || path.startsWith(cookie.path.endsWith('/') ? cookie.path : `${cookie.path}/`);
 }
 
+function pairOf(header: string): string {
+  const [pair] = splitOnce(header, ';');
+  return pair.replace(/ ?= ?/, '=');
+}
+
 async function parseSetCookie(header: string, url: URL): Promise<Cookie | undefined> {
   const library = await import('tough-cookie');
-  const parsed = library.Cookie.parse(header);
+  const text = toText(header);
+  const parsed = library.Cookie.parse(text);
   if (!parsed) return undefined;
   const host = hostOf(url);
   const domain = parsed.domain ?? host;
@@ -39,6 +48,7 @@ async function parseSetCookie(header: string, url: URL): Promise<Cookie | undefi
     httpOnly: parsed.httpOnly,
     expires: expiry === Infinity ? 0 : Math.max(1, Math.floor(expiry / 1000)),
     origin: url.origin,
+    ...(toBytes(text) !== header && { bytes: pairOf(header) }),
   };
 }
 
@@ -77,6 +87,7 @@ export class CookieJar {
     return this.all.filter((cookie) => isFor(cookie, url));
   }
 
+  /** Takes the headers as bytes. */
   async receive(headers: Header[], url: URL): Promise<void> {
     for (const header of headerValues(headers, 'set-cookie')) {
       const cookie = await parseSetCookie(header, url);

@@ -1,18 +1,28 @@
 import { Problem } from '../model/diagnostic.ts';
 import { startTimer } from '../support/clock.ts';
+import { cached } from '../support/lazy.ts';
 import { formatDuration } from '../support/units.ts';
 import { TransportProblem } from './request.ts';
 
+export class TimedOut extends TransportProblem {
+  constructor(
+    readonly limit: string,
+    activity: string,
+    hint: string = 'If the server needs longer, raise timeout or max-time.',
+  ) {
+    super(`stopped at the timeout of ${limit} while ${activity}`, { hint });
+  }
+}
+
 const watching = new WeakMap<AbortSignal, Set<Deadline>>();
 
-/** One listener serves all of a signal's exchanges: adding one for each is slow. */
+/** One listener serves all of a signal's exchanges: Node warns of a leak from the eleventh on. */
 function watchersOf(signal: AbortSignal): Set<Deadline> {
-  let watchers = watching.get(signal);
-  if (!watchers) {
-    watching.set(signal, (watchers = new Set()));
-    signal.addEventListener('abort', () => watching.get(signal)?.forEach((deadline) => deadline.cancel()));
-  }
-  return watchers;
+  return cached(watching, signal, () => {
+    const watchers = new Set<Deadline>();
+    signal.addEventListener('abort', () => watchers.forEach((deadline) => deadline.cancel()));
+    return watchers;
+  });
 }
 
 /** Ends an exchange, in whichever phase it is, at its time limit or when the run is cancelled. */
@@ -29,22 +39,19 @@ export class Deadline {
     private readonly signal: AbortSignal | undefined,
   ) {
     if (milliseconds) {
-      this.stopTimer = startTimer(milliseconds, () => {
-        const message = `stopped at the timeout of ${formatDuration(milliseconds)} while ${this.activity}`;
-        this.end(
-          new TransportProblem(message, { hint: 'If the server needs longer, raise timeout or max-time.' }),
-        );
-      });
+      this.stopTimer = startTimer(milliseconds, () =>
+        this.end(new TimedOut(formatDuration(milliseconds), this.activity)),
+      );
     }
     if (signal?.aborted) this.cancel();
     else if (signal) watchersOf(signal).add(this);
   }
 
   /** Names what is happening now, and how to stop it. */
-  during(activity: string, interrupt: ((problem: Problem) => void) | undefined = this.interrupt): void {
+  during(activity: string, interrupt: (problem: Problem) => void): void {
     this.activity = activity;
     this.interrupt = interrupt;
-    if (this.problem) interrupt?.(this.problem);
+    if (this.problem) interrupt(this.problem);
   }
 
   dispose(): void {

@@ -1,35 +1,26 @@
 // Builds one request for the wire, with its headers in the order that curl sends them.
+import type { Cookie } from '../model/cookie.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { headerValue, isNamed, type Header } from '../model/exchange.ts';
-import { percentEncode } from '../support/text.ts';
-import { TransportProblem, type Hop, type HttpRequest } from './request.ts';
+import { headerValue, headerValues, isNamed, type Header } from '../model/exchange.ts';
+import { counted } from '../support/text.ts';
+import type { Address } from './address.ts';
+import { headersToBytes, toBytes } from './header-bytes.ts';
+import type { Hop, HttpRequest } from './request.ts';
 import { isTunnelled, type Route } from './route.ts';
 
 const ACCEPTED_ENCODINGS = 'gzip, deflate, br';
 const EXPECTS_BODY = ['POST', 'PUT', 'PATCH'];
 
-export function parseUrl(text: string, base?: URL): URL {
-  const hasScheme = base !== undefined || /^[a-z][a-z\d+.-]*:\/\//i.test(text);
-  let url: URL | undefined;
-  try {
-    url = hasScheme ? new URL(text, base) : undefined;
-  } catch {
-    url = undefined;
-  }
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
-  const actual = text === '' ? 'nothing' : text;
-  if (base) throw new TransportProblem('the server redirects to an address that is not HTTP', { actual });
-  throw new Problem('this is not a valid HTTP URL', {
-    actual,
-    hint: 'A URL starts with http:// or https://, then a host.',
-  });
+/** What the client adds to a request as it was written. */
+export interface Additions {
+  userAgent: string;
+  /** As bytes. */
+  authorization: string | undefined;
+  cookies: Cookie[];
 }
 
-function targetOf(written: string, url: URL, route: Route): string {
-  const asWritten = route.options['path-as-is'] ? /^\w+:\/\/[^/?#]*(\/[^#]*)/.exec(written)?.[1] : undefined;
-  const path = asWritten ? percentEncode(asWritten, /[^!-~]+/g) : url.pathname + url.search;
-  return route.proxy && !isTunnelled(route) ? url.origin + path : path;
-}
+const isChunked = (headers: Header[]): boolean =>
+  /chunked/i.test(headerValue(headers, 'transfer-encoding') ?? '');
 
 function chunked(body: Buffer = Buffer.alloc(0)): Buffer {
   const chunk =
@@ -37,56 +28,79 @@ function chunked(body: Buffer = Buffer.alloc(0)): Buffer {
   return Buffer.concat([...chunk, Buffer.from('0\r\n\r\n')]);
 }
 
-export function buildHop(
-  request: HttpRequest,
-  url: URL,
-  route: Route,
-  userAgent: string,
-  authorization?: string,
-): Hop {
-  const { method, options } = request;
-  const own =
-    request.originHeaders.length > 0 ? [...request.headers, ...request.originHeaders] : request.headers;
+/** The Content-Length that the request was written with, if that is not the length of its body. */
+function wrongLength({ headers, originHeaders, body }: HttpRequest): number | undefined {
+  const own = [...headers, ...originHeaders];
+  const declared = Number(headerValue(own, 'content-length'));
+  return declared >= 0 && declared !== (body?.length ?? 0) && !isChunked(own) ? declared : undefined;
+}
+
+/** Not an error, because Hurl files rely on the cut, and a length that lies is a way to test a size limit. */
+export function lengthWarning(request: HttpRequest): Problem | undefined {
+  const declared = wrongLength(request);
+  if (declared === undefined) return undefined;
+  const actual = request.body?.length ?? 0;
+  const effect = declared < actual ? 'the rest is not sent' : 'the server may wait for more';
+  return new Problem(
+    `Content-Length is ${declared}, but the body has ${counted(actual, 'byte')}: ${effect}`,
+    {
+      hint: 'Remove the header, and the right length is sent.',
+    },
+  );
+}
+
+/** A server may read only one Cookie header, so the store's cookies and the file's share it. */
+function cookieLine(cookies: (Header & Pick<Cookie, 'bytes'>)[], written: string[]): string {
+  const pairs = cookies
+    .filter(({ name }) => !written.some((line) => `; ${line}`.includes(`; ${toBytes(name)}=`)))
+    .map(({ name, value, bytes }) => bytes ?? toBytes(`${name}=${value}`));
+  return [...pairs, ...written].join('; ');
+}
+
+function headersOf(request: HttpRequest, url: URL, forProxy: Header[], additions: Additions): Header[] {
+  const { method, body, options } = request;
+  const own = headersToBytes([...request.headers, ...request.originHeaders]);
   const headers: Header[] = [{ name: 'Host', value: headerValue(own, 'host') ?? url.host }];
   const addDefault = (name: string, value: string | undefined): void => {
     if (value !== undefined && headerValue(own, name.toLowerCase()) === undefined)
       headers.push({ name, value });
   };
-  if (route.proxy && !isTunnelled(route)) addDefault('Proxy-Authorization', route.proxy.authorization);
-  addDefault('Authorization', authorization);
+  for (const { name, value } of forProxy) addDefault(name, toBytes(value));
+  addDefault('Authorization', additions.authorization);
   addDefault('Accept', '*/*');
   if (options.compressed) addDefault('Accept-Encoding', ACCEPTED_ENCODINGS);
-
-  // A server may read only one Cookie header, so the store's cookies and the file's share it.
-  const hasCookies = request.cookies.length > 0;
-  if (hasCookies) {
-    const written = own.filter((header) => isNamed(header, 'cookie')).map(({ value }) => value);
-    const stored = request.cookies.filter(
-      ({ name }) => !written.some((value) => `; ${value}`.includes(`; ${name}=`)),
-    );
-    headers.push({
-      name: 'Cookie',
-      value: [...stored.map(({ name, value }) => `${name}=${value}`), ...written].join('; '),
-    });
-  }
+  const cookies = [...additions.cookies, ...request.cookies];
+  const hasCookies = cookies.length > 0;
+  if (hasCookies) headers.push({ name: 'Cookie', value: cookieLine(cookies, headerValues(own, 'cookie')) });
   for (const header of own)
     if (!isNamed(header, 'host') && !(hasCookies && isNamed(header, 'cookie'))) headers.push(header);
-  addDefault('User-Agent', userAgent);
-
-  let { body } = request;
-  if (/chunked/i.test(headerValue(own, 'transfer-encoding') ?? '')) body = chunked(body);
-  else if (body || EXPECTS_BODY.includes(method)) {
+  addDefault('User-Agent', toBytes(additions.userAgent));
+  if (!isChunked(own) && (body || EXPECTS_BODY.includes(method)))
     addDefault('Content-Length', String(body?.length ?? 0));
-    const declared = Number(headerValue(own, 'content-length'));
-    // Bytes past a declared length would be read as the start of another request.
-    if (declared >= 0) body = body?.subarray(0, declared);
-  }
   const removed = options['no-header']?.map((name) => name.trim().toLowerCase());
+  return removed ? headers.filter(({ name }) => !removed.includes(name.toLowerCase())) : headers;
+}
+
+export function buildHop(
+  request: HttpRequest,
+  { url, path }: Address,
+  route: Route,
+  additions: Additions,
+): Hop {
+  const { method, options, events } = request;
+  const proxy = isTunnelled(route) ? undefined : route.proxy;
+  const headers = headersOf(request, url, proxy?.headers ?? [], additions);
+  const declared = wrongLength(request);
+  const asksToClose = options['http1.0'] || /close/i.test(headerValue(headers, 'connection') ?? '');
   return {
     method,
     url,
-    target: targetOf(request.url, url, route),
-    headers: removed ? headers.filter(({ name }) => !removed.includes(name.toLowerCase())) : headers,
-    body,
+    path,
+    target: proxy ? url.origin + path : path,
+    headers,
+    // Bytes past a declared length would be read as the start of another request.
+    body: isChunked(headers) ? chunked(request.body) : request.body?.subarray(0, declared),
+    endsConnection: asksToClose || declared !== undefined,
+    events,
   };
 }

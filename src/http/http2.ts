@@ -4,40 +4,44 @@ import {
   connect,
   constants,
   type ClientHttp2Session,
+  type ClientHttp2Stream,
   type IncomingHttpHeaders,
   type OutgoingHttpHeaders,
 } from 'node:http2';
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import { decodeUndeclared } from '../support/charset.ts';
-import type { Hop } from './request.ts';
-import type { Channel, ResponseHead, Transfer } from './transfer.ts';
+import { headerValue } from '../model/exchange.ts';
+import { isRead } from '../model/script.ts';
+import type { Hop, ResponseHead } from './request.ts';
+import type { Channel, Silence, Transfer } from './transfer.ts';
 
-const NOT_IN_HTTP2 = /^(?:connection|keep-alive|transfer-encoding|upgrade|expect)$/;
+const { NGHTTP2_FLAG_END_STREAM, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
+  constants;
+const NOT_IN_HTTP2 = /^(?:(?:proxy-)?connection|keep-alive|transfer-encoding|upgrade|http2-settings|expect)$/;
 
 function requestHeaders({ method, target, headers }: Hop): OutgoingHttpHeaders {
   const fields: Record<string, string> = { ':method': method, ':path': target };
   for (const header of headers) {
     const name = header.name.toLowerCase().replace(/^host$/, ':authority');
-    // Node writes each character as one byte.
-    const value = Buffer.from(header.value).toString('latin1');
+    if (NOT_IN_HTTP2.test(name) || (name === 'te' && header.value !== 'trailers')) continue;
     const earlier = Object.hasOwn(fields, name) ? fields[name] + (name === 'cookie' ? '; ' : ', ') : '';
-    if (!NOT_IN_HTTP2.test(name)) fields[name] = earlier + value;
+    fields[name] = earlier + header.value;
   }
   return fields;
 }
 
 function responseHead(fields: IncomingHttpHeaders, raw: string[]): ResponseHead {
   const headers = raw.flatMap((name, index) =>
-    index % 2 === 1 || name.startsWith(':')
-      ? []
-      : [{ name, value: decodeUndeclared(Buffer.from(raw[index + 1] ?? '', 'latin1')) }],
+    index % 2 === 1 || name.startsWith(':') ? [] : [{ name, value: raw[index + 1] ?? '' }],
   );
   return { version: '2', status: Number(fields[':status']), statusText: '', headers };
 }
 
 export class Http2Channel implements Channel {
+  /** An upload that the server has lost interest in does not hold up the next stream. */
+  readonly isSending: boolean = false;
   private readonly session: ClientHttp2Session;
+  private goaway: { code: number; lastStreamId: number } | undefined;
 
   constructor(socket: Socket, origin: string) {
     this.session = connect(origin, {
@@ -47,6 +51,9 @@ export class Http2Channel implements Channel {
     });
     // Each open stream is told of the error too.
     this.session.on('error', () => undefined);
+    this.session.on('goaway', (code: number, lastStreamId: number) => {
+      this.goaway = { code, lastStreamId };
+    });
   }
 
   get isOpen(): boolean {
@@ -59,23 +66,46 @@ export class Http2Channel implements Channel {
 
   dispatch(transfer: Transfer): void {
     const { hop, pacedBody } = transfer;
-    const stream = this.session.request(requestHeaders(hop), { endStream: !hop.body?.length });
+    let stream: ClientHttp2Stream;
+    try {
+      stream = this.session.request(requestHeaders(hop), { endStream: !hop.body?.length });
+    } catch (error) {
+      return transfer.onError(error, 'unsent');
+    }
     let hasHead = false;
-    transfer.wasWritten = true;
-    stream.on('response', (fields: IncomingHttpHeaders, _flags: number, raw: string[]) => {
+    let bytesLeft = NaN;
+    stream.on('response', (fields: IncomingHttpHeaders, flags: number, raw: string[]) => {
+      const head = responseHead(fields, raw);
       hasHead = true;
-      transfer.onHead(responseHead(fields, raw), () => stream.resume());
+      bytesLeft = flags & NGHTTP2_FLAG_END_STREAM ? 0 : Number(headerValue(head.headers, 'content-length'));
+      transfer.onHead(head, stream);
     });
-    stream.on('data', (chunk: Buffer) => transfer.onData(chunk) || stream.pause());
-    stream.on('error', (error) => transfer.onError(error, false));
-    // A stream also ends when its connection does, and then has the code of a cancelled one.
-    const end = (): void => {
-      const isWhole = hasHead && stream.readableEnded && !(stream.rstCode > constants.NGHTTP2_NO_ERROR);
-      if (isWhole) transfer.onComplete();
-      else transfer.onError(Object.assign(new Error('closed'), { code: 'UND_ERR_SOCKET' }), false);
+    stream.on('data', (chunk: Buffer) => {
+      bytesLeft -= chunk.length;
+      transfer.onData(chunk);
+    });
+    const end = (error?: Error): void => {
+      // A stream also ends when its connection does, and then has the code of a cancelled one.
+      const endedWell = !error && stream.readableEnded && !(stream.rstCode > NGHTTP2_NO_ERROR);
+      // A server that refuses an upload may reset the stream once its answer is whole.
+      if (hasHead && (endedWell || bytesLeft === 0)) return transfer.onComplete();
+      const closed = Object.assign(new Error('closed'), { code: 'UND_ERR_SOCKET' });
+      transfer.onError(error ?? closed, this.silenceOf(stream, hop));
     };
-    stream.on('end', end).on('close', end);
+    stream.on('error', end).on('end', end).on('close', end);
     if (pacedBody) Readable.from(pacedBody).pipe(stream);
     else if (hop.body?.length) stream.end(hop.body);
+  }
+
+  private silenceOf({ id = Infinity, rstCode }: ClientHttp2Stream, { method }: Hop): Silence {
+    const { goaway } = this;
+    if (!goaway) {
+      if (rstCode === NGHTTP2_HTTP_1_1_REQUIRED) return 'needs HTTP/1.1';
+      return rstCode === NGHTTP2_REFUSED_STREAM ? 'refused' : 'closed';
+    }
+    const wasRefused = id > goaway.lastStreamId || rstCode === NGHTTP2_REFUSED_STREAM;
+    const needsHttp1 = [goaway.code, rstCode].includes(NGHTTP2_HTTP_1_1_REQUIRED);
+    if (needsHttp1 && (wasRefused || isRead(method))) return 'needs HTTP/1.1';
+    return wasRefused ? 'refused' : 'closed';
   }
 }

@@ -1,17 +1,21 @@
 import type { TLSSocket } from 'node:tls';
-import type { Call } from '../model/exchange.ts';
+import type { Call, Header } from '../model/exchange.ts';
 import { isRead } from '../model/script.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
 import { openSocket, type OpenSocket } from './connect.ts';
 import type { Deadline } from './deadline.ts';
+import { Untrusted } from './faults.ts';
+import { headersToText, toText } from './header-bytes.ts';
 import { Http1Channel } from './http1.ts';
-import type { Hop } from './request.ts';
-import type { Route } from './route.ts';
-import { Transfer, Unanswered, type Channel } from './transfer.ts';
+import type { ClientSettings, Hop, TransportProblem } from './request.ts';
+import { isTunnelled, type Route } from './route.ts';
+import { Transfer, Unanswered, type Channel, type Received } from './transfer.ts';
 
 const REUSED = { lookup: 0, connect: 0, tls: 0 };
 const RECENT_MS = 1000;
+/** The first, and as in curl five more. */
+const MOST_TRIES = 6;
 
 interface Connection extends OpenSocket {
   channel: Channel;
@@ -20,64 +24,114 @@ interface Connection extends OpenSocket {
   idleSince: number;
 }
 
-async function connect(route: Route, origin: string, deadline: Deadline): Promise<Connection> {
-  const open = await openSocket(route, deadline);
-  const isHttp2 = (open.socket as TLSSocket).alpnProtocol === 'h2';
-  const Kind = isHttp2 ? (await import('./http2.ts')).Http2Channel : Http1Channel;
-  return { ...open, channel: new Kind(open.socket, origin), uses: 0, idleSince: 0 };
+export interface Answer extends Pick<Call, 'response' | 'timings'> {
+  /** The response's headers as bytes, for what is sent back. */
+  headerBytes: Header[];
+  /** Why the body is not whole. */
+  fault: TransportProblem | undefined;
 }
 
-function takeIdle(idle: Connection[], method: string): Connection | undefined {
-  let connection = idle.pop();
-  while (connection && !connection.channel.isOpen) connection = idle.pop();
-  if (!connection || isRead(method)) return connection;
-  // A write gets no second try, so it takes only a connection that the server has just shown it keeps alive.
-  if (connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS) return connection;
-  connection.channel.close();
-  return undefined;
+function answerOf(received: Received, connection: Connection, start: number): Answer {
+  const { head, rawBody, events, firstByteAt, fault } = received;
+  const { ip, certificate, uses } = connection;
+  const text = { statusText: toText(head.statusText), headers: headersToText(head.headers) };
+  return {
+    response: { ...head, ...text, rawBody, events, ip, certificate },
+    timings: {
+      ...(uses > 0 ? REUSED : connection.timings),
+      firstByte: firstByteAt - start,
+      total: networkNow() - start,
+    },
+    headerBytes: head.headers,
+    fault,
+  };
+}
+
+/** Like curl, tries a new connection if the server had closed the idle one; unlike curl, not for a write. */
+function mayTryAgain({ silence }: Unanswered, connection: Connection, method: string): boolean {
+  if (silence === 'refused' || silence === 'needs HTTP/1.1') return true;
+  return connection.uses > 0 && (silence === 'unsent' || isRead(method));
 }
 
 /** Keeps connections open between requests. */
 export class Pool {
   private readonly idle = new Map<string, Connection[]>();
+  /** The keys of routes whose server has asked for HTTP/1.1. */
+  private readonly http1Routes = new Set<string>();
+  private trustsMachine: boolean = false;
 
-  constructor(private readonly maxBodyBytes: number) {}
+  /** A pool for one `handshake` goes on with its connection whatever the method. */
+  constructor(
+    private readonly settings: ClientSettings,
+    private readonly purpose: 'run' | 'handshake' = 'run',
+  ) {}
 
-  async send(hop: Hop, route: Route, deadline: Deadline): Promise<Pick<Call, 'response' | 'timings'>> {
+  async send(hop: Hop, route: Route, deadline: Deadline): Promise<Answer> {
     const start = networkNow();
     const idle = cached(this.idle, route.key, (): Connection[] => []);
-    for (let reused = takeIdle(idle, hop.method); ; reused = undefined) {
-      const connection = reused ?? (await connect(route, hop.url.origin, deadline));
+    let connection = this.takeIdle(idle, hop.method) ?? (await this.connect(route, hop.url.origin, deadline));
+    for (let tries = 1; ; tries++) {
+      const wasSent = deadline.sent;
       try {
         deadline.sent = true;
-        const transfer = new Transfer(hop, route.options, this.maxBodyBytes, deadline);
-        const { head, rawBody, firstByteAt } = await transfer.runOn(connection.channel);
-        const { ip, certificate } = connection;
-        const { lookup, connect, tls } = reused ? REUSED : connection.timings;
-        const { version, status, statusText, headers } = head;
+        const transfer = new Transfer(hop, route.options, connection.channel, this.settings.maxBodyBytes);
+        const answer = answerOf(await transfer.run(deadline), connection, start);
         connection.uses++;
         connection.idleSince = networkNow();
         idle.push(connection);
-        return {
-          response: { version, status, statusText, headers, rawBody, ip, certificate },
-          timings: {
-            lookup,
-            connect,
-            tls,
-            firstByte: firstByteAt - start,
-            total: connection.idleSince - start,
-          },
-        };
+        return answer;
       } catch (error) {
         if (!(error instanceof Unanswered)) throw error;
-        // The server had closed the idle connection. Like curl, try a new one; unlike curl, never resend a write.
-        if (!reused || (error.wasWritten && !isRead(hop.method))) throw error.problem;
+        if (error.silence !== 'closed') deadline.sent = wasSent;
+        if (error.silence === 'needs HTTP/1.1') this.http1Routes.add(route.key);
+        if (tries === MOST_TRIES || !mayTryAgain(error, connection, hop.method)) throw error.problem;
       }
+      connection = await this.connect(route, hop.url.origin, deadline);
     }
   }
 
   close(): void {
     for (const connections of this.idle.values()) for (const { channel } of connections) channel.close();
     this.idle.clear();
+  }
+
+  private takeIdle(idle: Connection[], method: string): Connection | undefined {
+    let connection = idle.pop();
+    while (connection && !connection.channel.isOpen) {
+      connection.channel.close();
+      connection = idle.pop();
+    }
+    if (!connection || this.purpose === 'handshake') return connection;
+    // A write gets no second try, so it takes only a connection that the server has just shown it keeps alive.
+    const isProven = connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS;
+    if (!connection.channel.isSending && (isRead(method) || isProven)) return connection;
+    connection.channel.close();
+    return undefined;
+  }
+
+  private async connect(route: Route, origin: string, deadline: Deadline): Promise<Connection> {
+    const { options } = route;
+    // NTLM signs in a connection, which HTTP/2 does not allow.
+    const needsHttp1 =
+      options['http1.0'] || options['http1.1'] || options.ntlm || this.http1Routes.has(route.key);
+    const open = await this.open(route, !needsHttp1, deadline);
+    const reachesServer = !route.proxy || isTunnelled(route);
+    const isHttp2 = route.origin.secure
+      ? (open.socket as TLSSocket).alpnProtocol === 'h2'
+      : options['http2-prior-knowledge'] && reachesServer && !needsHttp1;
+    const Kind = isHttp2 ? (await import('./http2.ts')).Http2Channel : Http1Channel;
+    return { ...open, channel: new Kind(open.socket, origin), uses: 0, idleSince: 0 };
+  }
+
+  /** The machine's authorities are slow to load, so they are added only once Node's own have fallen short. */
+  private async open(route: Route, offersHttp2: boolean, deadline: Deadline): Promise<OpenSocket> {
+    const machine = this.trustsMachine ? this.settings.environment : undefined;
+    try {
+      return await openSocket(route, { offersHttp2, machine }, deadline);
+    } catch (error) {
+      if (!(error instanceof Untrusted) || machine || route.options.cacert) throw error;
+      this.trustsMachine = true;
+      return this.open(route, offersHttp2, deadline);
+    }
   }
 }

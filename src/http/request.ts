@@ -1,5 +1,5 @@
 import { Problem } from '../model/diagnostic.ts';
-import type { Exchange, Header } from '../model/exchange.ts';
+import type { Exchange, Header, Response } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
 /** A request with every variable filled in. Paths in its options are absolute. */
@@ -29,11 +29,19 @@ export interface ClientSettings {
 export interface Hop {
   method: string;
   url: URL;
+  /** With the query. */
+  path: string;
   /** What follows the method in the request line. */
   target: string;
+  /** As bytes: see header-bytes.ts. */
   headers: Header[];
   body: Buffer | undefined;
+  endsConnection: boolean;
+  events: number | undefined;
 }
+
+/** Its status text and headers are bytes: see header-bytes.ts. */
+export type ResponseHead = Pick<Response, 'version' | 'status' | 'statusText' | 'headers'>;
 
 /** A failure of the network or the server, which another try may not meet. */
 export class TransportProblem extends Problem {

@@ -1,8 +1,9 @@
 // Where a request's connection goes: straight to the host, to another address, or through a proxy.
 import { BlockList, isIP } from 'node:net';
 import { Problem } from '../model/diagnostic.ts';
+import { headerValue, type Header } from '../model/exchange.ts';
 import { certificatesKey, type RequestOptions } from '../model/options.ts';
-import { percentDecode } from '../support/text.ts';
+import { percentDecode, splitOnce } from '../support/text.ts';
 import type { ClientSettings } from './request.ts';
 
 export interface Endpoint {
@@ -12,7 +13,8 @@ export interface Endpoint {
 }
 
 export interface Proxy extends Endpoint {
-  authorization: string | undefined;
+  /** What is for the proxy alone. */
+  headers: Header[];
 }
 
 export interface Route {
@@ -22,6 +24,7 @@ export interface Route {
   destination: Endpoint;
   proxy: Proxy | undefined;
   options: RequestOptions;
+  userAgent: string;
   /** Equal for routes that may share a connection. */
   key: string;
 }
@@ -76,6 +79,14 @@ function isListed(list: string | undefined, { host, port }: Endpoint): boolean {
   });
 }
 
+export function proxyHeadersOf(options: RequestOptions): Header[] {
+  return (options['proxy-header'] ?? []).map((line) => {
+    const [name, value] = splitOnce(line, ':');
+    if (value === undefined) throw new Problem('proxy-header takes Name: value');
+    return { name: name.trim(), value: value.trim() };
+  });
+}
+
 function findProxy(origin: Endpoint, options: RequestOptions, settings: ClientSettings): Proxy | undefined {
   const variable = (name: string): string | undefined =>
     settings.environment[name] || settings.environment[name.toUpperCase()];
@@ -96,7 +107,10 @@ function findProxy(origin: Endpoint, options: RequestOptions, settings: ClientSe
   }
   const url = new URL(written);
   const user = userOf(url);
-  return { ...endpointOf(url), authorization: user && basicAuthorization(user) };
+  const headers = proxyHeadersOf(options);
+  if (user && headerValue(headers, 'proxy-authorization') === undefined)
+    headers.unshift({ name: 'Proxy-Authorization', value: basicAuthorization(user) });
+  return { ...endpointOf(url), headers };
 }
 
 function redirected(origin: Endpoint, rules: string[]): Endpoint {
@@ -143,13 +157,15 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
     ipv4,
     ipv6,
   ];
-  const security = [certificatesKey(options), insecure, pinnedpubkey, options['http1.0'], options['http1.1']];
+  const security = [certificatesKey(options), insecure, pinnedpubkey];
+  const version = [options['http1.0'], options['http1.1'], options['http2-prior-knowledge']];
   return {
     origin,
     destination,
     proxy,
     options,
-    key: [...identity, ...security, options['unix-socket']].join('\n'),
+    userAgent: settings.userAgent,
+    key: [...identity, ...security, ...version, options['unix-socket']].join('\n'),
   };
 }
 

@@ -10,4 +10,6 @@ export interface Cookie {
   expires: number;
   /** The origin that set it, if a server did. */
   origin?: string;
+  /** Its `name=value` with one character for each byte, if a server set it in another charset than UTF-8. */
+  bytes?: string;
 }

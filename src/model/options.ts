@@ -17,6 +17,7 @@ export const OPTION_KINDS = {
   'http1.0': 'boolean',
   'http1.1': 'boolean',
   http2: 'boolean',
+  'http2-prior-knowledge': 'boolean',
   http3: 'boolean',
   insecure: 'boolean',
   ipv4: 'boolean',
@@ -32,11 +33,13 @@ export const OPTION_KINDS = {
   'netrc-file': 'path',
   'netrc-optional': 'boolean',
   'no-header': 'list',
+  'no-jsonpath-coercion': 'boolean',
   ntlm: 'boolean',
   output: 'text',
   'path-as-is': 'boolean',
   pinnedpubkey: 'path',
   proxy: 'text',
+  'proxy-header': 'list',
   repeat: 'count',
   resolve: 'list',
   retry: 'count',
@@ -82,7 +85,7 @@ export function certificatesKey({ cacert, cert, certPassword, key }: RequestOpti
 
 /** Turning one of these on turns the others of its group off. */
 const EXCLUSIVE: readonly OptionName[][] = [
-  ['http1.0', 'http1.1', 'http2', 'http3'],
+  ['http1.0', 'http1.1', 'http2', 'http2-prior-knowledge', 'http3'],
   ['ipv4', 'ipv6'],
 ];
 

@@ -221,7 +221,6 @@ test('what Node cannot do is refused by name', async (t) => {
   const options = {
     'http3: true': /HTTP\/3 is not/,
     'negotiate: true': /Negotiate/,
-    'ntlm: true': /NTLM/,
     'proxy: socks5://127.0.0.1:9': /SOCKS/,
   };
   for (const [option, message] of Object.entries(options))

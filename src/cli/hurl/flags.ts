@@ -28,7 +28,7 @@ const VALUE_NAMES: Record<string, string> = {
   duration: 'DURATION',
   path: 'FILE',
 };
-const REFUSED = ['http3', 'negotiate', 'ntlm'];
+const REFUSED = ['http3', 'negotiate'];
 
 const REQUEST_FLAGS = Object.entries(OPTION_KINDS)
   .filter(([name]) => name !== 'skip')
@@ -97,7 +97,7 @@ const HURL_FLAGS: FlagTable = {
 
 const FROM_ENVIRONMENT =
   `color compressed connect-timeout continue-on-error delay error-format fail-with-body header
-  http1.0 http1.1 http2 http3 insecure ipv4 ipv6 jobs limit-rate location location-trusted max-filesize max-redirs
+  http1.0 http1.1 http2 http2-prior-knowledge http3 insecure ipv4 ipv6 jobs limit-rate location location-trusted max-filesize max-redirs
   max-time no-assert no-color no-cookie-store no-header no-jsonpath-coercion no-output pretty no-pretty retry
   retry-interval test user user-agent verbosity verbose very-verbose`.split(/\s+/);
 

@@ -1,0 +1,60 @@
+// The certificate authorities that curl would trust on this machine, with Node's own.
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import tls from 'node:tls';
+import type { Environment } from '../model/settings.ts';
+import { decodeFile } from '../support/charset.ts';
+import { fileErrorReason } from '../support/errors.ts';
+
+export interface Authorities {
+  certificates: string[];
+  /** A sentence for each variable that names something unreadable. */
+  faults: string[];
+}
+
+const VARIABLES = ['CURL_CA_BUNDLE', 'SSL_CERT_FILE', 'SSL_CERT_DIR', 'NODE_EXTRA_CA_CERTS'];
+/** Of Debian, Red Hat, SUSE, and Alpine or macOS. */
+const SYSTEM_BUNDLES = [
+  '/etc/ssl/certs/ca-certificates.crt',
+  '/etc/pki/tls/certs/ca-bundle.crt',
+  '/etc/ssl/ca-bundle.pem',
+  '/etc/ssl/cert.pem',
+];
+const CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
+
+function readIfPossible(path: string): string {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function readFileOrFolder(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [decodeFile(readFileSync(path))];
+  return readdirSync(path).map((name) => readIfPossible(join(path, name)));
+}
+
+/** The stores of Windows and macOS are open to Node from 22.15 on. */
+function systemStore(): string[] {
+  const { getCACertificates } = tls as { getCACertificates?: (kind: 'system') => string[] };
+  return [...SYSTEM_BUNDLES.map(readIfPossible), ...(getCACertificates?.('system') ?? [])];
+}
+
+export function findAuthorities(environment: Environment): Authorities {
+  const texts = [...tls.rootCertificates, ...systemStore()];
+  const faults: string[] = [];
+  for (const name of VARIABLES) {
+    const value = environment[name] ?? '';
+    const paths = name === 'SSL_CERT_DIR' ? value.split(delimiter) : [value];
+    try {
+      for (const path of paths.filter(Boolean)) texts.push(...readFileOrFolder(path));
+    } catch (error) {
+      faults.push(`${name} cannot be read: ${fileErrorReason(error)}.`);
+    }
+  }
+  // The sources mostly repeat each other, in lines of different lengths.
+  const found = texts.flatMap((text) => text.match(CERTIFICATE) ?? []);
+  const distinct = new Map(found.map((pem) => [pem.replace(/\s/g, ''), pem]));
+  return { certificates: [...distinct.values()], faults };
+}

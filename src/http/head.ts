@@ -1,0 +1,75 @@
+// The heads of HTTP/1 messages. A response's is read as leniently as curl reads it.
+import { headerValues, isHeaderName, type Header } from '../model/exchange.ts';
+import { splitOnce } from '../support/text.ts';
+import { TransportProblem, type Hop, type ResponseHead } from './request.ts';
+
+export function requestHead(
+  { method, target, headers }: Pick<Hop, 'method' | 'target' | 'headers'>,
+  version: string,
+): Buffer {
+  const lines = headers.map(({ name, value }) => `${name}:${value && ' '}${value}\r\n`);
+  return Buffer.from(`${method} ${target} HTTP/${version}\r\n${lines.join('')}\r\n`, 'latin1');
+}
+
+/** Unlike `trim`, spares the byte A0, with which a UTF-8 character may end. */
+function withoutPadding(bytes: string): string {
+  let end = bytes.length;
+  while (end > 0 && bytes.charAt(end - 1) <= ' ') end--;
+  return bytes.slice(0, end).replace(/^[ \t]+/, '');
+}
+
+/** The index after the empty line that ends a head, or -1. */
+export function endOfHead(bytes: Buffer): number {
+  for (let at = bytes.indexOf(0x0a); at >= 0; at = bytes.indexOf(0x0a, at + 1)) {
+    if (bytes[at + 1] === 0x0a) return at + 2;
+    if (bytes[at + 1] === 0x0d && bytes[at + 2] === 0x0a) return at + 3;
+  }
+  return -1;
+}
+
+export function parseHead(bytes: string): ResponseHead | undefined {
+  const [statusLine = '', ...lines] = bytes.replace(/\r?\n[ \t]+/g, ' ').split('\n');
+  const [, version, status, statusText = ''] = /^HTTP\/(1\.[01]) +([1-9]\d\d)\b(.*)/s.exec(statusLine) ?? [];
+  if (!version) return undefined;
+  const headers: Header[] = [];
+  for (const line of lines) {
+    const [written, value] = splitOnce(line, ':');
+    const name = written.trimEnd();
+    if (value !== undefined && isHeaderName(name)) headers.push({ name, value: withoutPadding(value) });
+  }
+  return { version, status: Number(status), statusText: withoutPadding(statusText), headers };
+}
+
+/** The words of a header that holds a list, in lower case. */
+export function listedIn({ headers }: ResponseHead, name: string): string[] {
+  return headerValues(headers, name).flatMap((value) => value.toLowerCase().match(/[^\s,]+/g) ?? []);
+}
+
+/** Where a body ends: after its last chunk, after so many bytes, or with the connection. */
+export type Framing = 'chunks' | number | 'connection';
+
+export function framingOf(head: ResponseHead): Framing {
+  if (head.status < 200 || head.status === 204 || head.status === 304) return 0;
+  const codings = listedIn(head, 'transfer-encoding');
+  if (codings.includes('chunked')) return 'chunks';
+  if (codings.some((coding) => coding !== 'identity')) return 'connection';
+  const lengths = new Set(listedIn(head, 'content-length'));
+  const [length] = lengths;
+  if (length === undefined) return 'connection';
+  if (lengths.size === 1 && /^\d{1,15}$/.test(length)) return Number(length);
+  throw new TransportProblem('the response has an invalid Content-Length', {
+    actual: [...lengths].join(', '),
+  });
+}
+
+/** The part of a head that says where the body ends and whether the connection stays, in strict form. */
+export function strictHead({ version, status, headers }: ResponseHead, framing: Framing): string {
+  let text = `HTTP/${version} ${status} \r\n`;
+  const kept = status === 101 ? /^(?:connection|upgrade)$/i : /^(?:connection|keep-alive)$/i;
+  for (const { name, value } of headers) {
+    if (kept.test(name)) text += `${name}: ${value.replace(/[^ -~]/g, '')}\r\n`;
+  }
+  if (framing === 'chunks') text += 'transfer-encoding: chunked\r\n';
+  else if (framing !== 'connection') text += `content-length: ${framing}\r\n`;
+  return `${text}\r\n`;
+}

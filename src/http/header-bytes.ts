@@ -1,0 +1,22 @@
+// A header need not be UTF-8, and what a server gave must go back to it unchanged. So a head on its way to or
+// from the wire holds one character for each byte, and becomes text only for checks and reports.
+import type { Header } from '../model/exchange.ts';
+import { decodeUndeclared } from '../support/charset.ts';
+
+const NOT_ASCII = /[^\0-\x7f]/;
+
+export function toBytes(text: string): string {
+  return NOT_ASCII.test(text) ? Buffer.from(text).toString('latin1') : text;
+}
+
+export function toText(bytes: string): string {
+  return NOT_ASCII.test(bytes) ? decodeUndeclared(Buffer.from(bytes, 'latin1')) : bytes;
+}
+
+export function headersToBytes(headers: Header[]): Header[] {
+  return headers.map(({ name, value }) => ({ name, value: toBytes(value) }));
+}
+
+export function headersToText(headers: Header[]): Header[] {
+  return headers.map(({ name, value }) => ({ name, value: toText(value) }));
+}
