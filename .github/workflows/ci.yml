@@ -20,12 +20,12 @@ jobs:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with:
-          node-version: 24
+          node-version: 24.19.0
       - run: npm ci
       - run: npm run test:unit
       - run: npm run test:e2e
 
-  # Everything, with the bundle on Node 20 as well. dist/ is built on Linux, so it is compared there.
+  # Everything, on Node 20 and on the runner's Node. dist/ is built on Linux, so it is compared there.
   full:
     runs-on: ubuntu-latest
     steps:
@@ -33,7 +33,9 @@ jobs:
       - uses: actions/setup-node@v5
         with:
           node-version: 20
+      - run: command -v nginx || (sudo apt-get update -qq && sudo apt-get install -y -qq nginx)
       - run: npm test
+      - run: npm run test:e2e -- --runner-node
       - run: npm run test:browser
 
   use-the-action:
