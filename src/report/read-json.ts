@@ -1,23 +1,18 @@
-import { Ajv, type SchemaObject } from 'ajv';
+import { validate, type Schema } from '@cfworker/json-schema';
 import { Problem } from '../model/diagnostic.ts';
 import { countVerdicts, type RunResult, type Verdict } from '../model/result.ts';
-import { lazy } from '../support/lazy.ts';
 import { REPORT_NAME, REPORT_VERSION } from './json.ts';
 
-const text = { type: 'string' };
-const number = { type: 'number', minimum: 0, maximum: 8e15 };
-const whole = { type: 'integer', minimum: 0 };
-const listOf = (items: SchemaObject): SchemaObject => ({ type: 'array', items });
+const text: Schema = { type: 'string' };
+const number: Schema = { type: 'number', minimum: 0, maximum: 8e15 };
+const whole: Schema = { type: 'integer', minimum: 0 };
+const listOf = (items: Schema): Schema => ({ type: 'array', items });
 
-function record(
-  required: Record<string, SchemaObject>,
-  optional: Record<string, SchemaObject> = {},
-): SchemaObject {
+function record(required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
   return {
     type: 'object',
     required: Object.keys(required),
     properties: { ...required, ...optional },
-    additionalProperties: false,
   };
 }
 
@@ -83,8 +78,15 @@ const report = record(
 
 type Report = RunResult & { counts: Record<Verdict, number> };
 
-// Fields that a later release adds within the same format version are dropped, not refused.
-const validator = lazy(() => new Ajv({ removeAdditional: true }).compile<Report>(report));
+/** Fields that a later release adds within the same format version are dropped, not refused. */
+function knownFields(value: unknown, { items, properties }: Schema): unknown {
+  if (items) return (value as unknown[]).map((item) => knownFields(item, items as Schema));
+  if (!properties) return value;
+  const fields = Object.entries(value as object).filter(([name]) => Object.hasOwn(properties, name));
+  return Object.fromEntries(
+    fields.map(([name, field]) => [name, knownFields(field, properties[name] as Schema)]),
+  );
+}
 
 /** Throws a problem whose message says what the text is, if not a whole report. */
 export function parseReport(json: string): RunResult {
@@ -100,10 +102,9 @@ export function parseReport(json: string): RunResult {
       hint: 'Use the same release in every job.',
     });
   }
-  const validate = validator();
-  if (!validate(data))
-    throw new Problem(`is damaged: ${validate.errors?.[0]?.instancePath} ${validate.errors?.[0]?.message}`);
-  const { counts, ...run } = data as Report;
+  const fault = validate(data, report, '2020-12', {}).errors.at(-1);
+  if (fault) throw new Problem(`is damaged: ${fault.instanceLocation.slice(1)} ${fault.error}`);
+  const { counts, ...run } = knownFields(data, report) as Report;
   const found = countVerdicts(run);
   if (counts.passed !== found.passed || counts.failed !== found.failed || counts.skipped !== found.skipped) {
     throw new Problem('is damaged: its counts do not match its files');

@@ -1,0 +1,95 @@
+// The names that schemas give themselves: `$id` and anchors. A resource is a file, or a schema with an `$id`.
+import { cached } from '../../support/lazy.ts';
+import { splitOnce } from '../../support/text.ts';
+import type { Dialect } from './dialect.ts';
+import { holdsNames } from './keywords.ts';
+import type { Part } from './part.ts';
+
+/** Keywords whose values are data, where `$id` and `$ref` mean nothing. */
+const DATA = new Set(['const', 'default', 'enum', 'example', 'examples']);
+
+/** The name under which `$recursiveAnchor` is kept among the dynamic anchors. */
+export const RECURSIVE_ANCHOR = '';
+
+type Anchors = Map<string, Part>;
+
+export class Identifiers {
+  private readonly resources = new Map<string, Part>();
+  private readonly anchors = new Map<Part, Anchors>();
+  private readonly dynamicAnchors = new Map<Part, Anchors>();
+  /** Most documents use pointers alone, so a file is searched only once a name is asked for. */
+  private readonly unsearched: Part[] = [];
+
+  constructor(private readonly dialectOf: (part: Part) => Dialect) {}
+
+  add(root: Part): void {
+    this.resources.set(root.file.url, root);
+    this.unsearched.push(root);
+  }
+
+  resourceOf(part: Part): Part {
+    let resource = part;
+    while (resource.parent && this.addressOf(resource) === '') resource = resource.parent;
+    return resource;
+  }
+
+  /** An address as seen from this part. */
+  absolute(address: string, from: Part): string {
+    const addresses = from.lineage().map((part) => this.addressOf(part));
+    let url = from.file.url;
+    for (const step of [...addresses.reverse(), address]) {
+      if (step !== '') url = URL.canParse(step, url) ? new URL(step, url).href : step;
+    }
+    return url;
+  }
+
+  resource(url: string): Part | undefined {
+    this.search();
+    return this.resources.get(url);
+  }
+
+  anchor(resource: Part, name: string): Part | undefined {
+    this.search();
+    return this.anchors.get(resource)?.get(name);
+  }
+
+  dynamicAnchorsOf(resource: Part): Anchors | undefined {
+    if (!resource.file.hasDynamicAnchors()) return undefined;
+    this.search();
+    return this.dynamicAnchors.get(resource);
+  }
+
+  private idOf(part: Part): string {
+    const { idKeyword, ignoresRefSiblings } = this.dialectOf(part);
+    const isIgnored = ignoresRefSiblings && part.parent && part.get('$ref') !== undefined;
+    return isIgnored ? '' : (part.text(idKeyword) ?? '');
+  }
+
+  private addressOf(part: Part): string {
+    return splitOnce(this.idOf(part), '#')[0];
+  }
+
+  private search(): void {
+    const waiting = this.unsearched;
+    for (let part = waiting.pop(); part; part = waiting.pop()) {
+      this.register(part);
+      for (const child of part.children()) {
+        const isData = DATA.has(child.key) && !holdsNames(part.key);
+        if (typeof child.value === 'object' && !isData) waiting.push(child);
+      }
+    }
+  }
+
+  private register(part: Part): void {
+    const [address, fragment] = splitOnce(this.idOf(part), '#');
+    if (address !== '') cached(this.resources, this.absolute('', part), () => part);
+    const dynamic = part.get('$recursiveAnchor') === true ? RECURSIVE_ANCHOR : part.text('$dynamicAnchor');
+    const put = (table: Map<Part, Anchors>, name: string): void => {
+      cached(table, this.resourceOf(part), (): Anchors => new Map()).set(name, part);
+    };
+    for (const name of [fragment, part.text('$anchor'), dynamic]) {
+      if (name) put(this.anchors, name);
+    }
+    if (dynamic !== undefined) put(this.dynamicAnchors, dynamic);
+  }
+}

@@ -1,0 +1,153 @@
+// What OpenAPI adds to JSON Schema across `allOf` and `$ref`: `writeOnly` properties and discriminators.
+import { cached } from '../../support/lazy.ts';
+import { isMembers, type Part } from './part.ts';
+import type { References } from './references.ts';
+
+const MOST_ANCESTORS = 200;
+
+export interface Discriminator {
+  /** Where it is written. */
+  part: Part;
+  property: string;
+  /** The schemas that each value of the property picks. Nearly always one. */
+  choices: Map<unknown, Part[]>;
+  /** No other value is allowed. */
+  isComplete: boolean;
+}
+
+export function branchesOf(schema: Part): Part[] {
+  const keyword = ['oneOf', 'anyOf'].find((name) => Array.isArray(schema.get(name)));
+  return keyword ? schema.child(keyword).children() : [];
+}
+
+/** Swagger 2 gives the name alone. */
+function discriminatingProperty(schema: Part): string | undefined {
+  if (!isMembers(schema.get('discriminator'))) return schema.text('discriminator');
+  return schema.child('discriminator').text('propertyName');
+}
+
+export class Inheritance {
+  private readonly ancestries = new Map<Part, Part[]>();
+  private readonly discriminators = new Map<Part, Discriminator | undefined>();
+  private readonly families = new Map<Discriminator, Set<Part>>();
+
+  constructor(private readonly references: References) {}
+
+  /** The schema, and all that it takes in through `$ref` and `allOf`. */
+  ancestry(schema: Part): Part[] {
+    return cached(this.ancestries, schema, () => {
+      const found = new Set([schema]);
+      for (const part of found) {
+        if (found.size > MOST_ANCESTORS) break;
+        if (part.text('$ref') !== undefined) found.add(this.references.resolve(part.child('$ref')));
+        if (!Array.isArray(part.get('allOf'))) continue;
+        for (const member of part.child('allOf').children()) found.add(member);
+      }
+      return [...found];
+    });
+  }
+
+  writeOnlyNames(schema: Part): string[] {
+    const isWriteOnly = (property: Part): boolean =>
+      this.ancestry(property).some((part) => part.get('writeOnly') === true);
+    return this.ancestry(schema)
+      .filter((part) => isMembers(part.get('properties')))
+      .flatMap((part) => part.child('properties').children())
+      .filter(isWriteOnly)
+      .map((property) => property.key);
+  }
+
+  discriminatorOf(schema: Part): Discriminator | undefined {
+    if (schema.get('discriminator') === undefined && branchesOf(schema).length === 0) return undefined;
+    return cached(this.discriminators, schema, () => this.readDiscriminator(schema));
+  }
+
+  /** Whether the parent's discriminator leads to this schema, which must then not lead back to it. */
+  isSubtype(schema: Part, parent: Part): boolean {
+    const discriminator = this.discriminatorOf(parent);
+    if (!discriminator) return false;
+    const family = cached(this.families, discriminator, () => {
+      const choices = [...discriminator.choices.values(), branchesOf(parent)].flat();
+      return new Set(choices.flatMap((choice) => this.ancestry(choice)));
+    });
+    return family.has(schema);
+  }
+
+  private readDiscriminator(schema: Part): Discriminator | undefined {
+    const branches = branchesOf(schema).map((branch) => this.references.follow(branch));
+    const owner = discriminatingProperty(schema) === undefined ? this.commonParent(branches) : schema;
+    const property = owner && discriminatingProperty(owner);
+    if (!owner || property === undefined) return undefined;
+
+    const part = owner.child('discriminator');
+    const candidates = branches.length > 0 ? branches : this.heirsOf(schema);
+    const choices = new Map<unknown, Part[]>();
+    for (const candidate of candidates) {
+      for (const value of this.allowedValues(candidate, property))
+        cached(choices, value, () => []).push(candidate);
+    }
+    for (const listed of branches.length > 0 ? branchesOf(schema) : candidates) {
+      const name = this.nameOf(listed);
+      if (name) choices.set(name, [this.references.follow(listed)]);
+    }
+    for (const entry of part.child('mapping').children()) {
+      const target = this.mappedSchema(entry);
+      if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
+    }
+    const chosen = new Set([...choices.values()].flat());
+    const isComplete =
+      owner === schema && branches.length > 0 && branches.every((branch) => chosen.has(branch));
+    return { part, property, choices, isComplete };
+  }
+
+  /** A schema that is written in place, or is a whole file, has none. */
+  private nameOf(listed: Part): string | undefined {
+    const named = listed.text('$ref') === undefined ? listed : this.references.resolve(listed.child('$ref'));
+    return named.text('x-discriminator-value') ?? (isMembers(named.parent?.value) ? named.key : undefined);
+  }
+
+  /** Generators list the subtypes in a `oneOf`, and leave the discriminator on the parent. */
+  private commonParent([first, ...others]: Part[]): Part | undefined {
+    const isShared = (part: Part): boolean => others.every((other) => this.ancestry(other).includes(part));
+    if (!first || others.length === 0) return undefined;
+    return this.ancestry(first).find((part) => discriminatingProperty(part) !== undefined && isShared(part));
+  }
+
+  private namedSchemas(): Part {
+    const { root } = this.references;
+    return root.get('swagger') === undefined
+      ? root.child('components').child('schemas')
+      : root.child('definitions');
+  }
+
+  /** Found by name, so that a broken reference in an unrelated schema is never followed. */
+  private heirsOf(parent: Part): Part[] {
+    const schemas = this.namedSchemas();
+    if (parent.parent !== schemas) return [];
+    const derived = schemas.children().filter((schema) => Array.isArray(schema.get('allOf')));
+    const family = new Set([parent]);
+    for (const ancestor of family) {
+      if (family.size > MOST_ANCESTORS) break;
+      const pointer = ancestor.pointer();
+      const isHeir = (schema: Part): boolean =>
+        schema
+          .child('allOf')
+          .children()
+          .some((member) => member.text('$ref') === pointer);
+      for (const heir of derived.filter(isHeir)) family.add(heir);
+    }
+    return [...family].slice(1);
+  }
+
+  private mappedSchema(entry: Part): Part {
+    const named = this.namedSchemas().child(String(entry.value));
+    return this.references.follow(named.value === undefined ? this.references.resolve(entry) : named);
+  }
+
+  private allowedValues(schema: Part, property: string): unknown[] {
+    const rules = this.ancestry(schema).flatMap((part) =>
+      this.ancestry(part.child('properties').child(property)),
+    );
+    return rules.flatMap((rule) => rule.get('const') ?? rule.get('enum') ?? []);
+  }
+}
