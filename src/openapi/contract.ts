@@ -1,12 +1,17 @@
 // What a run asks of an OpenAPI document.
 import { Problem } from '../model/diagnostic.ts';
 import type { Call } from '../model/exchange.ts';
-import type { Script } from '../model/script.ts';
 import type { ResponseBody } from '../query/body.ts';
+import { Base } from './base.ts';
+import { checkReferences } from './dangling.ts';
+import { openDocument, type DocumentSource } from './document.ts';
+import { findExcluded } from './exclude.ts';
+import { Judge, type Findings } from './judge.ts';
+import { listOperations, type Operation } from './operations.ts';
+import { Routes } from './routes.ts';
+import { smokeRequest, type SmokeRequest, type VariableFinder } from './smoke.ts';
 
-export type DocumentSource =
-  | { kind: 'file'; path: string; name: string }
-  | { kind: 'url'; name: string; bytes: Buffer; contentType?: string };
+export type { DocumentSource, SmokeRequest };
 
 export interface ContractOptions {
   /** The URL where the operations live. */
@@ -15,15 +20,10 @@ export interface ContractOptions {
   exclude: string[];
 }
 
-export interface Judgement {
+export interface Judgement extends Findings {
   /** Absent if the request matches no operation. */
   operation?: string;
-  faults: Problem[];
-  warnings: Problem[];
 }
-
-export type SmokeRequest =
-  { operation: string; script: Script } | { operation: string; untestedReason: string };
 
 export interface Contract {
   /** Less the excluded ones. */
@@ -39,10 +39,45 @@ export interface Contract {
    * One for each GET operation, in the document's order. `variableFor` gives the exact name of the
    * variable or capture that has this name in any letter case.
    */
-  smokeRequests(variableFor: (name: string) => string | undefined): SmokeRequest[];
+  smokeRequests(variableFor: VariableFinder): SmokeRequest[];
+}
+
+/** A server that answers a path with or without its last slash has the same operation at both. */
+function findOperation(routes: Routes, call: Call, segments: string[], url: URL): Operation | undefined {
+  const exact = routes.find(call.method, segments, url);
+  if (exact || call.response.status >= 300) return exact;
+  return routes.find(call.method, segments.at(-1) === '' ? segments.slice(0, -1) : [...segments, ''], url);
 }
 
 /** Throws a problem that names the place. */
 export async function loadContract(source: DocumentSource, options: ContractOptions): Promise<Contract> {
-  throw new Problem(`${source.name} cannot be held against ${options.base} yet`);
+  const base = new Base(options.base);
+  const references = openDocument(source);
+  const all = listOperations(references, base);
+  const { excluded, warnings } = findExcluded(all, options.exclude);
+  const included = all.filter((operation) => !excluded.has(operation));
+  checkReferences(included, references);
+  const routes = new Routes(all);
+  const judge = new Judge(references);
+
+  return {
+    operations: included.map(({ name, tags }) => ({ name, tags })),
+    warnings,
+    async judge(call, body, fileChecksStatus) {
+      const url = new URL(call.url);
+      const segments = base.rest(url);
+      if (!segments) return undefined;
+      const operation = findOperation(routes, call, segments, url);
+      if (operation)
+        return { operation: operation.name, ...(await judge.judge(operation, call, body, fileChecksStatus)) };
+      const unmatched = new Problem(`${call.method} ${url.pathname} matches no operation of ${source.name}`, {
+        hint: 'Add it to the document, or exempt the request with @openapi: false',
+      });
+      return { faults: [], warnings: [unmatched] };
+    },
+    smokeRequests: (variableFor) =>
+      included
+        .filter(({ method }) => method === 'GET')
+        .map((operation) => smokeRequest(operation, references, base, variableFor)),
+  };
 }

@@ -172,13 +172,17 @@ export class Compiler {
     const translate = (member: Part): Schema => this.translate(member, position);
     if (name === 'allOf') return [...(schema.allOf ?? []), ...part.children().map(translate)];
     if (holds !== 'map') return Array.isArray(part.value) ? part.children().map(translate) : translate(part);
-    const members = part.children().map((member): [string, unknown] => {
-      const key = name === 'patternProperties' ? this.patternOf(member.key, member, position) : member.key;
-      // Had the pattern been dropped, `additionalProperties` would refuse the names that it allows.
-      if (key === undefined) return ['', {}];
-      const isNameList = name === 'dependencies' && Array.isArray(member.value);
-      return [key, isNameList ? part.texts(member.key) : translate(member)];
-    });
+    // Documents of many files also take a whole `properties` object from another.
+    const members = this.references
+      .follow(part)
+      .children()
+      .map((member): [string, unknown] => {
+        const key = name === 'patternProperties' ? this.patternOf(member.key, member, position) : member.key;
+        // Had the pattern been dropped, `additionalProperties` would refuse the names that it allows.
+        if (key === undefined) return ['', {}];
+        const isNameList = name === 'dependencies' && Array.isArray(member.value);
+        return [key, isNameList ? (member.parent as Part).texts(member.key) : translate(member)];
+      });
     return Object.fromEntries(members);
   }
 

@@ -2,11 +2,8 @@
 import { cached } from '../../support/lazy.ts';
 import { splitOnce } from '../../support/text.ts';
 import type { Dialect } from './dialect.ts';
-import { holdsNames } from './keywords.ts';
+import { holdsData } from './keywords.ts';
 import type { Part } from './part.ts';
-
-/** Keywords whose values are data, where `$id` and `$ref` mean nothing. */
-const DATA = new Set(['const', 'default', 'enum', 'example', 'examples']);
 
 /** The name under which `$recursiveAnchor` is kept among the dynamic anchors. */
 export const RECURSIVE_ANCHOR = '';
@@ -74,8 +71,7 @@ export class Identifiers {
     for (let part = waiting.pop(); part; part = waiting.pop()) {
       this.register(part);
       for (const child of part.children()) {
-        const isData = DATA.has(child.key) && !holdsNames(part.key);
-        if (typeof child.value === 'object' && !isData) waiting.push(child);
+        if (typeof child.value === 'object' && !holdsData(child.key, part.key)) waiting.push(child);
       }
     }
   }

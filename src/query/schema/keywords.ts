@@ -83,11 +83,17 @@ export const KEYWORDS = new Map<string, Keyword>(
   }),
 );
 
+const DATA = new Set(['const', 'default', 'enum', 'example', 'examples']);
 const DEFINITIONS = ['$defs', 'definitions'];
 
 /** Whether the members of this keyword have names that the author chose. */
 export function holdsNames(keyword: string): boolean {
   return KEYWORDS.get(keyword)?.holds === 'map' || DEFINITIONS.includes(keyword);
+}
+
+/** Whether this member's value is data, in which `$id` and `$ref` mean nothing. */
+export function holdsData(key: string, parentKey: string): boolean {
+  return DATA.has(key) && !holdsNames(parentKey);
 }
 
 export function fits(value: unknown, shape: Schema): boolean {

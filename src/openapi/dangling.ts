@@ -1,0 +1,31 @@
+// Finds a `$ref` that leads nowhere before any request is sent.
+import { holdsData, holdsNames } from '../query/schema/keywords.ts';
+import type { References } from '../query/schema/references.ts';
+import type { Operation } from './operations.ts';
+
+/** Besides those of schemas, the objects whose members' names are the author's. */
+const NAMING = new Set(['responses', 'headers']);
+const UNUSED = new Set(['callbacks', 'links']);
+
+function isRead(key: string, parentKey: string): boolean {
+  if (NAMING.has(parentKey) || holdsNames(parentKey)) return true;
+  return !holdsData(key, parentKey) && !UNUSED.has(key) && !key.startsWith('x-');
+}
+
+/**
+ * Throws for the first that these operations lead to. A reference to another file is left until a
+ * response needs it, since a document may have thousands of files.
+ */
+export function checkReferences(operations: Operation[], references: References): void {
+  const seen = new Set<unknown>();
+  const waiting = operations.flatMap(({ part, pathItem }) => [pathItem.child('parameters'), part]).reverse();
+  for (let part = waiting.pop(); part; part = waiting.pop()) {
+    const { value } = part;
+    if (typeof value !== 'object' || value === null || seen.has(value)) continue;
+    seen.add(value);
+    if (part.text('$ref')?.startsWith('#')) waiting.push(references.resolve(part.child('$ref')));
+    for (const key of Object.keys(value)) {
+      if (typeof part.get(key) === 'object' && isRead(key, part.key)) waiting.push(part.child(key));
+    }
+  }
+}

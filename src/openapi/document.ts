@@ -1,0 +1,42 @@
+import { Problem } from '../model/diagnostic.ts';
+import { openApiVersion } from '../query/schema/dialect.ts';
+import { SchemaFile } from '../query/schema/file.ts';
+import { isMembers } from '../query/schema/part.ts';
+import { readSchemaFile, References } from '../query/schema/references.ts';
+import { excerpt } from '../support/text.ts';
+
+export type DocumentSource =
+  | { kind: 'file'; path: string; name: string }
+  | { kind: 'url'; name: string; bytes: Buffer; contentType?: string };
+
+/** Not a file's URL, so that no reference in the document can lead to a file. */
+const SERVED_URL = 'served:/document';
+
+function readFile(source: DocumentSource): SchemaFile {
+  try {
+    if (source.kind === 'file') return readSchemaFile(source.path, source.name);
+    return new SchemaFile(source.name, SERVED_URL, source.bytes);
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    throw new Problem(`cannot read the OpenAPI document ${source.name}: ${error.message}`, error.details);
+  }
+}
+
+export function openDocument(source: DocumentSource): References {
+  const references = new References(readFile(source));
+  const { root } = references;
+  const version = openApiVersion(root);
+  const hint = 'Use a document of OpenAPI 3.0 or 3.1, or of Swagger 2.';
+  if (version === undefined) {
+    throw new Problem(`${source.name} is not an OpenAPI document: it has no openapi or swagger field`, {
+      hint,
+    });
+  }
+  if (!/^[23](?:\.|$)/.test(version)) {
+    throw new Problem(`${source.name} is of an unsupported version, ${excerpt(version, 20)}`, { hint });
+  }
+  if (!isMembers(root.get('paths'))) {
+    throw new Problem(`${source.name} has no paths, so there is nothing to check`);
+  }
+  return references;
+}
