@@ -176,6 +176,7 @@ test('what cannot be imported is refused at its line', () => {
     ['curl h -H A: b', /belongs to no flag/],
     ['curl h \\\n -H', /^2: -H has no value/],
     ['curl h -X PURGE', /the method of a .barb file/],
+    ['curl http://ann:pass#word@h', /port is not a number/],
     ['curl ftp://h', /not ftp/],
     ['curl h -X DELETE \\\n -d a', /^2: with DELETE, .* only from a file/],
     ['curl h -d @-', /standard input/],

@@ -1,4 +1,6 @@
 // Puts placeholders in place of the credentials in each part of a request.
+import { Problem } from '../../model/diagnostic.ts';
+import type { Span } from '../../model/source.ts';
 import { namesASecret } from '../../secrets/names.ts';
 import { endOfJsonValue, startsLikeJson } from '../../support/json-text.ts';
 import { percentDecode, splitOnce } from '../../support/text.ts';
@@ -34,6 +36,16 @@ const looksRandom = (value: string): boolean => /^\S{16,}$/.test(value) && /\d|[
 
 function isCredential(name: string, value: string): boolean {
   return namesASecret(name) || (MAY_HOLD_A_SECRET.test(name) && looksRandom(value));
+}
+
+/** A password that holds `/`, `?` or `#` ends the host early, so nothing would show where it is. */
+export function checkPort(url: string, span: Span): void {
+  const host = /^(?:\w+:\/\/)?([^/?#]*)/.exec(withoutMarks(url))?.[1]?.split('@').at(-1) ?? '';
+  if (/^(?:\[.*\]|[^:]*)(?::(?:\d*|\{+\w+\}+))?$/.test(host)) return;
+  throw new Problem("the URL's port is not a number", {
+    span,
+    hint: 'If this is a password, percent-encode it, or give it with -u.',
+  });
 }
 
 export class Credentials {

@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../../model/limits.ts';
 import { Source } from '../../model/source.ts';
@@ -18,11 +17,16 @@ A credential becomes a placeholder. Standard error says what to set, and what wa
 async function readCommand(): Promise<Source> {
   if (process.stdin.isTTY)
     process.stderr.write('Paste a curl command, then press Enter and Ctrl-D (on Windows, Ctrl-Z).\n');
-  const bytes = await buffer(process.stdin);
-  if (bytes.length > MAX_FILE_BYTES) {
-    throw new Problem(`the command is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_FILE_BYTES) {
+      throw new Problem(`the command is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
+    }
+    chunks.push(chunk);
   }
-  return new Source('standard input', decodeFile(bytes).replace(/\r\n?/g, '\n'));
+  return new Source('standard input', decodeFile(Buffer.concat(chunks)).replace(/\r\n?/g, '\n'));
 }
 
 /** Returns the exit code. */

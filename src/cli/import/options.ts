@@ -2,7 +2,7 @@
 import type { Span } from '../../model/source.ts';
 import { splitOnce } from '../../support/text.ts';
 import type { Context } from './command.ts';
-import { Credentials } from './credentials.ts';
+import { checkPort, Credentials } from './credentials.ts';
 import { noteFile } from './data.ts';
 import { notCarried, SHARED_SWITCHES, type Flag, type Flags } from './flags.ts';
 import { hasMarks } from './placeholders.ts';
@@ -76,6 +76,7 @@ function proxy(flags: Flags, { placeholders, notes }: Context): Setting[] {
     notes.add(notCarried(flag, 'SOCKS is not supported'));
     return [];
   }
+  checkPort(flag.value, flag.span);
   const needsScheme =
     !/^(?:\w+:\/\/|$)/.test(flag.value) && (flag.value.includes('@') || !hasMarks(flag.value));
   const url = needsScheme ? `http://${flag.value}` : flag.value;

@@ -3,7 +3,7 @@ import { Problem } from '../../model/diagnostic.ts';
 import type { Span } from '../../model/source.ts';
 import { percentEncode, splitOnce } from '../../support/text.ts';
 import type { Command, Context } from './command.ts';
-import { Credentials } from './credentials.ts';
+import { checkPort, Credentials } from './credentials.ts';
 import { noteFile, readData, readFormField, readQuery, readUpload, type Data } from './data.ts';
 import { Flags, notCarried, type Flag } from './flags.ts';
 import { readHeaders, type Headers } from './headers.ts';
@@ -69,6 +69,7 @@ function withoutGlobs(url: string, { placeholders, notes }: Context): string {
 }
 
 function readUrl(flag: Flag, flags: Flags, context: Context): string {
+  checkPort(flag.value.trim(), flag.span);
   const [written] = splitOnce(flag.value.trim(), '#');
   const url = flags.isOn('globoff') ? written : withoutGlobs(written, context);
   const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(url)?.[1];
