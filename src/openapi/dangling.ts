@@ -1,10 +1,12 @@
 // Finds a `$ref` that leads nowhere before any request is sent.
 import { holdsData, holdsNames } from '../query/schema/keywords.ts';
+import type { Part } from '../query/schema/part.ts';
 import type { References } from '../query/schema/references.ts';
 import type { Operation } from './operations.ts';
 
 /** Besides those of schemas, the objects whose members' names are the author's. */
 const NAMING = new Set(['responses', 'headers']);
+const WRITTEN_POINTER = /\$ref["']?\s*:\s*["']#[^"'\n]*/g;
 const UNUSED = new Set(['callbacks', 'links']);
 
 function isRead(key: string, parentKey: string): boolean {
@@ -12,11 +14,19 @@ function isRead(key: string, parentKey: string): boolean {
   return !holdsData(key, parentKey) && !UNUSED.has(key) && !key.startsWith('x-');
 }
 
+/** Whether all the pointers in a file's text lead somewhere, which is far quicker to learn than where they are used. */
+function looksSound(root: Part, references: References): boolean {
+  const written = new Set(root.file.source.text.match(WRITTEN_POINTER));
+  return [...written].every((text) => references.find(root, text.slice(text.indexOf('#') + 1)));
+}
+
 /**
  * Throws for the first that these operations lead to. A reference to another file is left until a
  * response needs it, since a document may have thousands of files.
  */
 export function checkReferences(operations: Operation[], references: References): void {
+  const roots = new Set(operations.flatMap(({ part, pathItem }) => [pathItem.root(), part.root()]));
+  if ([...roots].every((root) => looksSound(root, references))) return;
   const seen = new Set<unknown>();
   const waiting = operations.flatMap(({ part, pathItem }) => [pathItem.child('parameters'), part]).reverse();
   for (let part = waiting.pop(); part; part = waiting.pop()) {

@@ -82,11 +82,14 @@ export function fixedQuery({ path }: Operation): [string, string][] {
 
 function chooseByQuery(operations: Operation[], url: URL): Operation | undefined {
   if (operations.length === 1) return operations[0];
+  // A fragment is never sent, so the operation without one is the one to go by.
+  const rank = (operation: Operation): number =>
+    fixedQuery(operation).length - (operation.path.includes('#') ? 0.5 : 0);
   return operations
     .filter((operation) =>
       fixedQuery(operation).every(([name, value]) => url.searchParams.get(name) === value),
     )
-    .sort((left, right) => fixedQuery(right).length - fixedQuery(left).length)[0];
+    .sort((left, right) => rank(right) - rank(left))[0];
 }
 
 export class Routes {

@@ -12,7 +12,7 @@ import { fits, KEYWORDS, type Holding } from './keywords.ts';
 import { isMembers, type Part } from './part.ts';
 import { portablePattern } from './patterns.ts';
 import type { References } from './references.ts';
-import { isNullable, respellBounds, respellType } from './spellings.ts';
+import { isNullable, respellBounds, respellEnum, respellType } from './spellings.ts';
 
 const DEEPEST = 200;
 const MOST_PIECES = 1_000_000;
@@ -114,12 +114,15 @@ export class Compiler {
       if (KEYWORDS.has(name) && !isDiscriminated) this.addKeyword(schema, part.child(name), position);
     }
     respellBounds(schema);
+    if (isOpenApi) respellEnum(schema);
     if (discriminator && !position.isParent) {
       const rules = choiceRules(discriminator, branchesOf(part), {
         refer: (target) => ({ $ref: this.refer(target, position, target === part) }),
         place: (rule) => this.from(discriminator.part, rule),
       });
       for (const rule of rules) addRule(schema, rule);
+      for (const entry of discriminator.dangling)
+        unit.flaws.push({ part: entry, reason: 'the mapping names no schema' });
     }
     return isNullable(part) ? this.from(part, { if: { type: 'null' }, else: schema }) : schema;
   }

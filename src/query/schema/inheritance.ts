@@ -1,7 +1,7 @@
 // What OpenAPI adds to JSON Schema across `allOf` and `$ref`: `writeOnly` properties and discriminators.
 import { cached } from '../../support/lazy.ts';
 import { isMembers, type Part } from './part.ts';
-import type { References } from './references.ts';
+import { BrokenReference, type References } from './references.ts';
 
 const MOST_ANCESTORS = 200;
 
@@ -13,6 +13,8 @@ export interface Discriminator {
   choices: Map<unknown, Part[]>;
   /** No other value is allowed. */
   isComplete: boolean;
+  /** The entries of its mapping that name no schema. */
+  dangling: Part[];
 }
 
 export function branchesOf(schema: Part): Part[] {
@@ -90,14 +92,16 @@ export class Inheritance {
       const name = this.nameOf(listed);
       if (name) choices.set(name, [this.references.follow(listed)]);
     }
+    const dangling: Part[] = [];
     for (const entry of part.child('mapping').children()) {
       const target = this.mappedSchema(entry);
-      if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
+      if (!target) dangling.push(entry);
+      else if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
     }
     const chosen = new Set([...choices.values()].flat());
     const isComplete =
       owner === schema && branches.length > 0 && branches.every((branch) => chosen.has(branch));
-    return { part, property, choices, isComplete };
+    return { part, property, choices, isComplete: isComplete && dangling.length === 0, dangling };
   }
 
   /** A schema that is written in place, or is a whole file, has none. */
@@ -139,9 +143,14 @@ export class Inheritance {
     return [...family].slice(1);
   }
 
-  private mappedSchema(entry: Part): Part {
+  private mappedSchema(entry: Part): Part | undefined {
     const named = this.namedSchemas().child(String(entry.value));
-    return this.references.follow(named.value === undefined ? this.references.resolve(entry) : named);
+    try {
+      return this.references.follow(named.value === undefined ? this.references.resolve(entry) : named);
+    } catch (error) {
+      if (error instanceof BrokenReference) return undefined;
+      throw error;
+    }
   }
 
   private allowedValues(schema: Part, property: string): unknown[] {

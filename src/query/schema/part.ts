@@ -56,6 +56,10 @@ export class Part {
     return parts;
   }
 
+  root(): Part {
+    return this.lineage().at(-1) as Part;
+  }
+
   /** Such as `openapi.yaml:42`. */
   place(): string {
     return `${this.file.source.name}:${this.file.lineOf(this.keys())}`;

@@ -73,7 +73,7 @@ export class References {
       const [address, fragment = ''] = splitOnce(String(written.value), '#');
       const resource = address === '' ? this.identifiers.resourceOf(written) : this.open(address, written);
       // Generators leave an `$id` on a schema and go on writing pointers from the top of the document.
-      const fromTop = (): Part | undefined => this.find(written.lineage().at(-1) as Part, fragment);
+      const fromTop = (): Part | undefined => this.find(written.root(), fragment);
       const target = this.find(resource, fragment) ?? (address === '' ? fromTop() : undefined);
       if (target) return target;
       throw new BrokenReference(written, 'leads nowhere', 'Correct the $ref, or add what it names.');

@@ -21,6 +21,12 @@ export function respellType(type: unknown): unknown {
   return Array.isArray(type) ? type.map((name: unknown) => name ?? 'null') : (type ?? 'null');
 }
 
+/** Beside `type: string`, the `enum: [1, 2]` of a YAML document has only lost its quotes. */
+export function respellEnum(schema: Schema): void {
+  if (schema.type !== 'string') return;
+  schema.enum = schema.enum?.map((value: unknown) => (typeof value === 'object' ? value : String(value)));
+}
+
 function saysNullable(schema: Part): boolean {
   return schema.get('nullable') === true || schema.get('x-nullable') === true;
 }
