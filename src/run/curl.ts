@@ -12,9 +12,9 @@ import type { PreparedRequest } from './context.ts';
 
 /** The options that curl has under the same name. */
 const SHARED_OPTIONS =
-  `aws-sigv4 cacert cert key compressed connect-to digest http1.0 http1.1 http2 insecure ipv4 ipv6
-  location location-trusted limit-rate netrc netrc-file netrc-optional path-as-is pinnedpubkey proxy resolve
-  unix-socket user`.split(/\s+/) as OptionName[];
+  `aws-sigv4 cacert cert key compressed connect-to digest http1.0 http1.1 http2 http2-prior-knowledge insecure
+  ipv4 ipv6 location location-trusted limit-rate netrc netrc-file netrc-optional ntlm path-as-is pinnedpubkey proxy
+  proxy-header resolve unix-socket user`.split(/\s+/) as OptionName[];
 
 function certificateArgument(path: string, password: string | undefined): string {
   return path.replaceAll(':', '\\:') + (password === undefined ? '' : `:${password}`);
