@@ -16,10 +16,18 @@ function isJsonTable({ name, text }: Source): boolean {
 export function readTable(source: Source, wanted: string[]): Table {
   const span = { start: 0, end: 0 };
   if (WORKBOOK.test(source.name) || source.text.includes('\0')) {
-    throw new Problem('the table is not a text file', { hint: 'Save the sheet as CSV, and name that file.' });
+    throw new Problem('the table is binary, or holds a NUL character', {
+      hint: 'Save the sheet as CSV, and name that file.',
+    });
   }
   if (source.text.trim() === '') {
     throw new Problem('the table is empty', { span, hint: 'Give it a header and at least one row.' });
+  }
+  if (source.text.startsWith('```')) {
+    throw new Problem('the table is inside a Markdown fence', {
+      span,
+      hint: 'Remove the lines of backticks.',
+    });
   }
   const keys = new Set(wanted.map(columnKey));
   return isJsonTable(source) ? readJsonTable(source, keys) : readDelimitedTable(source, keys);
