@@ -1,22 +1,39 @@
 // The one place where secrets are removed. Every report takes a `Redacted` run, which only this file makes.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { RunResult } from '../model/result.ts';
-import { findJwts, findNamedSecrets } from '../secrets/fields.ts';
-import type { Vault } from '../secrets/vault.ts';
-import { SecretMatcher, type Range } from '../secrets/matcher.ts';
-import { curlCommand, type WordPart } from './shell.ts';
+import type { Hidden, Vault } from '../secrets/vault.ts';
+import { cached } from '../support/lazy.ts';
+import { splitOnce } from '../support/text.ts';
+import { curlCommand, resplitCommand, variablesIn, type WordPart } from './shell.ts';
 
 declare const brand: unique symbol;
 export type Redacted<Data> = Data & { readonly [brand]: true };
 export type RedactedRun = Redacted<RunResult>;
 
+type Fields = Record<string, unknown>;
+
 const HIDDEN = '***';
+const HASH = /^[\da-f]{8,64}$/;
+const MOST_TEXTS_CACHED = 10_000;
+const LONGEST_TEXT_CACHED = 1000;
 
-/** Fields that hold our own words or a path in the repository. Every other string is redacted. */
-const OURS = new Set(['verdict', 'severity', 'stage', 'file', 'plan', 'method']);
+/** What a report must keep to be read back and merged, whatever the secrets are. A field is kept only with such a value. */
+const OWN_VALUES = new Map([
+  ['verdict', /^(?:passed|failed|skipped)$/],
+  ['severity', /^(?:error|warning|notice)$/],
+  ['stage', /^(?:usage|plan|runtime|check)$/],
+  ['role', /^(?:test|dependency|clean-?up|needed[ -]?by[a-z -]*clean-?up)$/i],
+  ['plan', HASH],
+  ['id', HASH],
+]);
 
-interface Hidden extends Range {
-  name?: string;
+function isOwn(key: string, value: string, fields: Fields): boolean {
+  if (OWN_VALUES.get(key)?.test(value)) return true;
+  // The path of a result or a diagnostic is one in the repository. An id may be that path and a number or a hash.
+  const { file, verdict, severity } = fields;
+  if (typeof file !== 'string' || (verdict ?? severity) === undefined) return false;
+  if (key === 'file') return true;
+  return key === 'id' && value.startsWith(file) && /^\W*[\da-f]*\W?$/.test(value.slice(file.length));
 }
 
 function merged(ranges: Hidden[]): Hidden[] {
@@ -29,107 +46,135 @@ function merged(ranges: Hidden[]): Hidden[] {
   return result;
 }
 
+function split<Part>(text: string, ranges: Hidden[], replace: (range: Hidden) => Part): (string | Part)[] {
+  const parts: (string | Part)[] = [];
+  let copied = 0;
+  for (const range of merged(ranges)) {
+    parts.push(text.slice(copied, range.start), replace(range));
+    copied = range.end;
+  }
+  parts.push(text.slice(copied));
+  return parts;
+}
+
+function hide(text: string, ranges: Hidden[]): string {
+  return ranges.length === 0 ? text : split(text, ranges, () => HIDDEN).join('');
+}
+
+/** Keeps the carets under the same text, though the line has another length. */
+function moveCarets(diagnostic: Pick<Diagnostic, 'column' | 'length'>, ranges: Hidden[]): void {
+  const moved = (index: number): number =>
+    ranges.reduce(
+      (at, { start, end }) => (start < index ? at + HIDDEN.length - (Math.min(end, index) - start) : at),
+      index,
+    );
+  const start = (diagnostic.column ?? 1) - 1;
+  diagnostic.length = Math.max(1, moved(start + (diagnostic.length ?? 1)) - moved(start));
+  diagnostic.column = moved(start) + 1;
+}
+
 export class Redactor {
-  private readonly matcher = new SecretMatcher();
-  private known: number = 0;
+  /** While one piece of data is copied: most of a large run's texts are repeats. */
+  private readonly cache = new Map<string, string>();
 
   constructor(private readonly vault: Vault) {}
 
   text(text: string): string {
-    return this.hide(text, this.find(text));
+    return hide(text, this.find(text));
+  }
+
+  /** Whether a report would hide any of this text. */
+  holdsSecret(text: string): boolean {
+    return this.find(text).length > 0;
   }
 
   /** A deep copy without secrets. */
   data<Data>(data: Data): Redacted<Data> {
-    return this.copy(data) as Redacted<Data>;
+    const copy = this.copy(data);
+    this.cache.clear();
+    return copy as Redacted<Data>;
   }
 
   /** A curl command with `$NAME` in place of each secret. */
   curl(curlArguments: string[]): string {
-    return curlCommand(curlArguments, (argument, flag) => {
-      const [prefix, name] = (flag === '--header' && /^([^:]+): /.exec(argument)) || [];
-      const credential =
-        prefix && name ? this.findInHeader(name, argument.slice(prefix.length), prefix.length) : [];
-      return this.split(argument, [...this.find(argument), ...credential]);
-    });
+    const variable = this.namer([]);
+    return curlCommand(curlArguments, (argument, flag) =>
+      split(argument, this.findInArgument(argument, flag), variable),
+    );
   }
 
   private find(text: string): Hidden[] {
-    const { vault, matcher } = this;
-    for (; this.known < vault.values.length; this.known++) matcher.add(vault.values[this.known] ?? '');
-    const ranges: Hidden[] = matcher.find(text);
-    if (!vault.detects) return ranges;
-    for (const found of [...findJwts(text), ...findNamedSecrets(text, vault)]) {
-      if (!vault.isExempt(found.value)) ranges.push(found);
-    }
-    return ranges;
+    return this.vault.hiddenIn({ kind: 'text', text });
   }
 
-  /** The credentials in a header's value, leaving what helps a reader: the scheme, and the cookies' names. */
-  private findInHeader(name: string, value: string, offset: number): Hidden[] {
-    if (!this.vault.isSecretField(name) || this.vault.isExempt(value)) return [];
-    const isCookie = /^(?:set-)?cookie$/i.test(name);
-    const pattern = /^set-/i.test(name)
-      ? /^[^=;]*=([^;]+)/dg
-      : isCookie
-        ? /=([^;]+)/dg
-        : /^(?:[A-Za-z]{4,10} (?=\S))?(.+)/dgs;
-    return [...value.matchAll(pattern)].map(({ indices }) => {
-      const [start, end] = indices?.[1] ?? [0, 0];
-      return { start: offset + start, end: offset + end, name };
-    });
+  private findInArgument(argument: string, flag: string | undefined): Hidden[] {
+    const inValue = (name: string, value: string): Hidden[] => {
+      const offset = argument.length - value.length;
+      const found = this.vault.hiddenIn({ kind: 'header', name, value });
+      return found.map((range) => ({ ...range, start: range.start + offset, end: range.end + offset }));
+    };
+    if (flag === '--cookie') return inValue('Cookie', argument).concat(this.find(argument));
+    const isField = flag === '--header' || flag === '--form-string';
+    const [name, value] = splitOnce(argument, flag === '--header' ? ': ' : '=');
+    return isField && value !== undefined
+      ? inValue(name, value).concat(this.find(argument))
+      : this.find(argument);
   }
 
-  private hide(text: string, ranges: Hidden[]): string {
-    if (ranges.length === 0) return text;
-    return this.split(text, ranges)
-      .map((part) => (typeof part === 'string' ? part : HIDDEN))
-      .join('');
-  }
-
-  private split(text: string, ranges: Hidden[]): WordPart[] {
-    const parts: WordPart[] = [];
-    let copied = 0;
-    for (const { start, end, secret, name } of merged(ranges)) {
-      const known = secret === undefined ? undefined : this.vault.nameOf(secret);
-      const variable = (known ?? name ?? 'SECRET').replace(/\W/g, '_').replace(/^\d/, '_$&');
-      parts.push(text.slice(copied, start), { variable });
-      copied = end;
-    }
-    return [...parts, text.slice(copied)];
+  /** Gives each secret of one command a variable of its own. */
+  private namer(alreadyTaken: string[]): (range: Hidden) => WordPart {
+    const taken = new Set(alreadyTaken);
+    const variables = new Map<string | undefined, string>();
+    const create = (range: Hidden): string => {
+      const base = this.vault
+        .nameOf(range)
+        .replace(/\W/g, '_')
+        .replace(/^\d|^$/, '_$&');
+      let variable = base;
+      for (let number = taken.size + 1; taken.has(variable); number++) variable = `${base}_${number}`;
+      taken.add(variable);
+      return variable;
+    };
+    return (range) => ({ variable: cached(variables, range.value, () => create(range)) });
   }
 
   private copy(data: unknown): unknown {
-    if (typeof data === 'string') return this.text(data);
+    if (typeof data === 'string') return this.copyText(data);
     if (typeof data !== 'object' || data === null) return data;
-    if (Array.isArray(data)) return data.map((item) => this.copy(item));
-    const original = data as Record<string, unknown>;
-    const copy: Record<string, unknown> = {};
-    for (const key in original) {
-      const value = original[key];
+    return Array.isArray(data) ? data.map((item) => this.copy(item)) : this.copyFields(data as Fields);
+  }
+
+  private copyText(text: string): string {
+    if (text.length > LONGEST_TEXT_CACHED) return this.text(text);
+    if (this.cache.size >= MOST_TEXTS_CACHED) this.cache.clear();
+    return cached(this.cache, text, () => this.text(text));
+  }
+
+  private copyFields(fields: Fields): Fields {
+    const { source, expected } = fields;
+    // What a check compares a secret with is shown again, bare, as what it expected.
+    if (typeof source === 'string' && expected !== undefined) this.vault.meet({ kind: 'text', text: source });
+    const copy: Fields = {};
+    for (const key in fields) {
+      const value = fields[key];
       if (key === 'curlArguments') copy.curl = this.curl(value as string[]);
-      // A command from an earlier report is already redacted, and its `$NAME` must stay.
-      else if (value !== undefined) copy[key] = OURS.has(key) || key === 'curl' ? value : this.copy(value);
+      else if (value !== undefined) {
+        // Our own keys are single words. Any other is data.
+        const shownKey = /^[a-z][a-zA-Z]*$/.test(key) ? key : this.text(key);
+        copy[shownKey] = typeof value === 'string' ? this.copyField(key, value, fields) : this.copy(value);
+      }
     }
-    const { name, value, source } = original;
-    if (typeof name === 'string' && typeof value === 'string') {
-      copy.value = this.hide(value, [...this.find(value), ...this.findInHeader(name, value, 0)]);
-    }
-    if (typeof source === 'string' && copy.source !== source)
-      this.moveCarets(copy as unknown as Diagnostic, source);
+    if (typeof source === 'string' && copy.source !== source) moveCarets(copy, merged(this.find(source)));
     return copy;
   }
 
-  /** Keeps the carets under the same text, now that the line has another length. */
-  private moveCarets(diagnostic: Diagnostic, source: string): void {
-    const ranges = merged(this.find(source));
-    const moved = (index: number): number =>
-      ranges.reduce(
-        (at, { start, end }) => (start < index ? at + HIDDEN.length - (Math.min(end, index) - start) : at),
-        index,
-      );
-    const start = (diagnostic.column ?? 1) - 1;
-    diagnostic.length = Math.max(1, moved(start + (diagnostic.length ?? 1)) - moved(start));
-    diagnostic.column = moved(start) + 1;
+  private copyField(key: string, value: string, fields: Fields): string {
+    if (isOwn(key, value, fields)) return value;
+    if (key === 'value' && typeof fields.name === 'string')
+      return hide(value, this.vault.hiddenIn({ kind: 'header', name: fields.name, value }));
+    if (key !== 'curl') return this.copyText(value);
+    // A command from an earlier report keeps its variables.
+    const variable = this.namer(variablesIn(value));
+    return resplitCommand(value, (text) => split(text, this.find(text), variable));
   }
 }

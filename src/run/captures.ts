@@ -23,8 +23,9 @@ async function findSecret(capture: Capture, name: string, scope: Scope, vault: V
     return found;
   } finally {
     const secret = found ?? (SELECTIVE.includes(query.name) ? queried : undefined);
-    if (capture.secret && typeof secret === 'string') vault.add(detached(secret), name);
-    else if (secret !== undefined) vault.addValue(detached(toText(secret)), name);
+    const kind = capture.secret ? 'declared' : 'variable';
+    // A query that finds null has found no secret.
+    if (secret !== undefined && secret !== null) vault.meet({ kind, name, value: toText(secret) });
   }
 }
 
@@ -68,7 +69,7 @@ export async function runCapture(
     });
   }
   const value = typeof found === 'string' && !capture.isFilter ? detached(found) : found;
-  if (!hides) vault.consider(name, toText(value));
+  if (!hides) vault.meet({ kind: 'variable', name, value: toText(value) });
   variables.set(name, { value, fromServer: true });
   attempt.captures.set(name, value);
 }

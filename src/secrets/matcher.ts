@@ -1,44 +1,16 @@
-// Finds secret values in text, as they are and encoded. Its cost grows with the text, not with their number.
-import { SHORTEST_MASK } from './vault.ts';
-import { cached } from '../support/lazy.ts';
-import { CUT_MARK } from '../support/text.ts';
+// Finds known secrets in text, as they are, escaped and encoded.
+import { ANY_ESCAPING, DEEPEST_ESCAPING, EACH_ESCAPING, ESCAPE_SIGN, unescaped } from './escapes.ts';
+import { REACHES, type Reach } from './policy.ts';
+import { Search, type Match } from './search.ts';
 
-export interface Range {
-  start: number;
-  end: number;
-  secret?: string;
+export interface Secret {
+  value: string;
+  name: string;
+  reach: Reach;
 }
 
-/** Escapes can be applied to any of a secret's characters, so the text is unescaped, not the secret escaped. */
-const ESCAPINGS: { sign: string; pattern: RegExp; decode: (escape: string) => string }[] = [
-  {
-    sign: '%',
-    pattern: /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi,
-    decode: (escape) => Buffer.from(escape.replaceAll('%', ''), 'hex').toString(),
-  },
-  {
-    sign: '\\',
-    pattern: /\\(?:u[\da-fA-F]{4}|x[\da-fA-F]{2}|[^ux])/g,
-    decode: (escape) =>
-      escape.length > 2 ? String.fromCharCode(parseInt(escape.slice(2), 16)) : unescapeSign(escape.charAt(1)),
-  },
-  { sign: '&', pattern: /&(?:amp|lt|gt|quot|apos|#\d{1,6}|#x[\da-f]{1,5});/gi, decode: unescapeEntity },
-];
-const DEEPEST_ESCAPING = 3;
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
-/** What a cut can leave of an escape. */
-const BROKEN_ESCAPE =
-  /(?:%[\da-f]?|%[c-f][\da-f](?:%[\da-f]{0,2}){0,3}|\\+(?:[ux][\da-f]{0,3})?|&#?\w{0,6}|\ufffd)$/i;
-
-function unescapeSign(sign: string): string {
-  return CONTROLS[sign] ?? sign;
-}
-
-function unescapeEntity(entity: string): string {
-  const name = entity.slice(1, -1).toLowerCase();
-  return ENTITIES[name] ?? String.fromCodePoint(Number(name.replace('#', '0')));
-}
+/** A shorter piece of base64 would turn up by chance. */
+const SHORTEST_FORM = 4;
 
 /** The base64 digits that depend on the secret alone, at each of the three offsets that it can have. */
 function base64Forms(bytes: Buffer): string[] {
@@ -48,91 +20,66 @@ function base64Forms(bytes: Buffer): string[] {
   });
 }
 
-function formsOf(secret: string): Set<string> {
+function encodedForms(secret: string): string[] {
   const bytes = Buffer.from(secret);
-  const [hex, whole] = [bytes.toString('hex'), bytes.toString('base64')];
+  const hex = bytes.toString('hex');
+  const whole = bytes.toString('base64');
   const base64 = [whole, whole.replace(/=+$/, ''), ...base64Forms(bytes)];
   const urlSafe = base64.map((digits) => digits.replaceAll('+', '-').replaceAll('/', '_'));
   // A host name is lower-cased, a form has + for a space, and a header may be read as Latin-1.
   const reworded = [secret.toLowerCase(), secret.replaceAll(' ', '+'), bytes.toString('latin1')];
-  return new Set([secret, ...reworded, hex, hex.toUpperCase(), ...base64, ...urlSafe]);
+  const forms = new Set([...reworded, hex, hex.toUpperCase(), ...base64, ...urlSafe]);
+  return [...forms].filter((form) => form.length >= SHORTEST_FORM);
 }
 
-function hashAt(text: string, at: number): number {
-  let hash = 0;
-  for (let offset = 0; offset < SHORTEST_MASK; offset++)
-    hash = (hash * 131 + text.charCodeAt(at + offset)) & 0xfffff;
-  return hash;
+function isWithinReach({ start, end, data }: Match<Secret>, text: string): boolean {
+  if (data?.reach !== 'alone' && data?.reach !== 'as a word') return true;
+  const before = text.slice(Math.max(0, start - 2), start);
+  const after = text.slice(end, end + 2);
+  // The password `password` leaves the field of that name readable.
+  if (/^(?:["']:|=[^=])/.test(after)) return false;
+  if (data.reach === 'as a word') return !/(?:[\w-]|\w\.)$/.test(before) && !/^(?:[\w-]|\.\w)/.test(after);
+  if (/^[\d.-]+$/.test(data.value) && /[:,[(] ?$/.test(before) && /^[,\])}]/.test(after)) return true;
+  return /(?:^|["'\n])$/.test(before) && /^(?:$|["'\r\n])/.test(after);
 }
 
 export class SecretMatcher {
-  private readonly secretOfForm = new Map<string, string>();
-  /** The lengths of the forms that start with each hash. */
-  private readonly lengths = new Map<number, number[]>();
-  private readonly short: string[] = [];
+  private readonly search = new Search<Secret>();
+  /** All kinds of escape are undone at once, which is quicker, unless that could undo a secret's own `%41`. */
+  private escapings: RegExp[] = [ANY_ESCAPING];
 
-  add(secret: string): void {
-    if (secret.length < SHORTEST_MASK) {
-      this.short.push(secret);
-      return;
-    }
-    for (const form of formsOf(secret)) {
-      if (form.length < SHORTEST_MASK) continue;
-      if (form === secret || !this.secretOfForm.has(form)) this.secretOfForm.set(form, secret);
-      const lengths = cached(this.lengths, hashAt(form, 0), () => [form.length]);
-      if (!lengths.includes(form.length)) lengths.push(form.length);
+  /** Whether adding this would change nothing. */
+  knows(value: string, reach: Reach): boolean {
+    const known = this.search.get(value);
+    return known?.value === value && REACHES.indexOf(known.reach) >= REACHES.indexOf(reach);
+  }
+
+  add(secret: Secret): void {
+    const { value, reach } = secret;
+    if (this.knows(value, reach)) return;
+    if (ESCAPE_SIGN.test(value)) this.escapings = EACH_ESCAPING;
+    this.search.set(value, secret, reach === 'anywhere' || reach === 'encoded');
+    if (reach !== 'encoded') return;
+    for (const form of encodedForms(value)) {
+      if (this.search.get(form)?.reach !== 'encoded') this.search.set(form, secret, true);
     }
   }
 
-  find(text: string, depth: number = 0): Range[] {
-    if (this.lengths.size === 0 && this.short.length === 0) return [];
-    const ranges = this.findAsWritten(text);
-    for (const { sign, pattern, decode } of depth < DEEPEST_ESCAPING ? ESCAPINGS : []) {
-      if (!text.includes(sign)) continue;
-      // For each character of the decoded text, where it starts in the original.
-      const origins: number[] = [];
-      let copied = 0;
-      const decoded = text.replace(pattern, (escape: string, at: number) => {
-        while (copied < at) origins.push(copied++);
-        const plain = decode(escape);
-        for (let count = 0; count < plain.length; count++) origins.push(at);
-        copied = at + escape.length;
-        return plain;
-      });
-      if (copied === 0) continue;
-      const originOf = (index: number): number => origins[index] ?? copied + index - origins.length;
-      for (const { start, end, secret } of this.find(decoded, depth + 1)) {
-        ranges.push({ start: originOf(start), end: originOf(end), secret });
-      }
-    }
-    return ranges;
+  clear(): void {
+    this.search.clear();
+    this.escapings = [ANY_ESCAPING];
   }
 
-  private findAsWritten(text: string): Range[] {
-    const ranges: Range[] = [];
-    let cut = text.indexOf(CUT_MARK);
-    for (let at = 0; at + SHORTEST_MASK <= text.length; at++) {
-      const lengths = this.lengths.get(hashAt(text, at));
-      if (!lengths) continue;
-      if (cut >= 0 && cut < at) cut = text.indexOf(CUT_MARK, at);
-      for (const length of lengths) {
-        const secret = this.secretOfForm.get(text.slice(at, at + length));
-        if (secret !== undefined) ranges.push({ start: at, end: at + length, secret });
-        // What starts like a secret and runs into a cut may be its first half.
-        else if (
-          cut > at &&
-          at + length > cut - (BROKEN_ESCAPE.exec(text.slice(Math.max(at, cut - 12), cut))?.[0].length ?? 0)
-        ) {
-          ranges.push({ start: at, end: cut });
-        }
-      }
+  find(text: string, depth: number = 0): Match<Secret>[] {
+    if (this.search.isEmpty) return [];
+    const matches = this.search.find(text).filter((match) => isWithinReach(match, text));
+    if (depth === DEEPEST_ESCAPING || !ESCAPE_SIGN.test(text)) return matches;
+    for (const escaping of this.escapings) {
+      const layer = unescaped(text, escaping);
+      if (!layer) continue;
+      for (const { start, end, data } of this.find(layer.text, depth + 1))
+        matches.push({ start: layer.originOf(start), end: layer.originOf(end), data });
     }
-    for (const secret of this.short) {
-      for (let at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + 1)) {
-        const end = at + secret.length;
-        if (!/[\w.-]/.test(text.charAt(at - 1) + text.charAt(end))) ranges.push({ start: at, end, secret });
-      }
-    }
-    return ranges;
+    return matches;
   }
 }

@@ -1,216 +1,189 @@
-import { cookiePairs, type Header } from '../model/exchange.ts';
-import { compactJson, isJson, startsLikeJson } from '../support/json-text.ts';
-import { cached } from '../support/lazy.ts';
+// Remembers the secrets that a run has met, and tells the runner of those that the policy says to mask.
 import { detached } from '../support/memory.ts';
-import { nonEmptyLines, percentDecode, splitOnce } from '../support/text.ts';
-import { findJwts, findNamedSecrets } from './fields.ts';
-import { MAY_NAME_A_SECRET, namesASecret } from './names.ts';
+import { CUT_MARK, nonEmptyLines } from '../support/text.ts';
+import { findSecrets, linesOf } from './detect.ts';
+import type { Finding } from './finding.ts';
+import { SecretMatcher } from './matcher.ts';
+import { Names, type SecretPolicy } from './names.ts';
 import type { Place } from './place.ts';
+import {
+  ALLOWANCE,
+  isHidden,
+  MOST_MASKS_A_PLACE,
+  MOST_MASKS_AN_OUTPUT,
+  SHORTEST_MASK,
+  treatmentOf,
+  VALUES_BEFORE_A_LIST,
+  type Origin,
+  type Reach,
+} from './policy.ts';
+import { Quotes } from './quotes.ts';
+import type { Range } from './search.ts';
 
-export interface SecretPolicy {
-  /** Lower-case names; `*` is every name. */
-  mask: ReadonlySet<string>;
-  unmask: ReadonlySet<string>;
-  /** False to treat as secret only what was declared so, as Hurl does. */
-  detects: boolean;
+export type { SecretPolicy };
+
+/** A piece of a text that must not be shown. */
+export interface Hidden extends Range {
+  /** What a curl command calls it. */
+  name: string;
+  /** Undefined if only its start is there. */
+  value?: string;
 }
 
-/** Shorter than this, a value is hidden only where it stands alone, and the runner is not told of it. */
-export const SHORTEST_MASK = 4;
-/** A piece of a secret, or a guess at one, must be this long: `en` or `true` would be hidden everywhere. */
-const SHORTEST_GUESS = 8;
-const MOST_FIELDS_PER_BODY = 10_000;
+type Shown = Extract<Place, { kind: 'text' | 'header' | 'output' }>;
 
-/** The single-line texts to hide for a value: masking each line of formatted JSON would hide every `{`. */
-function piecesOf(value: string): string[] {
-  const whole = value.trim();
-  if (startsLikeJson(whole) && isJson(whole)) {
-    const strings: string[] = [];
-    JSON.parse(whole, (name, member: unknown) => {
-      if (typeof member !== 'string') return member;
-      if (member.length >= (namesASecret(name) ? SHORTEST_MASK : SHORTEST_GUESS)) strings.push(member);
-      return member;
-    });
-    return [compactJson(whole), ...strings.flatMap(linesOf)];
-  }
-  return linesOf(whole);
-}
+const LONGEST_NAMED_VALUE = 8192;
 
-function linesOf(text: string): string[] {
-  const lines = nonEmptyLines(text);
-  return lines.length === 1 ? lines : lines.filter((line) => line.length >= SHORTEST_MASK && /\w/.test(line));
-}
-
-/** Every secret value that a run has met. */
 export class Vault {
-  /** In the order they were met. */
-  readonly values: string[] = [];
-  private readonly names = new Map<string, string | undefined>();
-  private readonly announced = new Set<string>();
-  private readonly headersSeen = new Set<string>();
+  private readonly names: Names;
+  private readonly matcher = new SecretMatcher();
+  /** What one text holds under secret names, to hide it in the rest of that text too. */
+  private readonly repeats = new SecretMatcher();
+  private readonly masked = new Set<string>();
+  /** The values of the names in `unmask`. */
   private readonly exempt = new Set<string>();
-  private readonly verdicts = new Map<string, boolean>();
+  /** The secrets inside those values: hidden, but not masked. */
+  private readonly released = new Set<string>();
+  private readonly declared = new Set<string>();
+  private readonly variableOf = new Map<string, string>();
+  private readonly allowance = { ...ALLOWANCE };
 
   constructor(
-    private readonly policy: SecretPolicy,
+    policy: SecretPolicy,
     /** Told of each value that the runner should mask. */
     private readonly announce: (value: string) => void = (): void => undefined,
-  ) {}
+  ) {
+    this.names = new Names(policy);
+  }
 
   /** The one way in. */
   meet(place: Place): void {
-    if (place.kind === 'declared') this.add(place.value, place.name);
-    else if (place.kind === 'variable') this.consider(place.name, place.value);
-    else if (place.kind === 'unused') this.considerUnused(place.name, place.value);
-    else if (place.kind === 'request' && this.detects) {
-      const { user, proxy, certPassword } = place.options ?? {};
-      for (const password of [user && splitOnce(user, ':')[1], certPassword])
-        if (password) this.add(password, 'PASSWORD');
-      if (proxy) this.considerText(proxy.includes('://') ? proxy : `//${proxy}`);
-      this.considerText(place.url ?? '');
-      this.considerRequestHeaders(place.headers ?? []);
-      this.considerBody(place.body ?? '');
-    } else if (place.kind === 'response') {
-      for (const call of place.calls) this.considerResponseHeaders(call.response.headers);
-      this.considerBody(place.quotes.length > 0 ? place.wholeBody() : place.preview);
+    if (place.kind === 'output') return this.maskOutput(place);
+    if (place.kind === 'variable' || place.kind === 'declared') {
+      if (!this.isNewVariable(place)) return;
+      if (place.kind === 'variable' && this.names.isUnmasked(place.name)) return this.release(place);
     }
+    const findings = findSecrets(place, this.names);
+    if (findings.length > 0) this.keep(findings, place);
   }
 
-  get detects(): boolean {
-    return this.policy.detects;
-  }
-
-  /** For a header or a field of a body. */
-  readonly isSecretField = (name: string): boolean => {
-    if (this.verdicts.size > 10_000) this.verdicts.clear();
-    return cached(this.verdicts, name, () => {
-      const { mask, unmask, detects } = this.policy;
-      const key = name.toLowerCase();
-      return mask.has(key) || (detects && !unmask.has(key) && namesASecret(name));
-    });
-  };
-
-  mayAppearIn(text: string): boolean {
-    return this.policy.mask.size > 0 || MAY_NAME_A_SECRET.test(text);
-  }
-
-  isExempt(value: string | undefined): boolean {
-    return value !== undefined && this.exempt.has(value);
-  }
-
-  add(value: string, name?: string): void {
-    if (value === '' || this.announced.has(value)) return;
-    this.announced.add(value);
-    this.addQuietly(value, name);
-    for (const piece of piecesOf(value)) {
-      this.addQuietly(piece, piece === value.trim() ? name : undefined);
-      if (piece.length >= SHORTEST_MASK) this.announce(piece);
-    }
-  }
-
-  /** Hides the value in what we write, without changing the rest of the job's log. */
-  addQuietly(value: string, name?: string): void {
-    if (value.trim() === '' || this.names.get(value) !== undefined) return;
-    if (!this.names.has(value)) this.values.push(value);
-    this.names.set(value, name);
-  }
-
-  /** What a curl command calls the value. */
-  nameOf(value: string): string | undefined {
-    return this.names.get(value);
-  }
-
-  /** A variable's or a capture's value, unless it is a word that any JSON holds. */
-  addValue(value: string, name: string): void {
-    if (!/^(?:true|false|null)$/.test(value)) this.add(value, name);
-  }
-
+  /** Whether a capture of this name is secret, should its value turn out to be more than a setting. */
   isSecretVariable(name: string): boolean {
-    const { mask, unmask } = this.policy;
-    return !unmask.has(name.toLowerCase()) && (mask.has('*') || this.isSecretField(name));
+    return this.names.ofVariable(name) !== undefined;
   }
 
-  /** A variable or a capture, which is secret if its name or its shape says so. */
-  consider(name: string, value: string): void {
-    if (this.isSecretVariable(name)) this.addValue(value, name);
-    else if (this.policy.unmask.has(name.toLowerCase())) this.exempt.add(value);
-    else this.considerText(value, name);
-  }
-
-  /** A value or a URL that is not secret as a whole, but may hold a password, a JWT or a secret field. */
-  considerText(text: string, name?: string): void {
-    if (!this.detects) return;
-    const password = text.includes('@') ? /\/\/[^\s/:@]*:([^\s/@]+)@/.exec(text)?.[1] : undefined;
-    if (password) for (const form of [password, percentDecode(password)]) this.add(form, 'PASSWORD');
-    for (const { value = '' } of findJwts(text)) {
-      if (!this.isExempt(value)) this.add(value, value === text ? name : undefined);
+  /** What to hide in a text: the secrets that were met, and those that the text itself gives away. */
+  hiddenIn(place: Shown): Hidden[] {
+    const text = place.kind === 'text' ? place.text : place.value;
+    const hidden: Hidden[] = [];
+    for (const finding of findSecrets(place, this.names)) {
+      if (!isHidden(finding)) continue;
+      const { start, end, value, name } = finding;
+      // The mark of a cut stays.
+      hidden.push({ start, end: text[end - 1] === CUT_MARK ? end - 1 : end, value, name });
+      if (!this.matcher.knows(value, 'anywhere') && treatmentOf(finding, 'passing')?.reach === 'encoded')
+        this.repeats.add({ value, name, reach: 'anywhere' });
     }
-    for (const found of this.guessesIn(text)) this.add(found.value, found.name);
+    for (const { start, end, data } of this.matcher.find(text).concat(this.repeats.find(text)))
+      hidden.push({ start, end, value: data?.value, name: data?.name ?? 'SECRET' });
+    this.repeats.clear();
+    return hidden.filter(({ value }) => value === undefined || !this.isExempt(value));
   }
 
-  /** A variable of the environment or the env file that no file may use, but a server could still echo. */
-  considerUnused(name: string, value: string): void {
-    if (this.policy.mask.has(name.toLowerCase())) this.add(value, name);
-    else if (value.length >= SHORTEST_GUESS && this.isSecretField(name)) this.addQuietly(value, name);
+  /** The variable that holds a value is a better name for it than the field that it was sent in. */
+  nameOf({ value, name }: Hidden): string {
+    return this.variableOf.get(value ?? '') ?? name;
   }
 
-  considerRequestHeaders(headers: readonly Header[]): void {
-    if (!this.detects) return;
-    for (const { name, value } of headers) {
-      if (!this.isSecretField(name) || this.headersSeen.has(value)) continue;
-      this.headersSeen.add(value);
-      const credentials = /^cookie$/i.test(name)
-        ? this.secretCookies(cookiePairs(value))
-        : credentialsIn(name, value);
-      for (const found of credentials) if (!this.isExempt(found.value)) this.add(found.value, found.name);
-    }
+  /** Notes a variable's name. False if it was met before, as it is each time that a file uses it. */
+  private isNewVariable({ kind, name, value }: Extract<Place, { kind: 'variable' | 'declared' }>): boolean {
+    if (name === undefined || value === '' || value.length > LONGEST_NAMED_VALUE) return true;
+    const known = this.variableOf.get(value);
+    if (known === undefined) this.variableOf.set(detached(value), name);
+    return known !== name || kind === 'declared';
   }
 
-  considerResponseHeaders(headers: readonly Header[]): void {
-    if (!this.detects) return;
-    for (const { name, value } of headers) {
-      if (!this.isSecretField(name)) continue;
-      const found = /^set-cookie$/i.test(name) ? cookiePairs(value).slice(0, 1) : [{ name, value }];
-      for (const secret of found.filter((each) => this.isWorthGuessing(each.value))) {
-        this.addQuietly(secret.value, secret.name);
+  private isExempt(value: string): boolean {
+    return this.exempt.has(value) && !this.declared.has(value);
+  }
+
+  private release(place: Extract<Place, { kind: 'variable' }>): void {
+    this.exempt.add(place.value);
+    for (const { value } of this.hiddenIn({ kind: 'text', text: place.value }))
+      this.released.add(value ?? '');
+  }
+
+  private keep(findings: Finding[], place: Place): void {
+    const quotes = new Quotes(quotesOf(place));
+    // What is only in a body that was sent is not the job's to keep secret.
+    const tellsRunner = place.kind !== 'request' || place.body === undefined;
+    const counts = new Map<string, number>();
+    let masksLeft = MOST_MASKS_A_PLACE;
+    for (const whole of findings) {
+      const count = (counts.get(whole.name) ?? 0) + 1;
+      counts.set(whole.name, count);
+      const isListed = count > VALUES_BEFORE_A_LIST + (whole.isPart ? MOST_MASKS_A_PLACE / 2 : 0);
+      if (isListed && this.allowance.listed <= 0 && !quotes.mayHold(whole.value)) continue;
+      const origin = originOf(whole, place);
+      for (const finding of linesOf(whole)) {
+        const treatment = treatmentOf(finding, origin);
+        const isDeclared = finding.evidence === 'declared' && origin === 'own' && !isListed;
+        if (isDeclared && this.names.policy.unmask.size > 0) this.declared.add(finding.value);
+        if (!treatment || treatment.reach === 'in place' || this.isExempt(finding.value)) continue;
+        if (treatment.reach === 'alone' && !quotes.mayHold(finding.value)) continue;
+        const masks = treatment.masks && tellsRunner && (isDeclared || (!isListed && masksLeft > 0));
+        this.remember(finding, masks ? treatment.reach : this.afford(finding, treatment.reach, isListed));
+        if (masks && this.mask(finding.value) && !isDeclared) masksLeft--;
       }
     }
   }
 
-  /** What a body holds under secret names stays hidden when a filter or a failed check shows it bare. */
-  considerBody(text: string): void {
-    if (this.detects)
-      for (const { name, value } of this.guessesIn(text)) this.addQuietly(detached(value), detached(name));
+  /** Each encoded form costs memory, so a value that is not masked has them only while the allowance lasts. */
+  private afford({ value }: Finding, reach: Reach, isListed: boolean): Reach {
+    if (this.matcher.knows(value, reach)) return reach;
+    if (isListed) this.allowance.listed--;
+    if (reach !== 'encoded') return reach;
+    if (isListed || this.allowance.encoded <= 0) return 'anywhere';
+    this.allowance.encoded--;
+    return reach;
   }
 
-  private isWorthGuessing(value: string): boolean {
-    return value.length >= SHORTEST_GUESS && !this.isExempt(value);
+  private remember({ value, name }: Finding, reach: Reach): void {
+    if (this.matcher.knows(value, reach)) return;
+    // Of a value that was cut, the start is known.
+    const known = value.endsWith(CUT_MARK) && value.length > 8 ? value.slice(0, -1) : value;
+    this.matcher.add({ value: detached(known), name, reach });
   }
 
-  private guessesIn(text: string): Header[] {
-    const found: Header[] = [];
-    for (const { name = '', value: written = '' } of findNamedSecrets(text, this)) {
-      const value = written.replace(/^(?:basic|bearer|token) +/i, '');
-      if (this.isWorthGuessing(value) && found.push({ name, value }) >= MOST_FIELDS_PER_BODY) break;
+  /** False if the runner knew of it. */
+  private mask(value: string): boolean {
+    if (this.masked.has(value) || (this.released.has(value) && !this.declared.has(value))) return false;
+    this.masked.add(detached(value));
+    this.announce(value);
+    return true;
+  }
+
+  /** Masks what a report would hide of an output. If that is too many pieces, masks it whole. */
+  private maskOutput(place: Extract<Place, { kind: 'output' }>): void {
+    if (this.names.isUnmasked(place.name) || this.masked.has(place.value)) return;
+    const pieces = new Set<string>();
+    for (const { start, end, value = '' } of this.hiddenIn(place)) {
+      if (this.released.has(value)) continue;
+      for (const line of nonEmptyLines(place.value.slice(start, end))) pieces.add(line);
     }
-    return found;
-  }
-
-  /** `theme=dark` is no credential. */
-  private secretCookies(cookies: Header[]): Header[] {
-    return cookies.filter(({ name, value }) => value.length >= SHORTEST_GUESS || this.isSecretField(name));
+    const fresh = [...pieces].filter((piece) => piece.length >= SHORTEST_MASK && !this.masked.has(piece));
+    const isOneLine = !/[\r\n]/.test(place.value.trim());
+    const masks = fresh.length > MOST_MASKS_A_PLACE && isOneLine ? [place.value.trim()] : fresh;
+    for (const piece of masks.slice(0, MOST_MASKS_AN_OUTPUT)) this.mask(piece);
   }
 }
 
-function credentialsIn(name: string, value: string): Header[] {
-  if (!/authorization$/i.test(name)) return [{ name, value }];
-  const [scheme, rest] = splitOnce(value, ' ');
-  if (rest === undefined) return /^(?:basic|bearer)$/i.test(scheme) ? [] : [{ name, value }];
-  const credentials = [{ name, value: rest.trim() }];
-  if (scheme.toLowerCase() !== 'basic') return credentials;
-  const [user, password] = splitOnce(Buffer.from(rest, 'base64').toString(), ':');
-  // Some APIs take their key as the user name, with no password.
-  return password === undefined
-    ? credentials
-    : [...credentials, { name: 'PASSWORD', value: password || user }];
+function quotesOf(place: Place): readonly string[] {
+  if (place.kind === 'text') return [place.text];
+  return place.kind === 'response' ? place.quotes : [];
+}
+
+function originOf({ evidence }: Finding, { kind }: Place): Origin {
+  if (kind === 'unused') return evidence === 'declared' ? 'own' : 'passing';
+  return kind === 'response' || kind === 'text' ? 'passing' : 'own';
 }

@@ -211,7 +211,7 @@ test('whatever a server sent arrives unchanged through a URL, a body or a filter
 // At these sizes, work that grew with the square of the length would not end, and a recursive pattern would overflow.
 test('long runs of any one sign are read, redacted and shown', () => {
   const vault = newVault();
-  vault.add('some-secret');
+  vault.meet({ kind: 'declared', value: 'some-secret' });
   for (const sign of [
     ...SIGNS,
     'a',
@@ -252,7 +252,7 @@ test('long runs of any one sign are read, redacted and shown', () => {
     );
     for (const start of ['', 'A=', 'A="', 'A=-----BEGIN A-----'])
       assert.ok(parseEnvFile(start + run, () => undefined).errors.length <= 20);
-    vault.considerBody(`token ${run}`);
+    vault.meet({ kind: 'request', body: `token ${run}` });
     assert.ok(new Redactor(vault).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), sign);
   }
 });

@@ -2,14 +2,14 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Redactor } from '../../src/report/redact.ts';
-import { namesASecret } from '../../src/secrets/names.ts';
+import { evidenceOfName } from '../../src/secrets/names.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { excerpt } from '../../src/support/text.ts';
 import { check } from '../support/property.ts';
 
 function redactorOf(...secrets) {
   const vault = new Vault({ mask: new Set(), unmask: new Set(), detects: true });
-  for (const secret of secrets) vault.add(secret, 'KEY');
+  for (const secret of secrets) vault.meet({ kind: 'declared', name: 'KEY', value: secret });
   return new Redactor(vault);
 }
 
@@ -19,10 +19,10 @@ test('names that hold a secret, and names that only describe one', () => {
   const plain =
     'AUTHOR authority TOKEN_URL token_type session_count tokenExpiresAt hasPassword max_tokens key monkey passenger PWD SSH_AUTH_SOCK';
   assert.deepEqual(
-    secret.split(' ').filter((name) => !namesASecret(name)),
+    secret.split(' ').filter((name) => !evidenceOfName(name)),
     [],
   );
-  assert.deepEqual(plain.split(' ').filter(namesASecret), []);
+  assert.deepEqual(plain.split(' ').filter(evidenceOfName), []);
 });
 
 test('overlapping secrets are hidden as one, and a short one only where it stands alone', () => {

@@ -1,0 +1,65 @@
+// An escape can be applied to any of a secret's characters, so the text is unescaped, not the secret escaped.
+
+const PERCENT = /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi;
+const BACKSLASH = /\\(?:u[\da-f]{4}|x[\da-f]{2}|[^ux])/gi;
+const ENTITY = /&(?:amp|lt|gt|quot|apos|#\d{1,6}|#x[\da-f]{1,5});/gi;
+
+export const EACH_ESCAPING = [PERCENT, BACKSLASH, ENTITY];
+export const ANY_ESCAPING = new RegExp(EACH_ESCAPING.map(({ source }) => source).join('|'), 'gi');
+export const ESCAPE_SIGN = /[%\\&]/;
+export const DEEPEST_ESCAPING = 3;
+
+const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
+const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+function decode(escape: string): string {
+  if (escape.startsWith('%')) {
+    if (escape.length === 3) return String.fromCharCode(parseInt(escape.slice(1), 16));
+    return Buffer.from(escape.replaceAll('%', ''), 'hex').toString();
+  }
+  if (escape.startsWith('\\')) {
+    if (escape.length > 2) return String.fromCharCode(parseInt(escape.slice(2), 16));
+    return CONTROLS[escape.charAt(1)] ?? escape.charAt(1);
+  }
+  const name = escape.slice(1, -1).toLowerCase();
+  return ENTITIES[name] ?? String.fromCodePoint(Number(name.replace('#', '0')));
+}
+
+export const withoutBackslashes = (text: string): string =>
+  text.includes('\\') ? text.replace(BACKSLASH, decode) : text;
+
+export const withoutEntities = (text: string): string =>
+  text.includes('&') ? text.replace(ENTITY, decode) : text;
+
+export interface Layer {
+  text: string;
+  /** Where an index of this text is in the escaped one. */
+  originOf(index: number): number;
+}
+
+/** The text with one layer of escapes removed, or undefined if it has none. */
+export function unescaped(text: string, escaping: RegExp): Layer | undefined {
+  // After each escape: the index in the new text, and by how much that text has shrunk.
+  const ends: number[] = [];
+  const losses: number[] = [];
+  let loss = 0;
+  const plain = text.replace(escaping, (escape: string, at: number) => {
+    const sign = decode(escape);
+    ends.push(at - loss + sign.length);
+    loss += escape.length - sign.length;
+    losses.push(loss);
+    return sign;
+  });
+  if (ends.length === 0) return undefined;
+  const originOf = (index: number): number => {
+    let low = 0;
+    let high = ends.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if ((ends[middle] ?? 0) <= index) low = middle + 1;
+      else high = middle;
+    }
+    return index + (losses[low - 1] ?? 0);
+  };
+  return { text: plain, originOf };
+}

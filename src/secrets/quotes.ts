@@ -1,0 +1,30 @@
+import { CUT_MARK, excerpt } from '../support/text.ts';
+
+/** No report shows more of one text. */
+const LONGEST_SHOWN = 16_384;
+const RUN = /[\w-]+…?/g;
+
+/** The texts that were taken from a response and stand bare. Says quickly whether a value may be among them. */
+export class Quotes {
+  private readonly runs = new Set<string>();
+  /** The runs that were cut short. */
+  private readonly starts: string[] = [];
+
+  constructor(quotes: readonly string[]) {
+    for (const quote of quotes) {
+      const shown = excerpt(quote, LONGEST_SHOWN).replaceAll(/\.\.\."?\)/g, CUT_MARK);
+      for (const run of shown.match(RUN) ?? []) {
+        if (!run.endsWith(CUT_MARK)) this.runs.add(run);
+        else if (run.length > 4) this.starts.push(run.slice(0, -1));
+      }
+    }
+  }
+
+  mayHold(value: string): boolean {
+    if (this.runs.has(value) || this.starts.some((start) => value.startsWith(start))) return true;
+    if (!/[^\w-]/.test(value)) return false;
+    const runs = value.match(RUN) ?? [];
+    const longest = runs.reduce((best, run) => (run.length > best.length ? run : best), '');
+    return longest === '' || this.runs.has(longest) || this.starts.some((start) => value.includes(start));
+  }
+}

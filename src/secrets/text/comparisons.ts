@@ -1,0 +1,40 @@
+// A value beside the path that leads to it: in a check's source line, and in a list of differences.
+import type { Label } from '../finding.ts';
+import { readJsonValue } from './json.ts';
+import type { Reader } from './reader.ts';
+
+/** `jsonpath "$.auth.token" == "…"`, `header "X-Token" != "…"` */
+const CHECK =
+  /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})" +(?:not +)?(?:[=!]=|contains|includes|startsWith|endsWith) +/g;
+/** `$.auth.token: expected "…", got "…"` */
+const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}): /g;
+const NEXT_VALUE = /[^\n"{[]*?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
+
+function labelOfPath(reader: Reader, path: string): Label | undefined {
+  // Conditions and functions say nothing of the value at the end.
+  if (/\|\s*(?:length|type|keys)\b|\bcount\(/.test(path)) return undefined;
+  const steps = path.replace(/\[\?[^\]]*\]|\(\)|string\(/g, '').match(/[A-Za-z_][\w -]*/g) ?? [];
+  return steps.reduce<Label | undefined>(
+    (label, step) => reader.names.ofMember(label, step.trim()),
+    undefined,
+  );
+}
+
+export function readComparisons(reader: Reader): void {
+  const { text } = reader;
+  for (const { 0: all, 1: path = '', index } of text.includes('" ') ? text.matchAll(CHECK) : []) {
+    const label = labelOfPath(reader, path);
+    if (label) readJsonValue(reader, index + all.length, label);
+  }
+  let at = 0;
+  for (const { 0: all, 1: path = '', index } of text.includes('$') ? text.matchAll(DIFFERENCE) : []) {
+    const label = index >= at ? labelOfPath(reader, path) : undefined;
+    if (!label) continue;
+    at = index + all.length;
+    // What was expected, and what came.
+    for (let side = 0; side < 2; side++) {
+      const start = reader.skip(NEXT_VALUE, at);
+      if (start !== undefined) at = readJsonValue(reader, start, label);
+    }
+  }
+}

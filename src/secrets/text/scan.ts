@@ -1,0 +1,117 @@
+// Finds secrets in text of any format. It looks for secret names, and then at what stands around each.
+import { ANY_ESCAPING, DEEPEST_ESCAPING, unescaped } from '../escapes.ts';
+import type { Finding } from '../finding.ts';
+import type { Names } from '../names.ts';
+import { readComparisons } from './comparisons.ts';
+import { readJsonValue, readNamedValue } from './json.ts';
+import { readElement, readNamedByAttribute } from './markup.ts';
+import { readAfterColon, readAssignment } from './pairs.ts';
+import { Reader, type NameAt } from './reader.ts';
+import { findShapes } from './shapes.ts';
+
+const LONGEST_NAME = 100;
+const IS_NAME_SIGN = Array.from({ length: 128 }, (_, code) => /[\w.%[\]$-]/.test(String.fromCharCode(code)));
+/** What follows the first word of a key in quotes, up to its value. */
+const REST_OF_KEY = /[^"'\\\n:,{}<>=]{0,100}["']\s*(?::|=>)\s*/y;
+/** An escaped quote, bracket, `=`, `@` or slash: one format inside another, as in a request that an API echoes. */
+const ESCAPED_SYNTAX = /\\["/nu]|&(?:quot|lt|#34|#x22);|%(?:22|25|3[acd]|40)/i;
+
+/** Whether anything in this range was escaped in the layer above. Undefined for the text as it was written. */
+type WasEscaped = ((start: number, end: number) => boolean) | undefined;
+
+/** The index of the quote that opens a key, which may have spaces and any letters. */
+function openingQuote(text: string, from: number): number | undefined {
+  for (let at = from - 1; at >= Math.max(0, from - LONGEST_NAME); at--) {
+    const sign = text.charAt(at);
+    if (sign === '"' || sign === "'") return at;
+    if ('\n{},<>='.includes(sign)) break;
+  }
+  return undefined;
+}
+
+function readKey(reader: Reader, start: number, end: number): number | undefined {
+  const { text } = reader;
+  const valueStart = reader.skip(REST_OF_KEY, end);
+  const opening = valueStart === undefined ? undefined : openingQuote(text, start);
+  if (valueStart === undefined || opening === undefined) return undefined;
+  const closing = text.lastIndexOf(text.charAt(opening), valueStart - 1);
+  const label = reader.names.ofField(text.slice(opening + 1, closing));
+  return label ? readJsonValue(reader, valueStart, label) : valueStart;
+}
+
+function readBareName(reader: Reader, start: number, end: number): number | undefined {
+  const label = reader.names.ofField(reader.text.slice(start, end));
+  // A path is read with its comparison.
+  if (!label || /^\$[.[]/.test(label.name)) return undefined;
+  const name: NameAt = { start, end, label };
+  return (
+    readAssignment(reader, name) ??
+    readAfterColon(reader, name) ??
+    readNamedValue(reader, name) ??
+    readElement(reader, name) ??
+    readNamedByAttribute(reader, name)
+  );
+}
+
+function readNames(reader: Reader, wasEscaped: WasEscaped): boolean {
+  const { text, names } = reader;
+  let hasStem = false;
+  let at = 0;
+  for (let stem = reader.skip(names.stems, at); stem !== undefined; stem = reader.skip(names.stems, at)) {
+    hasStem = true;
+    let start = stem - 1;
+    let end = stem;
+    while (start > at && IS_NAME_SIGN[text.charCodeAt(start - 1)]) start--;
+    while (end < text.length && IS_NAME_SIGN[text.charCodeAt(end)]) end++;
+    const isNew = !wasEscaped || wasEscaped(Math.max(0, start - 1), end + 1);
+    const after =
+      isNew && end - start <= 2 * LONGEST_NAME
+        ? (readKey(reader, start, end) ?? readBareName(reader, start, end))
+        : undefined;
+    at = Math.max(end, after ?? end);
+  }
+  return hasStem;
+}
+
+/** A value that was read whole as it was written must not be read again, in pieces, once unescaped. */
+function outside(known: Finding[], others: Finding[], length: number): Finding[] {
+  if (known.length === 0 || others.length === 0) return others;
+  const isTaken = new Uint8Array(length);
+  for (const { start, end } of known) isTaken.fill(1, start, end);
+  return others.filter(({ start, end }) => !isTaken[start] || !isTaken[end - 1]);
+}
+
+function scanLayer(text: string, names: Names, depth: number, wasEscaped: WasEscaped): Finding[] {
+  const reader = new Reader(text, names);
+  const hasStem = readNames(reader, wasEscaped);
+  if (hasStem) readComparisons(reader);
+  const findings = reader.findings.concat(findShapes(text));
+  const mayHideMore =
+    depth < DEEPEST_ESCAPING && (hasStem || /@|%40|%25/.test(text)) && ESCAPED_SYNTAX.test(text);
+  const layer = mayHideMore ? unescaped(text, ANY_ESCAPING) : undefined;
+  if (!layer) return findings;
+  const { originOf } = layer;
+  const deeper = scanLayer(
+    layer.text,
+    names,
+    depth + 1,
+    (start, end) => originOf(end) - originOf(start) > end - start,
+  );
+  const placed = deeper.map((found) => ({
+    ...found,
+    start: originOf(found.start),
+    end: originOf(found.end),
+  }));
+  return findings.concat(outside(findings, placed, text.length));
+}
+
+export function findInText(text: string, names: Names): Finding[] {
+  return names.policy.detects ? scanLayer(text, names, 0, undefined) : [];
+}
+
+/** Every string and number in JSON that is secret as a whole. */
+export function findInSecretJson(text: string, name: string, names: Names): Finding[] {
+  const reader = new Reader(text, names);
+  readJsonValue(reader, 0, { name, evidence: 'likely' });
+  return reader.findings;
+}

@@ -1,0 +1,47 @@
+// Secrets that need no name.
+import { percentDecode } from '../../support/text.ts';
+import { findingAt, type Finding } from '../finding.ts';
+import { looksRandom } from '../looks.ts';
+
+const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
+const PRIVATE_KEY = /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)(?:[^-"…]|-(?!----))*/g;
+/** The keys of Stripe, GitHub, GitLab, Slack and npm, and what follows `Bearer`. */
+const PREFIXED =
+  /\b(?:(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|npm_)[\w-]{16,}|Bearer ([\w.~+/-]{12,}=*))/g;
+/** A password may hold `@` and `/`, so it ends at the `@` that a host follows. Digits alone are a port. */
+const URL_PASSWORD =
+  /\/\/([^\s/?#:"<>[\\]{0,200}):(?!\d*[/?#,;')…]|\d+\\)([^\s"<>…]{0,500}?)(?:@(?=[^\s/?#@"<>]{0,300}(?:[/?#\s"<>]|$))|(?=…))/g;
+const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
+
+/** Says no, for most texts, in one pass. */
+const ANY_SHAPE = /eyJ|PRIVATE KEY|k_live_|k_test_|whsec_|gh[pousr]_|_pat_|glpat-|xox.-|npm_|Bearer /;
+
+function findInUrls(text: string, findings: Finding[]): void {
+  const label = { name: 'PASSWORD', evidence: 'certain' } as const;
+  for (const { 1: user = '', 2: password = '', index } of text.matchAll(URL_PASSWORD)) {
+    // Some APIs take their key as the user name.
+    if (password === '' || looksRandom(user))
+      findings.push(findingAt(index + 2, user, label, percentDecode(user)));
+    findings.push(findingAt(index + user.length + 3, password, label, percentDecode(password)));
+  }
+  for (const { 1: user = '', index } of text.matchAll(URL_USER)) {
+    if (looksRandom(user)) findings.push(findingAt(index + 2, user, label, percentDecode(user)));
+  }
+}
+
+export function findShapes(text: string): Finding[] {
+  const findings: Finding[] = [];
+  if (text.includes('//') && /[@…]/.test(text)) findInUrls(text, findings);
+  if (!ANY_SHAPE.test(text)) return findings;
+  const label = { name: 'TOKEN', evidence: 'certain' } as const;
+  for (const { 0: value, index } of text.matchAll(JWT)) {
+    if (value.includes('.') || text[index + value.length] === '…')
+      findings.push(findingAt(index, value, label));
+  }
+  for (const { 0: all, 1: value = all, index } of text.matchAll(PREFIXED)) {
+    if (looksRandom(value)) findings.push(findingAt(index + all.length - value.length, value, label));
+  }
+  for (const { 0: key, index } of text.matchAll(PRIVATE_KEY))
+    findings.push(findingAt(index, key, { ...label, name: 'PRIVATE_KEY' }, key.replace(/\\+[rn]/g, '\n')));
+  return findings;
+}
