@@ -16,6 +16,8 @@ export type Evidence = (typeof EVIDENCE)[number];
 export interface Label {
   name: string;
   evidence: Evidence;
+  /** Somewhere above it is a name that is certain. */
+  isInsideSecret?: boolean;
 }
 
 export interface Finding extends Label {

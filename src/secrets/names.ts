@@ -48,7 +48,7 @@ function describes(name: string): boolean {
   return (DESCRIBING.has(words.at(-1) ?? '') && !/user_?\d+$/i.test(name)) || ASKING.has(words[0] ?? '');
 }
 
-export function evidenceOfName(name: string): Evidence | undefined {
+function evidenceOfName(name: string): Evidence | undefined {
   if (name.length > LONGEST_NAME || !HAS_STEM.test(name) || /^(?:OLD)?PWD$/.test(name)) return undefined;
   if (describes(name) || NOT_SECRET.test(name)) return undefined;
   const words = wordsOf(name);
@@ -59,6 +59,10 @@ export function evidenceOfName(name: string): Evidence | undefined {
   if (last === 'pass' && words.length > 1) return 'certain';
   if (LIKELY_WORD.test(last)) return 'likely';
   return words.some((word) => LIKELY_WORD.test(word)) ? 'faint' : undefined;
+}
+
+export function namesASecret(name: string): boolean {
+  return evidenceOfName(name) !== undefined;
 }
 
 /** Judges names, with the user's `mask` and `unmask`. */
@@ -94,10 +98,11 @@ export class Names {
     if (name === '') return parent;
     const own = this.ofField(name);
     if (!parent || this.isUnmasked(name)) return own;
+    const isInsideSecret = parent.evidence === 'certain' || parent.isInsideSecret === true;
     if (parent.evidence === 'declared' || CARRYING.has(name.toLowerCase()))
-      return { name: parent.name, evidence: strongest(parent.evidence, own?.evidence) };
-    const inherited = parent.evidence === 'certain' && !describes(name) ? 'likely' : 'faint';
-    return { name: (own ?? parent).name, evidence: strongest(inherited, own?.evidence) };
+      return { name: parent.name, evidence: strongest(parent.evidence, own?.evidence), isInsideSecret };
+    const inherited = isInsideSecret && !describes(name) ? 'likely' : 'faint';
+    return { name: (own ?? parent).name, evidence: strongest(inherited, own?.evidence), isInsideSecret };
   }
 
   isUnmasked(name: string): boolean {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Redactor } from '../../src/report/redact.ts';
-import { evidenceOfName } from '../../src/secrets/names.ts';
+import { namesASecret } from '../../src/secrets/names.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { excerpt } from '../../src/support/text.ts';
 import { check } from '../support/property.ts';
@@ -19,10 +19,10 @@ test('names that hold a secret, and names that only describe one', () => {
   const plain =
     'AUTHOR authority TOKEN_URL token_type session_count tokenExpiresAt hasPassword max_tokens key monkey passenger PWD SSH_AUTH_SOCK';
   assert.deepEqual(
-    secret.split(' ').filter((name) => !evidenceOfName(name)),
+    secret.split(' ').filter((name) => !namesASecret(name)),
     [],
   );
-  assert.deepEqual(plain.split(' ').filter(evidenceOfName), []);
+  assert.deepEqual(plain.split(' ').filter(namesASecret), []);
 });
 
 test('overlapping secrets are hidden as one, and a short one only where it stands alone', () => {
