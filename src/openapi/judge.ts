@@ -7,6 +7,7 @@ import { Compiler } from '../query/schema/compile.ts';
 import type { Part } from '../query/schema/part.ts';
 import type { References } from '../query/schema/references.ts';
 import { EndlessSchema, Validator } from '../query/schema/validator.ts';
+import { withinTimeLimit } from '../query/time-limit.ts';
 import { cached } from '../support/lazy.ts';
 import { chooseMedia, essenceOf, isJsonType, isStreamType, type Media } from './media-types.ts';
 import type { Operation } from './operations.ts';
@@ -35,7 +36,7 @@ export class Judge {
   private readonly compiler: Compiler;
   private readonly statuses = new Map<Operation, Part[]>();
   private readonly responses = new Map<Operation, Map<Part, DocumentedResponse>>();
-  private readonly validators = new Map<Part, Validator>();
+  private readonly validators = new Map<Part, Promise<Validator>>();
 
   constructor(private readonly references: References) {
     this.compiler = new Compiler(references);
@@ -165,7 +166,9 @@ export class Judge {
     schema: Part,
     read: () => JsonDocument,
   ): Promise<void> {
-    const validator = cached(this.validators, schema, () => new Validator(this.compiler, schema));
+    const validator = await cached(this.validators, schema, () =>
+      withinTimeLimit('the schema', () => () => new Validator(this.compiler, schema)),
+    );
     for (const { part, reason } of validator.flaws.slice(0, MOST_FLAWS_SHOWN)) {
       warnings.push(
         problemAt(operation, part, `a rule of the schema is not checked, since ${reason}`, {

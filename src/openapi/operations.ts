@@ -6,6 +6,7 @@ import { segmentsOf, serversOf, type Base, type Server } from './base.ts';
 
 const METHODS = new Set(['get', 'put', 'post', 'delete', 'options', 'head', 'patch', 'trace', 'query']);
 const MOST_OPERATIONS = 50_000;
+const LONGEST_PATH = 2000;
 const MOST_PREFIXES = 20;
 
 export interface Operation {
@@ -46,6 +47,11 @@ export function listOperations(references: References, base: Base): Operation[] 
 
   const operations: Operation[] = [];
   for (const written of paths) {
+    if (written.key.length > LONGEST_PATH) {
+      throw new Problem(
+        `the path at ${written.place()} is longer than ${counted(LONGEST_PATH, 'character')}`,
+      );
+    }
     const pathItem = references.follow(written);
     for (const member of pathItem.children().filter(({ key }) => METHODS.has(key))) {
       const part = references.follow(member);

@@ -46,7 +46,9 @@ export function reasonToLeave(operation: Operation, references: References): str
   if (isStream(operation, references)) return 'it is an event stream';
   if (operation.isElsewhere) return 'it lives on another server';
   const segments = [...(operation.prefixes[0] ?? []), ...operation.segments];
-  return segments.some((segment) => LEAVES_PATH.test(segment)) ? 'its path could leave the base' : undefined;
+  return segments.some((segment) => LEAVES_PATH.test(segment.replace(PARAMETER, '')))
+    ? 'its path could leave the base'
+    : undefined;
 }
 
 export function reasonNotToSend({ name, location, suggested }: Parameter): string | undefined {

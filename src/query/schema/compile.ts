@@ -40,7 +40,6 @@ export interface Unit {
   id: string;
   part: Part;
   scope: Scope;
-  schema?: Schema;
   flaws: Flaw[];
   /** Once for each reference. */
   uses: Unit[];
@@ -72,11 +71,16 @@ export class Compiler {
     const first = this.unitFor(part, { anchors: new Map(), writeOnly: [], isParent: false });
     const units = new Set([first]);
     for (const unit of units) {
-      unit.schema ??= this.translate(unit.part, { ...unit.scope, unit, depth: 0 });
-      this.lookup[unit.id] = unit.schema;
+      this.lookup[unit.id] ??= this.translateUnit(unit);
       for (const used of unit.uses) units.add(used);
     }
     return [...units] as [Unit, ...Unit[]];
+  }
+
+  private translateUnit(unit: Unit): Schema {
+    // An earlier try may have ended half-way, at a broken reference or at the time limit.
+    Object.assign(unit, { flaws: [], uses: [], weight: 0 });
+    return this.translate(unit.part, { ...unit.scope, unit, depth: 0 });
   }
 
   private unitFor(part: Part, { anchors, writeOnly, isParent }: Scope): Unit {

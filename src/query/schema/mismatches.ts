@@ -41,6 +41,9 @@ const WORDING: Record<string, string> = {
   maxContains: 'must contain at most % matching items',
   minProperties: 'must have at least % properties',
   maxProperties: 'must have at most % properties',
+  propertyNames: 'must have only names that match %',
+  dependencies: 'must have what its properties depend on: %',
+  dependentRequired: 'must have what its properties depend on: %',
   not: 'must not match %',
   oneOf: 'must match exactly one of the alternatives, but matches several',
 };
@@ -51,6 +54,13 @@ const isInside = (inner: OutputUnit, outer: OutputUnit): boolean =>
 
 /** A mismatch with what choosing among alternatives needs. */
 type Finding = Mismatch & { keyword: string; types?: string[] };
+
+/** A member that fails its own schema also counts as unevaluated, which would only mislead. */
+function withoutEchoes(findings: Finding[]): Finding[] {
+  const isUnevaluated = ({ rule }: Finding): boolean => rule.key.startsWith('unevaluated');
+  const others = findings.filter((finding) => !isUnevaluated(finding));
+  return others.length > 0 ? others : findings;
+}
 
 export class MismatchReader {
   private readonly holders = new Map<string, Schema>();
@@ -70,7 +80,7 @@ export class MismatchReader {
       while (index < errors.length && isInside(errors[index] as OutputUnit, error)) index++;
       findings.push(this.explain(error, errors.slice(start, index)));
     }
-    return findings.flat();
+    return withoutEchoes(findings.flat());
   }
 
   /** The schema that has the keyword at this location. */
@@ -105,12 +115,12 @@ export class MismatchReader {
     if ((keyword === 'anyOf' || keyword === 'oneOf') && !/\([1-9]\d* matches/.test(error.error)) {
       return this.chooseAlternative(found(''), error, inner);
     }
+    // What is not written under this keyword was rewritten from another, such as a discriminator.
     const written =
-      keyword === 'not' || keyword === 'contains' || keyword === 'pattern'
-        ? rule.value
-        : (holder as Members)[keyword];
-    const wording = WORDING[keyword]?.replace('%', () => JSON.stringify(written));
-    return [found(wording ?? `must satisfy ${keyword}: ${error.error}`)];
+      rule === origin || typeof rule.value === 'boolean' ? (holder as Members)[keyword] : rule.value;
+    return [
+      found((WORDING[keyword] ?? `must satisfy ${keyword}`).replace('%', () => JSON.stringify(written))),
+    ];
   }
 
   /** If the value's type, or a constant in it, shows which alternative was meant, that one's faults are shown. */

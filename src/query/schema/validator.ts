@@ -72,7 +72,7 @@ export class Validator {
     private readonly part: Part,
   ) {
     const units = compiler.compile(part);
-    this.schema = units[0].schema as Schema;
+    this.schema = compiler.lookup[units[0].id] as Schema;
     this.flaws = units.flatMap((unit) => unit.flaws);
     this.weight = expandedWeight(units[0], new Map(), 0);
   }
