@@ -6,7 +6,7 @@ import {
   PREDICATE_OPERANDS,
   QUERY_ARGUMENTS,
   type ArgumentKind,
-  type Check,
+  type CheckOf,
   type Extraction,
   type FilterName,
   type Operand,
@@ -19,8 +19,10 @@ import { Problem } from '../model/diagnostic.ts';
 import { literalTemplate, literalText, type Template } from '../model/template.ts';
 import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
+import { adviceOnSuffix, ourWordFor } from './advice.ts';
 import type { Cursor } from './cursor.ts';
-import type { Dialect } from './dialect.ts';
+import { verifyLater, type Dialect } from './dialect.ts';
+import { readJson } from './json.ts';
 import { readInlineContent, readQuoted, readRegexLiteral } from './strings.ts';
 
 const WORD = /[A-Za-z]\w*/y;
@@ -35,10 +37,19 @@ const OLDER_PREDICATES = new Map<string, PredicateName>([
   ['lessThanOrEquals', '<='],
 ]);
 
+/** In a .barb file `\<` and `\>` are those signs, as in `\<title\>`. To Hurl they are the edges of a word. */
+function withLiteralAngles({ parts, span }: Template): Template {
+  const unescape = (text: string): string =>
+    text.replace(/\\([<>])|\\./gs, (escape, sign?: string) => sign ?? escape);
+  return { parts: parts.map((part) => (typeof part === 'string' ? unescape(part) : part)), span };
+}
+
 function readPattern(cursor: Cursor, dialect: Dialect): Template {
-  if (cursor.sees('/')) return readRegexLiteral(cursor, dialect);
-  const pattern = readQuoted(cursor, dialect);
-  dialect.embed('regex', pattern);
+  const isLiteral = cursor.sees('/');
+  const written = isLiteral ? readRegexLiteral(cursor) : readQuoted(cursor, dialect);
+  const pattern = dialect.extendsChecks ? withLiteralAngles(written) : written;
+  if (isLiteral) verifyLater(dialect.script, 'regex', pattern);
+  else dialect.embed('regex', pattern);
   return pattern;
 }
 
@@ -89,10 +100,15 @@ function examineArgument({ name, arguments: [argument] }: Operation<QueryName>, 
 export function readExtraction(cursor: Cursor, dialect: Dialect): Extraction {
   const start = cursor.at;
   const word = cursor.take(WORD);
-  if (!Object.hasOwn(QUERY_ARGUMENTS, word) || (word === 'jq' && !dialect.hasJq)) {
-    const names = Object.keys(QUERY_ARGUMENTS).filter((name) => name !== 'jq' || dialect.hasJq);
+  if (word === 'jq' && !dialect.extendsChecks) {
+    cursor.fail('jq is a query in .barb only', start, {
+      hint: 'Use jsonpath here, or move the request to a .barb file.',
+    });
+  }
+  if (!Object.hasOwn(QUERY_ARGUMENTS, word)) {
+    const names = Object.keys(QUERY_ARGUMENTS).filter((name) => name !== 'jq' || dialect.extendsChecks);
     cursor.fail(word ? `${word} is not a query` : 'expected a query here', start, {
-      hint: suggestOneOf(word, names),
+      hint: suggestOneOf(ourWordFor(word, names), names),
     });
   }
   const query = readOperation(cursor, dialect, word as QueryName, QUERY_ARGUMENTS[word as QueryName]);
@@ -109,6 +125,24 @@ export function readExtraction(cursor: Cursor, dialect: Dialect): Extraction {
   }
 }
 
+function readNumber(cursor: Cursor): Operand {
+  const start = cursor.at;
+  const number = cursor.take(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
+  const suffix = cursor.take(/[A-Za-z]+| (?:ms|s|sec|seconds?)\b/y);
+  if (suffix)
+    cursor.fail(`${number}${suffix} is not a number`, start, { hint: adviceOnSuffix(number, suffix) });
+  return { kind: 'value', value: numberFrom(number) };
+}
+
+function readJsonOperand(cursor: Cursor, dialect: Dialect): Operand {
+  if (dialect.extendsChecks) return { kind: 'json', template: readJson(cursor, dialect) };
+  if (cursor.sees(/\{\w/y))
+    cursor.fail('expected a value here', cursor.at, { hint: 'A placeholder is {{name}}.' });
+  return cursor.fail('a JSON array or object is a value in .barb only', cursor.at, {
+    hint: 'Check its parts, or compare the whole body with # @expect: body.json above the request.',
+  });
+}
+
 function readOperand(cursor: Cursor, dialect: Dialect, isPattern: boolean): Operand {
   if (cursor.sees('/') || (isPattern && cursor.sees('"'))) {
     return { kind: 'pattern', template: readPattern(cursor, dialect) };
@@ -116,8 +150,8 @@ function readOperand(cursor: Cursor, dialect: Dialect, isPattern: boolean): Oper
   if (cursor.sees('"')) return { kind: 'text', template: readQuoted(cursor, dialect) };
   const placeholder = dialect.readPlaceholder(cursor);
   if (placeholder) return { kind: 'variable', placeholder };
-  const number = cursor.take(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
-  if (number) return { kind: 'value', value: numberFrom(number) };
+  if (cursor.sees(/[{[]/y)) return readJsonOperand(cursor, dialect);
+  if (cursor.sees(/-?\d/y)) return readNumber(cursor);
   const keyword = cursor.take(/(?:true|false|null)\b/y);
   if (keyword) return { kind: 'value', value: inferValue(keyword) };
   return (
@@ -154,8 +188,7 @@ function readPredicate(cursor: Cursor, dialect: Dialect): Predicate {
   if (!Object.hasOwn(PREDICATE_OPERANDS, name)) {
     const known = [...Object.keys(PREDICATE_OPERANDS), ...Object.keys(FILTER_ARGUMENTS)];
     cursor.fail(word ? `${word} is not a predicate or a filter` : 'expected a predicate here', start, {
-      hint:
-        didYouMean(word === '=' ? '==' : word, known) ?? 'End the check with one such as == 200 or exists.',
+      hint: didYouMean(ourWordFor(word, known), known) ?? 'End the check with one such as == 200 or exists.',
     });
   }
   if (PREDICATE_OPERANDS[name] === 'none') return { name, negated };
@@ -167,7 +200,7 @@ function readPredicate(cursor: Cursor, dialect: Dialect): Predicate {
   return { name, negated, operand };
 }
 
-export function readCheck(cursor: Cursor, dialect: Dialect): Check {
+export function readCheck(cursor: Cursor, dialect: Dialect): CheckOf<'predicate'> {
   const start = cursor.at;
   const extraction = readExtraction(cursor, dialect);
   const predicate = readPredicate(cursor, dialect);
@@ -186,9 +219,8 @@ export function readLineEnd(cursor: Cursor): void {
   if (cursor.atEnd || cursor.match(/\r?\n|\r$/y)) return;
   const start = cursor.at;
   const word = cursor.take(/\S+/y);
-  cursor.fail('expected the line to end here', start, {
-    hint: didYouMean(word, [...Object.keys(FILTER_ARGUMENTS), 'redact']),
-  });
+  const known = [...Object.keys(FILTER_ARGUMENTS), 'redact'];
+  cursor.fail('expected the line to end here', start, { hint: didYouMean(ourWordFor(word, known), known) });
 }
 
 export function extractionOf(name: 'jq' | 'jsonpath', program: Template | string): Extraction {

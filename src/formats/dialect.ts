@@ -18,7 +18,8 @@ export interface Dialect {
   embed(language: Embedded['language'], template: Template): void;
   /** Signs that a backslash makes literal in a quoted string, besides the usual ones. */
   escapable: string;
-  hasJq: boolean;
+  /** jq and JSON values, which Hurl's checks lack. */
+  extendsChecks: boolean;
   script: Script;
 }
 

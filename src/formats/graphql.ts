@@ -1,5 +1,5 @@
 import { parse } from '@0no-co/graphql.web';
-import type { Content } from '../model/check.ts';
+import type { Check, Content } from '../model/check.ts';
 import type { Entry } from '../model/script.ts';
 import type { Template } from '../model/template.ts';
 import { isObject, type Value } from '../model/value.ts';
@@ -25,6 +25,21 @@ export function readGraphQl(body: Line, dialect: Dialect, readDocument: (text: L
 /** `null` passes for a name or a value, in JSON and in GraphQL, but not for the keyword `query`. */
 function withStandIns({ parts }: Template): string {
   return parts.map((part) => (typeof part === 'string' ? part : 'null')).join('');
+}
+
+/** The response's own `errors`, or those of its events, and not a field of that name in `data`. */
+const ERRORS_IN_JSONPATH = /^\$(?:\[[^\]]*\](?:\.data)?)?(?:\.\.?errors\b|\.?\[\s*['"]errors['"])/;
+const ERRORS_IN_JQ = /(?<![\w\])"?.])(?:\.\[\d*\](?:\.data)?)?\.(?:errors\b|\[?"errors")|has\("errors"\)/;
+
+export function readsErrors(check: Check): boolean {
+  if (check.kind !== 'predicate') return false;
+  const { query, filters } = check.extraction;
+  return [query, ...filters].some(({ name, arguments: [argument] }) => {
+    const text = argument ? withStandIns(argument) : '';
+    return (
+      (name === 'jsonpath' && ERRORS_IN_JSONPATH.test(text)) || (name === 'jq' && ERRORS_IN_JQ.test(text))
+    );
+  });
 }
 
 function documentIn(json: string): string | undefined {

@@ -4,6 +4,9 @@ import type { Entry, VariableSetting } from '../model/script.ts';
 import type { Span } from '../model/source.ts';
 import { literalText, type Template } from '../model/template.ts';
 import { didYouMean } from '../support/text.ts';
+import { ourWordFor } from './advice.ts';
+
+const COMMON_OPTIONS = 'retry, retry-interval, max-time, location, insecure, user';
 
 export function isFunctionName(name: string): name is 'newUuid' | 'newDate' {
   return name === 'newUuid' || name === 'newDate';
@@ -25,6 +28,17 @@ function toVariableSetting({ parts: [first, ...rest], span }: Template): Variabl
   return { name, value: { parts: parts.filter((part) => part !== ''), span }, quoted };
 }
 
+function suggestOption(name: string, value: Template, names: string[]): string {
+  if (/^(?:options?|name)$/.test(name)) {
+    const [, meant = '', setting] = /^([\w.-]+)[\s:=]+(.+)$/.exec(literalText(value) ?? '') ?? [];
+    const example = names.includes(meant) ? `${meant}: ${setting}` : 'retry: 3';
+    return `Put the option's own name in place of "${name}", as in ${example}`;
+  }
+  return (
+    didYouMean(ourWordFor(name, names), names) ?? `The docs list them all. Common ones: ${COMMON_OPTIONS}.`
+  );
+}
+
 /** Adds one of Hurl's per-request options to the entry. `otherNames` are the format's own, for suggestions. */
 export function addOption(
   entry: Entry,
@@ -39,10 +53,9 @@ export function addOption(
   }
   if (!isOptionName(name)) {
     const names = [...otherNames, ...Object.keys(OPTION_KINDS), 'variable'];
-    const hint = name === 'timeout' ? 'Did you mean max-time?' : didYouMean(name, names);
     throw new Problem(`${name} is not an option`, {
       span: nameSpan,
-      hint: hint ?? `Options: ${names.join(', ')}.`,
+      hint: suggestOption(name, value, names),
     });
   }
   const text = literalText(value);

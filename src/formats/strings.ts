@@ -54,15 +54,13 @@ export function readQuoted(cursor: Cursor, dialect: Dialect): Template {
 }
 
 /** `/.../`, in which only the slash is escaped and nothing is a placeholder. */
-export function readRegexLiteral(cursor: Cursor, dialect: Dialect): Template {
+export function readRegexLiteral(cursor: Cursor): Template {
   const start = cursor.at;
   cursor.expect('/');
   const written = cursor.take(/(?:[^/\\\n]|\\.)*/y);
   const text = written.replace(/\\./g, (escape) => (escape === '\\/' ? '/' : escape));
   cursor.expect('/', 'The regular expression is not closed.');
-  const span = cursor.spanFrom(start);
-  dialect.script.embedded.push({ language: 'regex', text, span });
-  return literalTemplate(text, span);
+  return literalTemplate(text, cursor.spanFrom(start));
 }
 
 function readFileName(cursor: Cursor, dialect: Dialect): Template {

@@ -141,6 +141,7 @@ export type Operand =
   | Content
   | { kind: 'value'; value: Value }
   | { kind: 'pattern'; template: Template }
+  | { kind: 'json'; template: Template }
   | { kind: 'variable'; placeholder: Placeholder };
 
 export interface Predicate {
@@ -158,7 +159,11 @@ export type Check = { span: Span } & (
   /** The path may end in a `#/fragment`. */
   | { kind: 'schema'; path: string }
   | { kind: 'expect'; path: Template; ignored: Template[] }
+  /** The response has no `errors`. */
+  | { kind: 'graphql' }
 );
+
+export type CheckOf<Kind> = Extract<Check, { kind: Kind }>;
 
 export const checksStatus = (check: Check): boolean =>
   check.kind === 'predicate' && check.extraction.query.name === 'status';

@@ -20,9 +20,11 @@ export class Source {
   ) {}
 
   locate(offset: number): Position {
-    const starts = (this.lineStarts ??= findLineStarts(this.text));
+    this.lineStarts ??= findLineStarts(this.text);
+    const starts = this.lineStarts;
     let low = 0;
-    for (let high = starts.length - 1; low < high;) {
+    let high = starts.length - 1;
+    while (low < high) {
       const middle = Math.ceil((low + high) / 2);
       if ((starts[middle] ?? 0) <= offset) low = middle;
       else high = middle - 1;

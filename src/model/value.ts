@@ -29,6 +29,11 @@ export interface JsonObject {
 export type Value =
   null | boolean | Numeric | string | Buffer | Date | NodeSet | Redirect | Flag | Value[] | JsonObject;
 
+/** Undefined is "found nothing", which differs from finding null. */
+export type Found = Value | undefined;
+
+export const oneOrMany = (values: Value[]): Found => (values.length > 1 ? values : values[0]);
+
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
 export function numberFrom(text: string): Numeric {

@@ -1,19 +1,58 @@
-import type { Check, Content, Operand } from '../model/check.ts';
+import type { Check, CheckOf, Content, Operand, Predicate } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { headerValues } from '../model/exchange.ts';
 import type { Span } from '../model/source.ts';
 import type { Template } from '../model/template.ts';
-import { describe, isNumeric, isObject, typeName, type Value } from '../model/value.ts';
+import {
+  describe,
+  isNumeric,
+  isObject,
+  toJsonText,
+  typeName,
+  type Found,
+  type Value,
+} from '../model/value.ts';
+import { explainInequality, explainJsonTexts, firstDifferentLine, type Explanation } from './differences.ts';
 import { extract } from './extract.ts';
+import { findGraphQlErrors } from './graphql.ts';
+import { ALL_NUMBERS, parseKeeping } from './json/digits.ts';
+import { checkExpected } from './json/expect.ts';
 import { testPredicate } from './predicates.ts';
 import type { Scope } from './scope.ts';
 
-type CheckOf<Kind> = Extract<Check, { kind: Kind }>;
+/** A placeholder in quotes is escaped, and a bare one keeps its type. */
+function jsonValue({ parts, span }: Template, scope: Scope): Value {
+  const pieces = parts.map((part) => {
+    if (typeof part === 'string') return part;
+    return part.context === 'json-string'
+      ? scope.render({ parts: [part], span })
+      : toJsonText(scope.valueOf(part));
+  });
+  const value = parseKeeping(ALL_NUMBERS, pieces.join(''));
+  if (value !== undefined) return value;
+  throw new Problem('this is not valid JSON', { span, hint: 'In a string, write a tab as \\t.' });
+}
 
 function operandValue(operand: Operand, scope: Scope): Value {
   if (operand.kind === 'value') return operand.value;
   if (operand.kind === 'variable') return scope.valueOf(operand.placeholder);
+  if (operand.kind === 'json') return jsonValue(operand.template, scope);
   return operand.kind === 'pattern' ? scope.render(operand.template) : scope.readContent(operand);
+}
+
+const bare = (value: Value): string => describe(value).replace(/^"|"$/g, '');
+
+function explain({ name, negated }: Predicate, expected: Value, actual: Found, fits: boolean): Explanation {
+  if (actual === undefined) return {};
+  if (!fits) return { hint: `${name} does not apply to this ${typeName(actual)}.` };
+  if (name !== '==' || negated) return {};
+  if (typeName(expected) !== typeName(actual) && bare(expected) === bare(actual)) {
+    return { hint: `The types differ: ${typeName(expected)} was expected and ${typeName(actual)} found.` };
+  }
+  if (Array.isArray(expected) && expected.length === 1 && describe(expected[0]) === describe(actual)) {
+    return { hint: 'A query with one match gives that value, not a list of one.' };
+  }
+  return explainInequality(expected, actual);
 }
 
 async function checkPredicate(
@@ -26,13 +65,6 @@ async function checkPredicate(
   const outcome = await testPredicate(name, actual, expected);
   if (outcome === !negated) return [];
   const shown = operand && (operand.kind === 'pattern' ? `/${String(expected)}/` : describe(expected));
-  const misfit = outcome === undefined && actual !== undefined;
-  const sameDigits =
-    name === '==' && actual !== undefined && [describe(actual), describe(expected)].map(bare);
-  let hint = misfit ? `${name} does not apply to this ${typeName(actual)}.` : undefined;
-  if (sameDigits && !negated && sameDigits[0] === sameDigits[1]) {
-    hint = `The types differ: ${typeName(expected)} was expected and ${typeName(actual)} found.`;
-  }
   return [
     new Problem(`the ${extraction.query.name} check failed`, {
       expected: [negated && 'not', (name !== '==' || negated) && name, shown].filter(Boolean).join(' '),
@@ -40,37 +72,33 @@ async function checkPredicate(
       quotesBody: /^(?:body|bytes|rawbytes)$/.test(extraction.query.name)
         ? !isNumeric(actual)
         : isObject(actual) || Array.isArray(actual),
-      hint,
+      ...explain(predicate, expected, actual, outcome !== undefined),
     }),
   ];
 }
 
-const bare = (text: string): string => text.replace(/^"|"$/g, '');
-
 function checkHeader(check: CheckOf<'header'>, scope: Scope): Problem[] {
-  const [name, expected] = [scope.render(check.name), scope.render(check.value)];
+  const name = scope.render(check.name);
+  const expected = scope.render(check.value);
   const values = headerValues(scope.exchange.last.response.headers, name.toLowerCase());
   if (values.includes(expected)) return [];
   if (values.length === 0) return [new Problem(`the response has no ${name} header`, { expected })];
   return [new Problem(`the ${name} header differs`, { expected, actual: values.join('\n') })];
 }
 
-/** Points at the first line that differs. Whole lines are shown, so that no secret is shown by half. */
+/** Points at the first line that differs. */
 function textDifference(content: Content, expected: string, actual: string): Problem {
-  const [expectedLines, actualLines] = [expected.split(/(?<=\n)/), actual.split(/(?<=\n)/)];
-  const differing = expectedLines.findIndex((line, index) => line !== actualLines[index]);
-  const index = differing < 0 ? expectedLines.length : differing;
-  const show = (line: string | undefined): string =>
-    line === undefined ? 'the end of the body' : describe(line);
+  const line = firstDifferentLine(expected, actual);
+  const show = (text: string | undefined): string =>
+    text === undefined ? 'the end of the body' : describe(text);
   // A line that the response adds has no line of its own here, so the one above it is marked.
-  const isAdded = expectedLines[index] === undefined || expectedLines[index] === actualLines[index + 1];
-  const span =
-    content.kind === 'text' ? spanOfLine(content.template, Math.max(0, index - Number(isAdded))) : undefined;
-  return new Problem(`the body differs${index > 0 ? ` at its line ${index + 1}` : ''}`, {
-    span,
-    expected: show(expectedLines[index]),
-    actual: show(actualLines[index]),
+  const marked = Math.max(0, line.index - Number(line.isAdded));
+  return new Problem(`the body differs${line.index > 0 ? ` at its line ${line.index + 1}` : ''}`, {
+    span: content.kind === 'text' ? spanOfLine(content.template, marked) : undefined,
+    expected: show(line.expected),
+    actual: show(line.actual),
     quotesBody: true,
+    ...explainJsonTexts(expected, actual),
   });
 }
 
@@ -98,6 +126,7 @@ function checkBody({ content }: CheckOf<'body'>, scope: Scope): Problem[] {
       expected: describe(expected),
       actual: describe(actual),
       quotesBody: true,
+      ...explainInequality(expected, actual),
     }),
   ];
 }
@@ -113,7 +142,9 @@ export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
     case 'body':
       return checkBody(check, scope);
     case 'expect':
-      return (await import('./json/expect.ts')).checkExpected(check, scope);
+      return checkExpected(check, scope);
+    case 'graphql':
+      return findGraphQlErrors(scope);
     case 'schema':
       return (await import('./schema/check.ts')).findSchemaFaults(
         scope.locate(check.path),

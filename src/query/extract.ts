@@ -1,22 +1,15 @@
+import { createHash } from 'node:crypto';
 import type { CertificateField, Extraction, QueryName } from '../model/check.ts';
 import { placed, Problem } from '../model/diagnostic.ts';
 import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
-import { Flag, inferValue, Redirect, type Value } from '../model/value.ts';
-import { digest } from '../support/builtins.ts';
+import { Flag, inferValue, oneOrMany, Redirect, type Found } from '../model/value.ts';
+import { applyFilter } from './filters.ts';
+import { jqInput } from './jq/input.ts';
 import { runJq } from './jq/run.ts';
-import type { JsonDocument } from './json/document.ts';
-import { selectJson } from './jsonpath/select.ts';
+import { queryJson } from './jsonpath/select.ts';
 import type { Scope } from './scope.ts';
 
-/** Undefined is "found nothing", which differs from finding null. */
-export type Found = Value | undefined;
-
-const oneOrMany = (values: Value[]): Found => (values.length > 1 ? values : values[0]);
-
-export async function queryJson(document: JsonDocument, path: string, scope: Scope): Promise<Found> {
-  const values = await selectJson(document, path, scope.acceptsOlderJsonPath);
-  return scope.keepsJsonPathLists ? values : oneOrMany(values);
-}
+export type { Found };
 
 function queryCookie({ last }: Exchange, path: string): Found {
   const [, name, written = 'value'] = /^(.*?)(?:\[([^[\]]*)\])?$/s.exec(path) ?? [];
@@ -51,11 +44,11 @@ const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Pro
   body: ({ body }) => body.text(),
   bytes: ({ body }) => body.bytes(),
   rawbytes: ({ exchange }) => exchange.last.response.rawBody,
-  sha256: ({ body }) => digest('sha256', body.bytes()),
-  md5: ({ body }) => digest('md5', body.bytes()),
-  regex: async ({ body }, pattern) => (await import('./regex.ts')).firstGroup(pattern, body.text()),
+  sha256: ({ body }) => createHash('sha256').update(body.bytes()).digest(),
+  md5: ({ body }) => createHash('md5').update(body.bytes()).digest(),
+  regex: async ({ body }, pattern) => (await import('./regex/run.ts')).firstGroup(pattern, body.text()),
   jsonpath: (scope, path) => queryJson(scope.body.json(), path, scope),
-  jq: async ({ body, jqPath }, program) => oneOrMany(await runJq(program, body.json().text, jqPath)),
+  jq: async ({ body, jqPath }, program) => oneOrMany(await runJq(program, jqInput(body), jqPath)),
   xpath: async ({ body }, expression) =>
     (await import('./markup/xpath.ts')).selectXPath(await body.markup(), expression),
 };
@@ -77,7 +70,6 @@ export async function applyFilters(
   let found = queried;
   for (const filter of filters) {
     try {
-      const { applyFilter } = await import('./filters.ts');
       const values = filter.arguments.map((template) => scope.render(template));
       found = await applyFilter(filter.name, found, values, scope);
     } catch (error) {

@@ -12,14 +12,25 @@ import {
   Redirect,
   toText,
   typeName,
+  type Found,
   type Value,
 } from '../model/value.ts';
 import { decodeAs, isKnownCharset } from '../support/charset.ts';
 import { counted, escapeMarkup, percentDecode, percentEncode } from '../support/text.ts';
 import { formatDate, parseDate, wholeDaysBetween } from './dates.ts';
-import { queryJson, type Found } from './extract.ts';
 import { JsonDocument } from './json/document.ts';
+import { queryJson } from './jsonpath/select.ts';
 import type { Scope } from './scope.ts';
+
+const LIST_FILTERS: FilterName[] = ['count', 'first', 'last', 'nth'];
+
+function listHint(filter: FilterName): string | undefined {
+  if (!LIST_FILTERS.includes(filter)) return undefined;
+  return (
+    'A query with one match gives that value, and with none nothing. Check with exists or not exists, ' +
+    "set the option no-jsonpath-coercion: true to always get a JSONPath's list, or put a jq program in [ ]."
+  );
+}
 
 /** What a filter was given, with ways to insist on its type. */
 class Input {
@@ -33,6 +44,7 @@ class Input {
       expected,
       actual: describe(this.value),
       quotesBody: true,
+      hint: Array.isArray(this.value) ? undefined : listHint(this.filter),
     });
   }
 
@@ -140,10 +152,10 @@ const FILTERS: Record<FilterName, Filter> = {
   last: (input) => input.item('-1'),
   location: (input) => (input.value instanceof Redirect ? input.value.location : input.refuse('a redirect')),
   nth: (input, index) => input.item(index),
-  regex: async (input, pattern) => (await import('./regex.ts')).firstGroup(pattern, input.string),
+  regex: async (input, pattern) => (await import('./regex/run.ts')).firstGroup(pattern, input.string),
   replace: (input, old, replacement) => input.string.replaceAll(old, () => replacement),
   replaceRegex: async (input, pattern, replacement) =>
-    (await import('./regex.ts')).replaceAll(pattern, input.string, replacement),
+    (await import('./regex/run.ts')).replaceAll(pattern, input.string, replacement),
   split: (input, separator) => input.string.split(separator),
   toDate: (input, format) => parseDate(input.string, format) ?? input.refuse(`a date written as ${format}`),
   toFloat,
@@ -167,6 +179,7 @@ export async function applyFilter(
   values: string[],
   scope: Scope,
 ): Promise<Found> {
-  if (found === undefined) throw new Problem(`nothing was found, so ${name} has no input`);
+  if (found === undefined)
+    throw new Problem(`nothing was found, so ${name} has no input`, { hint: listHint(name) });
   return FILTERS[name](new Input(name, found), values[0] ?? '', values[1] ?? '', scope);
 }

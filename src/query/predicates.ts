@@ -1,7 +1,6 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import type { PredicateName } from '../model/check.ts';
-import { digitsOf, isInteger, isNumeric, isObject, NodeSet, type Value } from '../model/value.ts';
-import type { Found } from './extract.ts';
+import { digitsOf, isInteger, isNumeric, isObject, NodeSet, type Found, type Value } from '../model/value.ts';
 
 /** Undefined says that the types do not fit, which fails the check even under `not`. */
 type Test = (actual: Value, expected: Value) => boolean | undefined | Promise<boolean | undefined>;
@@ -11,7 +10,8 @@ const sign = <Ordered>(left: Ordered, right: Ordered): number => (left < right ?
 function compare(left: Value, right: Value): number | undefined {
   if (isInteger(left) && isInteger(right)) return sign(BigInt(digitsOf(left)), BigInt(digitsOf(right)));
   if (isNumeric(left) && isNumeric(right)) {
-    const [first, second] = [Number(digitsOf(left)), Number(digitsOf(right))];
+    const first = Number(digitsOf(left));
+    const second = Number(digitsOf(right));
     return Number.isNaN(first) || Number.isNaN(second) ? undefined : sign(first, second);
   }
   if (typeof left === 'string' && typeof right === 'string') return sign(left, right);
@@ -80,7 +80,7 @@ const TESTS: Record<PredicateName, Test> = {
   includes,
   matches: async (actual, pattern) =>
     typeof actual === 'string' && typeof pattern === 'string'
-      ? (await import('./regex.ts')).matches(pattern, actual)
+      ? (await import('./regex/run.ts')).matches(pattern, actual)
       : undefined,
   exists: (actual) => !(actual instanceof NodeSet && actual.size === 0),
   isEmpty: (actual) => (sizeOf(actual) === undefined ? undefined : sizeOf(actual) === 0),

@@ -1,6 +1,6 @@
+import { Script } from 'node:vm';
 import { Problem } from '../model/diagnostic.ts';
 import { MAX_FILTER_MS } from '../model/limits.ts';
-import { vm } from '../support/builtins.ts';
 import { stalling } from '../support/clock.ts';
 import { errorCode } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';
@@ -8,7 +8,7 @@ import { formatDuration } from '../support/units.ts';
 
 const WORK = Symbol.for('barb.work');
 const FIRST_TRY_MS = 250;
-const runner = lazy(() => new (vm().Script)('globalThis[Symbol.for("barb.work")]()'));
+const runner = lazy(() => new Script('globalThis[Symbol.for("barb.work")]()'));
 
 function interruptibly<Result>(work: () => Result, timeout: number, breakOnSigint: boolean): Result {
   const slot = globalThis as { [WORK]?: () => Result };

@@ -23,7 +23,7 @@ export async function verify(
 ): Promise<void> {
   if (language === 'jsonpath') await verifyJsonPath(text);
   else if (language === 'jq') await verifyJq(text, jqPath);
-  else if (language === 'regex') (await import('./regex.ts')).compileRegex(text);
+  else if (language === 'regex') (await import('./regex/run.ts')).compileRegex(text);
   else if (language === 'xpath') (await import('./markup/xpath.ts')).compileXPath(text);
   else if (language === 'schema') await (await import('./schema/check.ts')).loadValidator(text);
   else verifyFile(text);

@@ -6,7 +6,7 @@ export type JsonPainter = (text: string, token: JsonToken) => string;
 const DEEPEST_INDENT = 40;
 
 /** The index after the string that opens at `start`, or the text's length if it never closes. */
-function endOfJsonString(text: string, start: number): number {
+export function endOfJsonString(text: string, start: number): number {
   for (let quote = text.indexOf('"', start + 1); quote >= 0; quote = text.indexOf('"', quote + 1)) {
     let backslashes = 0;
     while (text[quote - 1 - backslashes] === '\\') backslashes++;
@@ -27,7 +27,8 @@ export function endOfJsonValue(text: string, start: number): number {
     const sign = text[at];
     if (sign === '"') at = endOfJsonString(text, at) - 1;
     else if (sign === '{' || sign === '[') depth++;
-    else if ((sign === '}' || sign === ']') && --depth === 0) return at + 1;
+    else if (sign === '}' || sign === ']') depth--;
+    if (depth === 0) return at + 1;
   }
   return text.length;
 }
@@ -38,7 +39,8 @@ export function isNestedDeeperThan(text: string, limit: number): boolean {
     const code = text.charCodeAt(at);
     if (code === 0x22) at = endOfJsonString(text, at) - 1;
     else if (code === 0x7d || code === 0x5d) depth--;
-    else if ((code === 0x7b || code === 0x5b) && ++depth > limit) return true;
+    else if (code === 0x7b || code === 0x5b) depth++;
+    if (depth > limit) return true;
   }
   return false;
 }
@@ -81,7 +83,8 @@ export function indentJson(text: string, paint: JsonPainter = (token: string): s
   const newLine = (): string => '\n' + '  '.repeat(Math.max(0, Math.min(depth, DEEPEST_INDENT)));
   let indented = '';
   for (let index = 0; index < all.length; index++) {
-    const [token = '', next = ''] = [all[index], all[index + 1]];
+    const token = all[index] ?? '';
+    const next = all[index + 1] ?? '';
     if (token + next === '{}' || token + next === '[]') {
       indented += paint(token + next, 'sign');
       index++;

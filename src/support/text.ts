@@ -18,13 +18,42 @@ export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** The index of the first character that differs, or the shorter text's length. */
+export function firstDifference(left: string, right: string): number {
+  const length = Math.min(left.length, right.length);
+  let at = 0;
+  while (at < length && left.charCodeAt(at) === right.charCodeAt(at)) at++;
+  return at;
+}
+
+const sortedLetters = (word: string): string => [...word].sort().join('');
+
+/** How many slips turn the name into this word. Undefined if they are too many for its length. */
+export function slipsBetween(word: string, name: string): number | undefined {
+  const edits = distance(word, name);
+  const slips = edits === 2 && sortedLetters(word) === sortedLetters(name) ? 1 : edits;
+  const length = word.replace(/^-+/, '').length;
+  const most = length <= 4 ? 1 : Math.max(2, Math.floor(length / 3));
+  return slips <= most && slips < length ? slips : undefined;
+}
+
+/** Another form of the same word, such as `retries` of `retry`. */
+function sharesStem(word: string, name: string): boolean {
+  const stem = firstDifference(word, name);
+  return stem >= 4 && stem >= name.length - 1 && word.length - stem <= 3;
+}
+
 export function didYouMean(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 100) return undefined;
+  const typed = word.toLowerCase();
   let best: string | undefined;
-  let bestDistance = Math.max(2, Math.floor(word.length / 3)) + 1;
+  let fewest = Infinity;
   for (const candidate of candidates) {
-    const found = distance(word.toLowerCase(), candidate.toLowerCase());
-    if (found < bestDistance && found < word.length) [best, bestDistance] = [candidate, found];
+    const name = candidate.toLowerCase();
+    const slips = slipsBetween(typed, name) ?? (sharesStem(typed, name) ? typed.length : Infinity);
+    if (slips >= fewest) continue;
+    best = candidate;
+    fewest = slips;
   }
   return best === undefined ? undefined : `Did you mean ${best}?`;
 }

@@ -209,3 +209,35 @@ test("Hurl's per-request options apply to a .barb file", async (t) => {
   );
   assert.equal(api.last('/moved').headers.authorization, `Basic ${btoa('ada:pass:word')}`);
 });
+
+test('an older JSONPath filter passes over null items, but not over its own mistakes', async (t) => {
+  const api = await serve(t, { '/': { list: [null, { k: 'v', n: 1 }] } });
+  const capturing = (filter) => ({ 'a.barb': [`#GET^${api.url}`, `#N$$.list[?(${filter})].n`] });
+  assert.deepEqual((await passing(capturing("@.k==='v'"))).captures, { N: '1' });
+  assert.match((await failing(capturing('v===@.k'))).errors[0], /v is not defined/);
+});
+
+test('count on one match or none gives a way out', async (t) => {
+  const api = await serve(t, { '/': [{ n: 1 }] });
+  const checks = ['#?jsonpath "$[?@.n==1]" count == 1', '#?jsonpath "$[?@.n==2]" count == 0'];
+  const run = await failing({ 'a.barb': [`#GET^${api.url}`, ...checks] });
+  assertEach(run.errors, [/no-jsonpath-coercion: true/, /not exists/]);
+});
+
+test("a bad pattern in JSONPath's match() is an error in .hurl, and matches nothing in .barb", async (t) => {
+  const api = await serve(t, { '/': ['a1'] });
+  const check = `jsonpath "$[?match(@, '[]')]" not exists`;
+  const files = {
+    'a.barb': [`#GET^${api.url}`, `#?${check}`],
+    'b.hurl': [
+      `GET ${api.url}`,
+      'HTTP 200',
+      '[Asserts]',
+      check,
+      `jsonpath "$[?match(@, '(?i)A[0-9]')]" == "a1"`,
+    ],
+  };
+  assertEach((await failing(files, { files: 'a.barb\nb.hurl' })).errors, [
+    /^b.hurl:4 .*not a valid regular expression/,
+  ]);
+});

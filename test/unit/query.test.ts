@@ -158,6 +158,52 @@ test('a plain path finds only own members, and no index in a string', async () =
   }
 });
 
+// Each pattern: a text that it matches, and one that it does not.
+const PATTERNS = [
+  ['^.{6500,10100}$', 'a'.repeat(7000), 'a'.repeat(10_101)],
+  ['^(?:a{50}){50}$', 'a'.repeat(2500), 'a'.repeat(2499)],
+  ['(?x) ^ \\d{2, 3} \\  [a b] $ # a comment', '12 b', '12  '],
+  ['^[a-z&&[^aeiou]]+$', 'xyz', 'xaz'],
+  ['^[\\w--\\d]+$', 'été', 'a1'],
+  ['^[a-c~~b-d]+$', 'ad', 'b'],
+  ['^[^\\W\\d]+$', 'été', 'é1'],
+  ['\\bété\\b', 'un été', 'répété'],
+  ['\\b{start}cat\\b{end}', 'a cat.', 'cats'],
+  ['^\\p{Script=Greek}\\p{letter}\\u00e9\\U0001F600$', 'αaé😀', 'aaé😀'],
+  ['^(?i:é[^b])x{1001}$', `ÉA${'x'.repeat(1001)}`, `ÉB${'x'.repeat(1001)}`],
+  ['(?-u)^\\w+$', 'abc', 'é'],
+  ['(?mR)^a$', 'a\r\nb', 'ab\r\n'],
+  ['^\\<b\\>[^[\\]]$', '<b>x', '<b>['],
+];
+
+for (const [pattern, good, bad] of PATTERNS) {
+  test(`pattern ${pattern}`, async () => {
+    const on = (text) => onValue(JSON.stringify(text), `matches /${pattern}/`);
+    assert.deepEqual([await on(good), await on(bad)], ['pass', 'fail']);
+  });
+}
+
+test('groups are numbered and named alike in a pattern that RE2 lacks', async () => {
+  const filter = 'replaceRegex /(?x) (?<y.1>\\d+) - (\\d+)/ "$2/$\\{y.1}" == "03/2024"';
+  assert.equal(await onValue('"2024-03"', filter), 'pass');
+});
+
+test('a value may be a JSON array or object', async () => {
+  const items = '[{"id": 9007199254740993, "tags": []}]';
+  assert.equal(await onValue(items, '== [{"tags": [], "id": 9007199254740993}] # a comment'), 'pass');
+  assert.equal(await onValue(items, '== [{"tags": [], "id": 9007199254740992}]'), 'fail');
+  assert.equal(await onValue(items, 'contains {"id": 9007199254740993, "tags": []}'), 'pass');
+  assert.equal(await onValue('{}', '!= {}'), 'fail');
+});
+
+test('jq reads JSON lines, and fails on an error in any of them', async () => {
+  const lines = '{"n": 1}\r\n\r\n{"n": 2}\n';
+  assert.equal(await verdict('jq ".n" == [1, 2]', lines), 'pass');
+  assert.equal(await verdict('jq "[., inputs] | length" == 2', lines), 'pass');
+  assert.match(await verdict('jq ".n" == 2', '[1]\n{"n": 2}'), /jq failed/);
+  assert.match(await verdict('jq ".n" == 1', '{"n": 1}\n{"n":'), /the body is not JSON/);
+});
+
 test('XPath reads HTML as people write it', async () => {
   const page =
     '<!doctype html><TITLE>Shop</title><table><tr><td class=a @click="x">1<td>&euro;2</table><ul><li>a<li>b</ul><script>if (a<b) {}</script><svg><path/></svg>';

@@ -1,13 +1,16 @@
+import { QUERY_ARGUMENTS } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
-import type { Body, Script } from '../../model/script.ts';
-import { literalTemplate, type Template } from '../../model/template.ts';
+import { OPTION_KINDS } from '../../model/options.ts';
+import type { Body, Entry, Script } from '../../model/script.ts';
+import { literalTemplate, literalText, type Template } from '../../model/template.ts';
 import { Cursor } from '../cursor.ts';
 import { readGraphQl } from '../graphql.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { barbDialect, findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
-import type { Draft } from './preamble.ts';
+import { DIRECTIVE_NAMES, type Draft } from './preamble.ts';
 
 const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
+const JSON_LINES_TYPE = /[nl]d-?json|json-?(?:l\b|lines|seq)|stream\+json/i;
 
 // Narrower than a placeholder, so that GraphQL's `{id}` draws no warning.
 const LIKELY_PLACEHOLDER = /\{([A-Z][A-Z\d_]*)(?::-[^{}\n]*)?\}|(?<=["=>]|": ?)\{+(\w[\w-]*)\}/;
@@ -16,16 +19,45 @@ function lineAt(body: Line, index: number): Line {
   return { text: body.text.slice(index).split('\n', 1)[0] ?? '', start: body.start + index };
 }
 
+const QUERY = `(?:${Object.keys(QUERY_ARGUMENTS).join('|')})\\b`;
+const OPTION = `(?:${[...DIRECTIVE_NAMES, ...Object.keys(OPTION_KINDS), 'variable'].join('|')})`;
+const STRAY_CHECK_OR_OPTION = new RegExp(
+  `#(?<=^[ \\t]*#)(?:\\? *${QUERY}|@${OPTION} *:)|^#(?:\\?[a-z]+\\d*[ =!<>"]|@[a-z.\\d-]+: )`,
+  'im',
+);
+
+/** barb sends these. A filter or a dependency is suspect on any line; what looks like a header, on the first. */
+const STRAY_FIRST_LINE = /#(?<=^\s*#)(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: )/;
+const STRAY_LATER_LINE = new RegExp(`^#(?:>.+\\.barb$|[\\w-]*(?:\\$\\$|\\$\\.|\\| ?\\.|\\?${QUERY}))`, 'm');
+
 /** A check that slid below the empty line would be sent or dropped, and the run would be green. */
 function findStrayLines(body: Line, { script }: Draft): void {
+  if (!body.text.includes('#')) return;
   const hint = 'The first empty line starts the body. Move this line above it.';
-  const ours = /^#(?:\?[a-z]+\d* |@[a-z.\d-]+: )/m.exec(body.text);
+  const ours = STRAY_CHECK_OR_OPTION.exec(body.text);
   if (ours) throw new Problem('this line is in the body', { span: spanOf(lineAt(body, ours.index)), hint });
-  const barbs = /^\s*(#(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: ))/.exec(body.text);
+  const barbs = STRAY_FIRST_LINE.exec(body.text) ?? STRAY_LATER_LINE.exec(body.text);
   if (barbs) {
-    const span = spanOf(lineAt(body, body.text.indexOf('#')));
-    warn(script, new Problem('this line is part of the body', { span, hint }));
+    warn(
+      script,
+      new Problem('this line is part of the body', { span: spanOf(lineAt(body, barbs.index)), hint }),
+    );
   }
+}
+
+function isJsonLines({ headers }: Entry): boolean {
+  return headers.some(
+    ({ name, value }) =>
+      literalText(name)?.toLowerCase() === 'content-type' &&
+      value.parts.some((part) => typeof part === 'string' && JSON_LINES_TYPE.test(part)),
+  );
+}
+
+/** JSON lines keep the line feed that ends the last one, since servers wait for it. */
+function withoutEnding({ text, start }: Line, entry: Entry): Line {
+  const trimmed = text.trimEnd();
+  const keepsLineFeed = trimmed !== '' && text.includes('\n', trimmed.length) && isJsonLines(entry);
+  return { text: keepsLineFeed ? `${trimmed}\n` : trimmed, start };
 }
 
 /** Braces are GraphQL's own, so nothing in a document is replaced. */
@@ -48,9 +80,10 @@ function readDocument(document: Line, script: Script): Template {
   return literalTemplate(document.text, span);
 }
 
-/** `body` is all that follows the empty line. */
-export function readBody(body: Line, draft: Draft): Body | undefined {
+/** `written` is all that follows the empty line. */
+export function readBody(written: Line, draft: Draft): Body | undefined {
   const { script, entry, bodyFile } = draft;
+  const body = withoutEnding(written, entry);
   const hasText = body.text.trim() !== '';
   if (hasText) findStrayLines(body, draft);
   const span = spanOf(body);

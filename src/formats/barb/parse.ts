@@ -3,8 +3,9 @@ import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
+import { doubtCheck, doubtOption } from '../advice.ts';
 import { finishFile, finishRequest } from '../directives/drafts.ts';
-import { spanOf, type Line } from '../line.ts';
+import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
 import { isComment, readPreambleLine, readRequestLine, type Draft } from './preamble.ts';
 
@@ -81,9 +82,13 @@ export function parseBarb(name: string, fileText: string): Script {
   const finished: Draft = draft;
   const { entry } = finished;
   attempt(() => {
-    entry.body = readBody({ text: text.slice(at).trimEnd(), start: at }, finished);
+    entry.body = readBody({ text: text.slice(at), start: at }, finished);
     finishRequest(finished);
   });
+  const predicates = entry.checks.filter((check) => check.kind === 'predicate');
+  for (const doubt of [...entry.options.map(doubtOption), ...predicates.map(doubtCheck)]) {
+    if (doubt) warn(script, doubt);
+  }
   entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
   script.entries = [entry];
   finishFile(finished);

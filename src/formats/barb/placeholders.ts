@@ -68,7 +68,10 @@ export function trackQuotes(
         if (quotes.includes(sign) || (sign === '(' && open.length > 0)) open.push(sign);
         else if (sign === ')') open.pop();
       } else if (sign === open.at(-1)) open.pop();
-      else if (sign === '\\' && part[++at] === '(') open.push('(');
+      else if (sign === '\\') {
+        at++;
+        if (part[at] === '(') open.push('(');
+      }
     }
   }
 }
@@ -106,7 +109,7 @@ export function barbDialect(script: Script): Dialect {
   return {
     script,
     escapable: '{',
-    hasJq: true,
+    extendsChecks: true,
     readPlaceholder: (cursor) => readPlaceholder(cursor, script, 'text'),
     readText: (line) => readValue(line, script),
     readJsonPath: (line) => readJsonPath(line, script),

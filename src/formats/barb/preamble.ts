@@ -16,7 +16,7 @@ import { barbDialect, findForeignPlaceholder, isVariableName, readText } from '.
 export type { Line };
 
 const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
-const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
+export const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
 
 /** What the preamble has said so far. */
 export interface Draft extends FileDraft, RequestDraft {

@@ -3,7 +3,7 @@ import { Problem } from '../../model/diagnostic.ts';
 import type { Entry, FileField, Script, TextField } from '../../model/script.ts';
 import type { Span } from '../../model/source.ts';
 import type { Template } from '../../model/template.ts';
-import { isGraphQlQuery } from '../graphql.ts';
+import { isGraphQlQuery, readsErrors } from '../graphql.ts';
 
 export interface FileDraft {
   script: Script;
@@ -40,6 +40,7 @@ export function finishRequest({ entry, ignored, form, graphql }: RequestDraft): 
       hint: 'Write it as the body of a POST: below an empty line in .barb, in a ```graphql block in .hurl.',
     });
   }
+  if (graphql && !entry.checks.some(readsErrors)) entry.checks.unshift({ kind: 'graphql', span: graphql });
 }
 
 export function finishFile({ script, isSafe }: FileDraft): void {

@@ -1,8 +1,8 @@
 // Tells our directives from the prose in a .hurl file's comments. Only what is surely ours can fail a file.
-import { distance } from 'fastest-levenshtein';
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName } from '../../model/options.ts';
 import type { Entry } from '../../model/script.ts';
+import { slipsBetween } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
 import { finishFile, finishRequest, type FileDraft, type RequestDraft } from '../directives/drafts.ts';
 import {
@@ -32,13 +32,6 @@ function splitComment(line: Line): Comment | undefined {
   return { name, hasAtSign: atSign !== '', hasColon: colon !== '', value: slice(line, start.length) };
 }
 
-const sortedLetters = (word: string): string => [...word].sort().join('');
-
-/** Stricter for short names, since `@name` and `@date` are two letters from `safe`. */
-function isMisspelling(word: string, name: string): boolean {
-  return distance(word, name) <= (name.length > 4 ? 2 : 1) || sortedLetters(word) === sortedLetters(name);
-}
-
 function isMeantAs(
   { name, hasAtSign, hasColon, value }: Comment,
   known: string,
@@ -49,7 +42,7 @@ function isMeantAs(
   // Any prose has the shape of tags.
   if (!hasAtSign) return word === known && hasColon && fits && known !== 'tags';
   const isBareSwitch = value.text === '' && shape.test('true');
-  return isMisspelling(word, known) && (hasColon || fits || isBareSwitch);
+  return slipsBetween(word, known) !== undefined && (hasColon || fits || isBareSwitch);
 }
 
 /** What to write, if this comment was probably meant to do something. */

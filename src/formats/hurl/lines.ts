@@ -53,7 +53,7 @@ export function hurlDialect(script: Script): Dialect {
   const dialect: Dialect = {
     script,
     escapable: '',
-    hasJq: false,
+    extendsChecks: false,
     readPlaceholder: (cursor) => readPlaceholder(cursor, script),
     readText: (line) => readCommentText(line, dialect),
     readJsonPath(line) {

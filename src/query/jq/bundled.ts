@@ -1,6 +1,6 @@
 import { loadJq, type Jq } from 'jq-wasm/inline';
 import { Problem } from '../../model/diagnostic.ts';
-import type { JqOutput } from './run.ts';
+import type { JqOutput } from './output.ts';
 import { withinTimeLimit } from '../time-limit.ts';
 
 let instance: Promise<Jq> | undefined;
@@ -18,8 +18,9 @@ async function loadQuietly(): Promise<Jq> {
 }
 
 async function soundInstance(): Promise<Jq> {
-  const jq = await (instance ??= loadQuietly());
-  return broken.has(jq) ? (instance = loadQuietly()) : jq;
+  instance ??= loadQuietly();
+  if (broken.has(await instance)) instance = loadQuietly();
+  return instance;
 }
 
 async function run(program: string, input: string): Promise<JqOutput> {

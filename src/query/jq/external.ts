@@ -3,7 +3,7 @@ import { Problem } from '../../model/diagnostic.ts';
 import { MAX_FILTER_MS } from '../../model/limits.ts';
 import { fileErrorReason } from '../../support/errors.ts';
 import { formatSize } from '../../support/units.ts';
-import type { JqOutput } from './run.ts';
+import type { JqOutput } from './output.ts';
 import { tookTooLong } from '../time-limit.ts';
 
 const MAX_OUTPUT_BYTES = 128 * 2 ** 20;

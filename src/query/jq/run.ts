@@ -3,12 +3,6 @@ import { numberFrom, type Value } from '../../model/value.ts';
 import { CUT_MARK } from '../../support/text.ts';
 import { checkDepth, parseWithNumbers } from '../json/document.ts';
 
-export interface JqOutput {
-  stdout: string;
-  stderr: string;
-  exitCode: number;
-}
-
 /**
  * Hides the environment and the module loader. Coming first, it also makes `import` and `include`,
  * which read files, syntax errors.
@@ -21,7 +15,8 @@ async function execute(program: string, input: string, jqPath: string | undefine
   const { stdout, stderr, exitCode } = jqPath
     ? await (await import('./external.ts')).runExternalJq(jqPath, PRELUDE + program, input)
     : await (await import('./bundled.ts')).runBundledJq(PRELUDE + program, input);
-  if (exitCode === 0) return stdout;
+  // With several inputs, the exit code tells only of the last.
+  if (exitCode === 0 && !/^jq: error/m.test(stderr)) return stdout;
   const reason = (stderr.split('\n').find((line) => line.startsWith('jq: ')) ?? stderr)
     .replace(/^jq: (?:error)?(?: \(at [^)]*\))?:? ?/, '')
     .replace(/ (?:\(Unix shell quoting issues\?\) )?at <top-level>.*/, '')

@@ -9,6 +9,11 @@ const INEXACT_NUMBER = /(?:^|[\s:,[])(?:-?\d+[.eE]|-?\d{16}|-0)/;
 
 export type Location = readonly (string | number)[];
 
+export interface Match {
+  value: Value;
+  location: Location;
+}
+
 /** The keys that a JSON Pointer names. */
 export function pointerSteps(pointer: string): string[] {
   return pointer
@@ -56,8 +61,11 @@ export class JsonDocument {
 
   /** The value found at this location of `root`, with its numbers' own digits. */
   async exact(found: Value, location: Location): Promise<Value> {
-    if (!holdsNumber(found) || !(this.hasInexactNumbers ??= INEXACT_NUMBER.test(this.text))) return found;
-    let value: Value | undefined = await (this.exactRoot ??= parseWithNumbers(this.text, numberFrom));
+    if (!holdsNumber(found)) return found;
+    this.hasInexactNumbers ??= INEXACT_NUMBER.test(this.text);
+    if (!this.hasInexactNumbers) return found;
+    this.exactRoot ??= parseWithNumbers(this.text, numberFrom);
+    let value: Value | undefined = await this.exactRoot;
     for (const step of location) value = (value as Record<string, Value> | undefined)?.[step];
     return value ?? found;
   }

@@ -3,13 +3,24 @@ import { JSONPath } from 'jsonpath-plus';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Value } from '../../model/value.ts';
 import { errorMessage } from '../../support/errors.ts';
-import { pointerSteps, type JsonDocument } from '../json/document.ts';
-import type { Match } from './select.ts';
+import { pointerSteps, type JsonDocument, type Match } from '../json/document.ts';
 import { withinTimeLimit } from '../time-limit.ts';
 
 interface Found {
   value: Value;
   pointer: string;
+}
+
+function evaluate(path: string, json: object, ignoreEvalErrors: boolean): Found[] {
+  try {
+    const options = { path, json, eval: 'safe', resultType: 'all', wrap: true, ignoreEvalErrors } as const;
+    return (JSONPath(options) as Found[] | undefined) ?? [];
+  } catch (error) {
+    // An item that lacks what the filter reads is no match. Any other error is a mistake in the path.
+    if (!ignoreEvalErrors && /Cannot read propert/.test(errorMessage(error)))
+      return evaluate(path, json, true);
+    throw new Problem(`the JSONPath failed: ${errorMessage(error)}`);
+  }
 }
 
 export function findOlder(document: JsonDocument, path: string): Promise<Match[]> {
@@ -20,16 +31,7 @@ export function findOlder(document: JsonDocument, path: string): Promise<Match[]
     });
   }
   return withinTimeLimit('the JSONPath', () => (): Match[] => {
-    try {
-      const json = document.root as object;
-      const found = JSONPath({ path, json, eval: 'safe', resultType: 'all', wrap: true }) as
-        Found[] | undefined;
-      return (found ?? []).map(({ value, pointer }) => ({
-        value,
-        location: pointerSteps(pointer),
-      }));
-    } catch (error) {
-      throw new Problem(`the JSONPath failed: ${errorMessage(error)}`);
-    }
+    const found = evaluate(path, document.root as object, false);
+    return found.map(({ value, pointer }) => ({ value, location: pointerSteps(pointer) }));
   });
 }

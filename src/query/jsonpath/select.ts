@@ -1,10 +1,6 @@
-import { isObject, type Value } from '../../model/value.ts';
-import type { JsonDocument, Location } from '../json/document.ts';
-
-export interface Match {
-  value: Value;
-  location: Location;
-}
+import { isObject, oneOrMany, type Found, type Value } from '../../model/value.ts';
+import type { JsonDocument, Match } from '../json/document.ts';
+import type { Scope } from '../scope.ts';
 
 const PLAIN_PATH = /^\$(?:\.[A-Za-z_]\w*|\[(?:0|[1-9]\d{0,8})\]){0,100}$/;
 
@@ -19,7 +15,11 @@ function followPlainPath(root: Value, path: string): Match[] {
   return value === undefined ? [] : [{ value, location }];
 }
 
-async function findMatches(document: JsonDocument, path: string, acceptsOlder: boolean): Promise<Match[]> {
+export async function findMatches(
+  document: JsonDocument,
+  path: string,
+  acceptsOlder: boolean,
+): Promise<Match[]> {
   const standard = PLAIN_PATH.test(path)
     ? followPlainPath(document.root, path)
     : await (await import('./standard.ts')).findStandard(document, path, acceptsOlder);
@@ -38,6 +38,11 @@ export async function selectJson(
     values.push(await document.exact(value, location));
   }
   return values;
+}
+
+export async function queryJson(document: JsonDocument, path: string, scope: Scope): Promise<Found> {
+  const values = await selectJson(document, path, scope.acceptsOlderJsonPath);
+  return scope.keepsJsonPathLists ? values : oneOrMany(values);
 }
 
 /** Throws if the path is valid in neither dialect. */

@@ -4,12 +4,12 @@ import { Problem } from '../../model/diagnostic.ts';
 import { MAX_JSON_DEPTH } from '../../model/limits.ts';
 import type { Value } from '../../model/value.ts';
 import { cached } from '../../support/lazy.ts';
-import { parseWithNumbers, type JsonDocument } from '../json/document.ts';
-import type { Match } from './select.ts';
+import { parseWithNumbers, type JsonDocument, type Match } from '../json/document.ts';
 import { withinTimeLimit } from '../time-limit.ts';
 
-const environment = new JSONPathEnvironment({ maxRecursionDepth: MAX_JSON_DEPTH + 2 });
-const compiled = new Map<string, JSONPathQuery | JSONPathError>();
+const standard = new JSONPathEnvironment({ maxRecursionDepth: MAX_JSON_DEPTH + 2 });
+type Compiled = JSONPathQuery | JSONPathError;
+const compiled = new Map<JSONPathEnvironment, Map<string, Compiled>>();
 
 /** Rewrites the numbers that match, leaving the path's strings alone. */
 function replaceNumbers(path: string, number: RegExp, rewrite: (text: string) => string): string {
@@ -24,8 +24,9 @@ function withoutLeadingZeros(path: string): string {
   );
 }
 
-function tryCompile(path: string): JSONPathQuery | JSONPathError {
-  return cached(compiled, path, () => {
+function tryCompile(path: string, environment: JSONPathEnvironment): Compiled {
+  const known = cached(compiled, environment, () => new Map<string, Compiled>());
+  return cached(known, path, () => {
     try {
       return environment.compile(withoutLeadingZeros(path));
     } catch (error) {
@@ -44,13 +45,24 @@ function standardLookAlike(path: string): string {
     .replace(/\.(?:'[^']*'|[\p{L}\p{N}_@$:-]+)/gu, '.a');
 }
 
+function hintFor(path: string, reason: string): string {
+  if (!path.startsWith('$')) return 'A path starts with $.';
+  if (reason.startsWith('the pattern')) return "Write it in quotes, as in match(@.name, '[a-z]+').";
+  return "A name with signs in it is written $['a b'].";
+}
+
 /** Undefined for a path that only the older dialect has. Throws for one that is valid in neither. */
-export function compile(path: string, acceptsOlder: boolean): JSONPathQuery | undefined {
-  const query = tryCompile(path);
+export function compile(
+  path: string,
+  acceptsOlder: boolean,
+  environment: JSONPathEnvironment = standard,
+): JSONPathQuery | undefined {
+  const query = tryCompile(path, environment);
   if (!(query instanceof JSONPathError)) return query;
-  if (acceptsOlder && !(tryCompile(standardLookAlike(path)) instanceof JSONPathError)) return undefined;
+  if (acceptsOlder && !(tryCompile(standardLookAlike(path), environment) instanceof JSONPathError))
+    return undefined;
   throw new Problem(`this is not a valid JSONPath: ${query.message.replace(/ \('.*$/s, '')}`, {
-    hint: path.startsWith('$') ? "A name with signs in it is written $['a b']." : 'A path starts with $.',
+    hint: hintFor(path, query.message),
   });
 }
 
@@ -60,7 +72,10 @@ const LONG_INTEGER = /(?<![\w.])-?\d{16,}(?![\w.])/g;
  * Filters compare doubles, in which neighbouring 64-bit ids are equal. So each long integer of the
  * document and the path gets a double of its own, in the same order.
  */
-async function separateLongIntegers(document: JsonDocument, path: string): Promise<[Value, string]> {
+async function separateLongIntegers(
+  document: JsonDocument,
+  path: string,
+): Promise<{ root: Value; path: string }> {
   const integers = new Set(`${document.text} ${path}`.match(LONG_INTEGER)?.map(BigInt));
   const standIns = new Map<string, number>();
   let previous = -Infinity;
@@ -70,7 +85,10 @@ async function separateLongIntegers(document: JsonDocument, path: string): Promi
     standIns.set(String(integer), previous);
   }
   const root = await parseWithNumbers(document.text, (digits) => standIns.get(digits) ?? Number(digits));
-  return [root, replaceNumbers(path, LONG_INTEGER, (digits) => String(standIns.get(digits) ?? digits))];
+  return {
+    root,
+    path: replaceNumbers(path, LONG_INTEGER, (digits) => String(standIns.get(digits) ?? digits)),
+  };
 }
 
 /** Guarding costs more than a small query takes, so it is skipped where the work has a low bound. */
@@ -84,10 +102,14 @@ export async function findStandard(
   path: string,
   acceptsOlder: boolean,
 ): Promise<Match[] | undefined> {
-  if (!compile(path, acceptsOlder)) return undefined;
+  const usesHurlPatterns = !acceptsOlder && /match|search/.test(path);
+  const environment = usesHurlPatterns ? (await import('./patterns.ts')).hurlEnvironment : standard;
+  if (!compile(path, acceptsOlder, environment)) return undefined;
   const comparesLong = path.includes('?') && /\d{16}/.test(document.text);
-  const [root, finalPath] = comparesLong ? await separateLongIntegers(document, path) : [document.root, path];
-  const query = compile(finalPath, false);
+  const { root, path: finalPath } = comparesLong
+    ? await separateLongIntegers(document, path)
+    : { root: document.root, path };
+  const query = compile(finalPath, false, environment);
   // Lazily, because the eager query overflows the stack on a list of some 100,000 items.
   const find = (): Match[] => [...(query?.lazyQuery(root as JSONValue) ?? [])] as Match[];
   return mayRunLong(path, document.text.length) ? withinTimeLimit('the JSONPath', () => find) : find();

@@ -1,0 +1,5 @@
+export interface JqOutput {
+  stdout: string;
+  stderr: string;
+  exitCode: number;
+}

@@ -1,0 +1,186 @@
+// The lines that both formats share, from their text to the model.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { parseBarb } from '../../src/formats/barb/parse.ts';
+import { parseHurl } from '../../src/formats/hurl/parse.ts';
+
+const barb = (...lines) => parseBarb('a.barb', ['#POST^http://localhost', ...lines].join('\n'));
+const hurl = (...lines) => parseHurl('a.hurl', lines.join('\n'));
+const REQUEST = 'POST http://localhost';
+const written = (template) => template?.parts.map((part) => (part.name ? `<${part.name}>` : part)).join('');
+const said = ({ diagnostics }) =>
+  diagnostics
+    .map(({ severity, line, message, hint }) => `${severity} ${line} ${message}. ${hint}`)
+    .join('\n');
+
+test('both formats read the same lines', () => {
+  const lines = [
+    'tags: smoke, slow',
+    'tags: smoke',
+    'safe: true',
+    'cleanup: true',
+    'each: PAGE in /, "a, b", ""',
+    'events: 3',
+    'openapi: false',
+    'schema: api.yaml#/components/schemas/Order',
+  ];
+  for (const script of [
+    barb(...lines.map((line) => `#@${line}`)),
+    hurl(...lines.map((line) => `# @${line}`), REQUEST),
+  ]) {
+    const [{ isRead, events, isExemptFromOpenApi, checks }] = script.entries;
+    assert.equal(said(script), '');
+    assert.deepEqual(
+      [script.tags, script.cleanup, script.each.values],
+      [['smoke', 'slow'], true, ['/', 'a, b', '']],
+    );
+    assert.deepEqual([isRead, events, isExemptFromOpenApi], [true, 3, true]);
+    assert.equal(checks[0].path, 'api.yaml#/components/schemas/Order');
+  }
+});
+
+test('a comment holds for the request below it, and is refused anywhere else', () => {
+  const { entries } = hurl(REQUEST, 'HTTP 200', '# @events: 2', '', REQUEST, REQUEST);
+  assert.deepEqual(
+    entries.map(({ events }) => events),
+    [undefined, 2, undefined],
+  );
+  assert.match(
+    said(hurl(REQUEST, '# @expect: a.json', 'HTTP 200', REQUEST)),
+    /^error 2 @expect is inside a request/,
+  );
+  assert.match(said(hurl(REQUEST, 'HTTP 200', '# @schema: a.json')), /^error 3 @schema has no request below/);
+});
+
+test('prose never fails a .hurl file, and a near miss is a warning', () => {
+  for (const prose of [
+    '@ignore this for now',
+    '@schema',
+    '@name: login',
+    '@see: the wiki',
+    'tags: none',
+    '@expect a 404',
+  ]) {
+    assert.equal(said(hurl(`# ${prose}`, REQUEST)), '', prose);
+  }
+  const misses = {
+    '@shema: x.json': '@schema: x.json',
+    '@schema x.json': '@schema: x.json',
+    'needs: login.hurl': '@needs: path',
+    '@tag: smoke': '@tags: smoke',
+    '@safe: yes': '@safe: true',
+    '@cleanup': '@cleanup: true',
+    '@clean-up: true': '@cleanup: true',
+    '@ignore: flaky': '@ignore: $..updatedAt',
+    '@share_header: A: b': '@share-header: A: b',
+    '@retry: 3': '[Options]',
+  };
+  for (const [miss, advice] of Object.entries(misses)) {
+    const text = said(hurl(`# ${miss}`, REQUEST));
+    assert.ok(text.startsWith('warning 1 ') && text.includes(advice), `${miss}: ${text}`);
+  }
+});
+
+test('a shared header takes placeholders, and single braces in .hurl get a warning', () => {
+  const copied = hurl('# @share-header: Authorization: Bearer {TOKEN} {{b}}', REQUEST);
+  assert.equal(written(copied.sharedHeaders[0].value), 'Bearer <TOKEN> <b>');
+  assert.match(said(copied), /^warning 1 .*Write \{\{TOKEN\}\}/);
+  assert.deepEqual(
+    barb('#@share-header: A: {TOKEN}').uses.map(({ name }) => name),
+    ['TOKEN'],
+  );
+});
+
+test('form fields are read as curl reads -F', () => {
+  const script = barb(
+    '#@form: a=x;y {A}',
+    '#@form: b="@x\\";type=y"',
+    '#@form: c=@img\\a b.png;type=text/plain;charset=utf-8;filename="b;c"',
+    '#@form: d=<{F}',
+  );
+  const fields = script.entries[0].body.fields.map(({ value, path, contentType, filename, isText }) => [
+    ...[value, path, contentType, filename].map(written),
+    isText,
+  ]);
+  assert.deepEqual(fields, [
+    ['x;y <A>', undefined, undefined, undefined, undefined],
+    ['@x";type=y', undefined, undefined, undefined, undefined],
+    [undefined, 'img/a b.png', 'text/plain;charset=utf-8', 'b;c', false],
+    [undefined, '<F>', undefined, undefined, true],
+  ]);
+  assert.deepEqual(
+    script.embedded.map(({ text }) => text),
+    ['img/a b.png'],
+  );
+});
+
+test('only what is surely a GraphQL query counts as a read', () => {
+  const documents = {
+    '{ a }': true,
+    '# mutation\nquery A { a(text: "mutation { b }") { ...F } } fragment F on T { mutation }': true,
+    'mutation { a }': false,
+    'subscription { a }': false,
+    'query A { a } mutation B { b }': false,
+    'query { a': false,
+    'red shoes': false,
+  };
+  for (const [query, isRead] of Object.entries(documents)) {
+    const json = JSON.stringify({ query, variables: {} });
+    const scripts = [
+      barb('#@graphql: true', '', query),
+      barb('', json),
+      hurl(REQUEST, json),
+      hurl(REQUEST, '```graphql', query, '```'),
+    ];
+    assert.deepEqual(
+      scripts.map(({ entries }) => entries[0].isRead),
+      Array(4).fill(isRead),
+      query,
+    );
+  }
+  const doubtful = [
+    barb('', '{"query": "{ a }", "delete": true}'),
+    barb('', '{"query": "{\\"state\\": 1}"}'),
+    barb('#@template: true', '', '{"query": "{KIND} { a }"}'),
+    barb('#@safe: false', '', '{"query": "{ a }"}'),
+  ];
+  for (const { entries, source } of doubtful) assert.equal(entries[0].isRead, false, source.text);
+});
+
+test('a mistake says what to write', () => {
+  const mistakes = [
+    [['#@events: 0'], /^error 2 events takes a whole number/],
+    [['#@tags: !slow'], /^error 2 a tag cannot start with !/],
+    [['#@each: PAGE in'], /^error 2 PAGE has no values/],
+    [['#@ignore: $.a'], /^error 2 there is no comparison/],
+    [['#@form: a'], /^error 2 form takes name=value/],
+    [['#@form: a=b', '', 'text'], /^error 2 .*both a body and form fields/],
+    [['#@graphql: true'], /^error 2 .*no GraphQL document/],
+    [['#@graphql: true', '', '{"query": "{a}"}'], /^error 4 this is JSON/],
+    [['#@graphql: true', '', '{ a(id: "{ID}") {id} }'], /^warning 4 \{ID\} is not replaced/],
+    [['#@retries: 3'], /Did you mean retry\?$/],
+    [['#@timeout: 3s'], /Did you mean max-time\?$/],
+    [['#@option: value'], /own name in place of "option", as in retry: 3$/],
+    [['#@option: delay=2s'], /as in delay: 2s$/],
+    [['#@retry-interval: 2'], /^warning 2 .*milliseconds. Write 2s/],
+    [['#@max-time: 30'], /^warning 2 .*Write 30s/],
+    [['#@retry-interval: 500', '#@delay: 2ms'], /^$/],
+    [['#?duration < 2'], /^warning 2 .*write 2000/],
+    [['#?duration < 500ms'], /^error 2 .*Write 500:/],
+    [['#?duration < 1.5s'], /Write 1500:/],
+    [['#?status == 2xx'], />= 200 and < 300/],
+    [['#?jsonpath "$.a" length == 2'], /Did you mean count\?/],
+    [['#N?jsonpath "$.a" size'], /Did you mean count\?/],
+    [['#?jq ".missing" exists'], /^warning 2 .*!= null/],
+    [['#?jq ".a[] | select(.b)" exists'], /^$/],
+    [['', '{}', '#?status==201'], /^error 4 this line is in the body/],
+    [['', '{}', '  #? jsonpath"$.a" exists'], /^error 4 this line is in the body/],
+    [['', '{}', '#@Retry:3'], /^error 4 this line is in the body/],
+    [['', '{}', '#ID$$.id'], /^warning 4 this line is part of the body/],
+    [['', 'text', '#hash: tag', '#?'], /^$/],
+  ];
+  for (const [lines, pattern] of mistakes) assert.match(said(barb(...lines)), pattern, lines.join('\n'));
+  const asserting = (line) => said(hurl(REQUEST, 'HTTP 200', '[Asserts]', line));
+  assert.match(asserting('jq ".a" == 1'), /in \.barb only/);
+  assert.match(asserting('jsonpath "$.a" == [1]'), /in \.barb only/);
+});
