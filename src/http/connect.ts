@@ -1,6 +1,6 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup as lookUp } from 'node:dns/promises';
-import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import { isIP, Socket, type LookupFunction } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { Problem } from '../model/diagnostic.ts';
 import { headerValue, type Certificate, type Timings } from '../model/exchange.ts';
@@ -22,12 +22,17 @@ import {
   type Route,
 } from './route.ts';
 import { examinePeer, startTls, trustAdvice, type TlsChoices } from './tls.ts';
+import { UploadSocket } from './upload-socket.ts';
 
 export interface OpenSocket {
   socket: Socket;
   ip: string | undefined;
   certificate?: Certificate;
   timings: Pick<Timings, 'lookup' | 'connect' | 'tls'>;
+}
+
+export interface Choices extends TlsChoices {
+  isUpload: boolean;
 }
 
 /** Node gives each address 250 ms, which a distant server can miss. */
@@ -56,7 +61,7 @@ class Connector {
 
   constructor(
     private readonly route: Route,
-    private readonly choices: TlsChoices,
+    private readonly choices: Choices,
     private readonly deadline: Deadline,
   ) {}
 
@@ -116,16 +121,18 @@ class Connector {
     };
     const { host, port } = endpoint;
     const selection = { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS };
-    const socket = path ? connect({ path }) : connect({ host, port, lookup, noDelay: true, ...selection });
+    const socket = this.choices.isUpload ? new UploadSocket() : new Socket();
+    socket.setNoDelay().connect(path ? { path } : { host, port, lookup, ...selection });
     const place = path ?? `${endpoint === this.route.proxy ? 'the proxy ' : ''}${placeOf(endpoint)}`;
     await this.wait(socket, 'connect', `connecting to ${place}`, (error) => connectFault(error, place));
     return socket;
   }
 
-  private async secure(plain: Socket, endpoint: Endpoint): Promise<TLSSocket> {
+  private async secure(below: Socket, endpoint: Endpoint): Promise<TLSSocket> {
     const { options, origin } = this.route;
     const { cacert, insecure } = options;
     const { machine } = this.choices;
+    const plain = below instanceof UploadSocket ? below.asStream() : below;
     const socket =
       endpoint === origin
         ? startTls(plain, endpoint, options, this.choices)
@@ -164,6 +171,6 @@ class Connector {
   }
 }
 
-export function openSocket(route: Route, choices: TlsChoices, deadline: Deadline): Promise<OpenSocket> {
+export function openSocket(route: Route, choices: Choices, deadline: Deadline): Promise<OpenSocket> {
   return new Connector(route, choices, deadline).open();
 }

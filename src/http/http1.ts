@@ -24,7 +24,10 @@ export class Http1Channel implements Channel {
   private readonly client: Client;
   private readonly wire: Wire;
 
-  constructor(socket: Socket, origin: string) {
+  constructor(
+    private readonly socket: Socket,
+    origin: string,
+  ) {
     const wire = new Wire(socket);
     // undici listens for errors only while the stream is its own.
     this.wire = wire.on('error', () => undefined);
@@ -45,7 +48,7 @@ export class Http1Channel implements Channel {
   }
 
   get isSending(): boolean {
-    return this.wire.writableLength > 0;
+    return this.socket.writableLength > 0;
   }
 
   close(): void {
@@ -64,11 +67,7 @@ export class Http1Channel implements Channel {
         wasWritten = true;
         wire.begin(requestHead(hop, options['http1.0'] ? '1.0' : '1.1'));
       },
-      onResponseStart: (flow, status) => {
-        // As in curl, a refusal ends the upload. NTLM's 401 does not: the handshake needs its connection.
-        if (status >= 300 && !(status === 401 && options.ntlm)) wire.stopSending();
-        onHead(flow);
-      },
+      onResponseStart: onHead,
       onResponseData: (_, chunk) => transfer.onData(chunk),
       onResponseEnd: () => transfer.onComplete(),
       onRequestUpgrade: (flow) => {

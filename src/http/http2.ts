@@ -17,6 +17,7 @@ import type { Channel, Silence, Transfer } from './transfer.ts';
 
 const { NGHTTP2_FLAG_END_STREAM, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
   constants;
+const SLICE_BYTES = 2 ** 16;
 const NOT_IN_HTTP2 = /^(?:(?:proxy-)?connection|keep-alive|transfer-encoding|upgrade|http2-settings|expect)$/;
 
 function requestHeaders({ method, target, headers }: Hop): OutgoingHttpHeaders {
@@ -30,6 +31,11 @@ function requestHeaders({ method, target, headers }: Hop): OutgoingHttpHeaders {
   return fields;
 }
 
+/** Node counts a queued write against the session's memory, and past that limit refuses the response. */
+function* inSlices(body: Buffer): Generator<Buffer> {
+  for (let at = 0; at < body.length; at += SLICE_BYTES) yield body.subarray(at, at + SLICE_BYTES);
+}
+
 function responseHead(fields: IncomingHttpHeaders, raw: string[]): ResponseHead {
   const headers = raw.flatMap((name, index) =>
     index % 2 === 1 || name.startsWith(':') ? [] : [{ name, value: raw[index + 1] ?? '' }],
@@ -38,9 +44,8 @@ function responseHead(fields: IncomingHttpHeaders, raw: string[]): ResponseHead 
 }
 
 export class Http2Channel implements Channel {
-  /** An upload that the server has lost interest in does not hold up the next stream. */
-  readonly isSending: boolean = false;
   private readonly session: ClientHttp2Session;
+  private latest: ClientHttp2Stream | undefined;
   private goaway: { code: number; lastStreamId: number } | undefined;
 
   constructor(socket: Socket, origin: string) {
@@ -60,23 +65,31 @@ export class Http2Channel implements Channel {
     return !this.session.closed && !this.session.destroyed;
   }
 
+  get isSending(): boolean {
+    return this.latest?.writable ?? false;
+  }
+
   close(): void {
     this.session.destroy();
   }
 
   dispatch(transfer: Transfer): void {
     const { hop, pacedBody } = transfer;
+    const upload = hop.body?.length ? Readable.from(pacedBody ?? inSlices(hop.body)) : undefined;
     let stream: ClientHttp2Stream;
     try {
-      stream = this.session.request(requestHeaders(hop), { endStream: !hop.body?.length });
+      stream = this.session.request(requestHeaders(hop), { endStream: !upload });
     } catch (error) {
       return transfer.onError(error, 'unsent');
     }
+    this.latest = stream;
     let hasHead = false;
     let bytesLeft = NaN;
     stream.on('response', (fields: IncomingHttpHeaders, flags: number, raw: string[]) => {
       const head = responseHead(fields, raw);
       hasHead = true;
+      // As in curl, a refusal ends the upload.
+      if (head.status >= 300) upload?.unpipe(stream);
       bytesLeft = flags & NGHTTP2_FLAG_END_STREAM ? 0 : Number(headerValue(head.headers, 'content-length'));
       transfer.onHead(head, stream);
     });
@@ -93,8 +106,7 @@ export class Http2Channel implements Channel {
       transfer.onError(error ?? closed, this.silenceOf(stream, hop));
     };
     stream.on('error', end).on('end', end).on('close', end);
-    if (pacedBody) Readable.from(pacedBody).pipe(stream);
-    else if (hop.body?.length) stream.end(hop.body);
+    upload?.pipe(stream);
   }
 
   private silenceOf({ id = Infinity, rstCode }: ClientHttp2Stream, { method }: Hop): Silence {

@@ -3,7 +3,7 @@ import type { Call, Header } from '../model/exchange.ts';
 import { isRead } from '../model/script.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
-import { openSocket, type OpenSocket } from './connect.ts';
+import { openSocket, type Choices, type OpenSocket } from './connect.ts';
 import type { Deadline } from './deadline.ts';
 import { Untrusted } from './faults.ts';
 import { headersToText, toText } from './header-bytes.ts';
@@ -11,6 +11,7 @@ import { Http1Channel } from './http1.ts';
 import type { ClientSettings, Hop, TransportProblem } from './request.ts';
 import { isTunnelled, type Route } from './route.ts';
 import { Transfer, Unanswered, type Channel, type Received } from './transfer.ts';
+import { isUpload } from './upload-socket.ts';
 
 const REUSED = { lookup: 0, connect: 0, tls: 0 };
 const RECENT_MS = 1000;
@@ -69,7 +70,7 @@ export class Pool {
   async send(hop: Hop, route: Route, deadline: Deadline): Promise<Answer> {
     const start = networkNow();
     const idle = cached(this.idle, route.key, (): Connection[] => []);
-    let connection = this.takeIdle(idle, hop.method) ?? (await this.connect(route, hop.url.origin, deadline));
+    let connection = this.takeIdle(idle, hop) ?? (await this.connect(hop, route, deadline));
     for (let tries = 1; ; tries++) {
       const wasSent = deadline.sent;
       try {
@@ -86,7 +87,7 @@ export class Pool {
         if (error.silence === 'needs HTTP/1.1') this.http1Routes.add(route.key);
         if (tries === MOST_TRIES || !mayTryAgain(error, connection, hop.method)) throw error.problem;
       }
-      connection = await this.connect(route, hop.url.origin, deadline);
+      connection = await this.connect(hop, route, deadline);
     }
   }
 
@@ -95,7 +96,7 @@ export class Pool {
     this.idle.clear();
   }
 
-  private takeIdle(idle: Connection[], method: string): Connection | undefined {
+  private takeIdle(idle: Connection[], hop: Hop): Connection | undefined {
     let connection = idle.pop();
     while (connection && !connection.channel.isOpen) {
       connection.channel.close();
@@ -104,34 +105,40 @@ export class Pool {
     if (!connection || this.purpose === 'handshake') return connection;
     // A write gets no second try, so it takes only a connection that the server has just shown it keeps alive.
     const isProven = connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS;
-    if (!connection.channel.isSending && (isRead(method) || isProven)) return connection;
+    // An upload needs a socket of its own kind.
+    const fits = !isUpload(hop) && !connection.channel.isSending;
+    if (fits && (isRead(hop.method) || isProven)) return connection;
     connection.channel.close();
     return undefined;
   }
 
-  private async connect(route: Route, origin: string, deadline: Deadline): Promise<Connection> {
+  private async connect(hop: Hop, route: Route, deadline: Deadline): Promise<Connection> {
     const { options } = route;
     // NTLM signs in a connection, which HTTP/2 does not allow.
     const needsHttp1 =
       options['http1.0'] || options['http1.1'] || options.ntlm || this.http1Routes.has(route.key);
-    const open = await this.open(route, !needsHttp1, deadline);
+    const open = await this.open(route, { offersHttp2: !needsHttp1, isUpload: isUpload(hop) }, deadline);
     const reachesServer = !route.proxy || isTunnelled(route);
     const isHttp2 = route.origin.secure
       ? (open.socket as TLSSocket).alpnProtocol === 'h2'
       : options['http2-prior-knowledge'] && reachesServer && !needsHttp1;
     const Kind = isHttp2 ? (await import('./http2.ts')).Http2Channel : Http1Channel;
-    return { ...open, channel: new Kind(open.socket, origin), uses: 0, idleSince: 0 };
+    return { ...open, channel: new Kind(open.socket, hop.url.origin), uses: 0, idleSince: 0 };
   }
 
   /** The machine's authorities are slow to load, so they are added only once Node's own have fallen short. */
-  private async open(route: Route, offersHttp2: boolean, deadline: Deadline): Promise<OpenSocket> {
+  private async open(
+    route: Route,
+    choices: Omit<Choices, 'machine'>,
+    deadline: Deadline,
+  ): Promise<OpenSocket> {
     const machine = this.trustsMachine ? this.settings.environment : undefined;
     try {
-      return await openSocket(route, { offersHttp2, machine }, deadline);
+      return await openSocket(route, { ...choices, machine }, deadline);
     } catch (error) {
       if (!(error instanceof Untrusted) || machine || route.options.cacert) throw error;
       this.trustsMachine = true;
-      return this.open(route, offersHttp2, deadline);
+      return this.open(route, choices, deadline);
     }
   }
 }

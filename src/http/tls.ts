@@ -1,7 +1,8 @@
 import { createHash, createPublicKey, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { isIP, type Socket } from 'node:net';
+import { isIP } from 'node:net';
 import { basename } from 'node:path';
+import type { Duplex } from 'node:stream';
 import {
   checkServerIdentity,
   connect,
@@ -105,7 +106,7 @@ export function trustAdvice(cacert: string | undefined, machine: Environment | u
 }
 
 export function startTls(
-  socket: Socket,
+  socket: Duplex,
   { host }: Endpoint,
   options: RequestOptions,
   { offersHttp2, machine }: TlsChoices,

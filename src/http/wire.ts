@@ -11,7 +11,6 @@ import { endOfHead, framingOf, parseHead, strictHead } from './head.ts';
 import { TransportProblem, type ResponseHead } from './request.ts';
 
 const NOTHING: Buffer = Buffer.alloc(0);
-const SLICE_BYTES = 2 ** 16;
 
 export class Wire extends Duplex {
   /** The head of the response to the latest request, once it has arrived. */
@@ -23,7 +22,6 @@ export class Wire extends Duplex {
   /** The start of a response's head, for as long as one is awaited. */
   private pending: Buffer | undefined;
   private chunkLines: ChunkLines | undefined;
-  private discardsWrites: boolean = false;
 
   constructor(private readonly socket: Socket) {
     super();
@@ -34,7 +32,7 @@ export class Wire extends Duplex {
   }
 
   get isOpen(): boolean {
-    return !this.destroyed && !this.discardsWrites && this.socket.writable;
+    return !this.destroyed && this.socket.writable;
   }
 
   /** Starts an exchange, in which this head is sent in place of undici's. */
@@ -46,13 +44,10 @@ export class Wire extends Duplex {
     this.chunkLines = undefined;
   }
 
-  /** Gives up what is left of the request's body, and with it any further use of the connection. */
-  stopSending(): void {
-    this.discardsWrites ||= this.writableLength > 0;
-  }
-
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
-    this.send(Buffer.concat(writes.flatMap(({ chunk }) => this.withOwnHead(chunk))), done);
+    // The body is in memory as a whole, so there is no need to wait for the socket.
+    if (this.isOpen) this.socket.write(Buffer.concat(writes.flatMap(({ chunk }) => this.withOwnHead(chunk))));
+    done();
   }
 
   override _read(): void {
@@ -73,20 +68,6 @@ export class Wire extends Duplex {
     const pieces = [this.ownHead, written.subarray(end)];
     this.ownHead = undefined;
     return pieces;
-  }
-
-  /**
-   * Node drops what a socket has not yet read once a write to it fails. A large body therefore goes in slices,
-   * with a turn of the event loop after each, in which a refusal is read.
-   */
-  private send(bytes: Buffer, done: () => void): void {
-    if (!this.isOpen) return done();
-    if (bytes.length <= SLICE_BYTES) {
-      this.socket.write(bytes);
-      return done();
-    }
-    const sendRest = (): void => this.send(bytes.subarray(SLICE_BYTES), done);
-    this.socket.write(bytes.subarray(0, SLICE_BYTES), () => setImmediate(sendRest));
   }
 
   private receive(bytes: Buffer): void {

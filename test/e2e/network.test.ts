@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { execFile } from 'node:child_process';
 import { createSecureServer } from 'node:http2';
+import { createServer } from 'node:net';
 import { test } from 'node:test';
-import { promisify } from 'node:util';
+import { createServer as createTlsServer } from 'node:tls';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+import { curl } from '../support/curl.ts';
 import { assertEach, failing, isWindows, passing } from '../support/run.ts';
-import { reply, serve, serveRaw, silence } from '../support/server.ts';
+import { listen, reply, serve, serveRaw, silence } from '../support/server.ts';
 import { authority, identity, lockKey, serveTls } from '../support/tls.ts';
 
 const OK = 'HTTP/1.1 200 OK\r\n';
@@ -14,6 +15,8 @@ const encoded = (name, bytes) =>
     Buffer.from(`${OK}Content-Encoding: ${name}\r\nContent-Length: ${bytes.length}\r\n\r\n`),
     bytes,
   ]);
+const CHUNKED = `${OK}Transfer-Encoding: chunked\r\n\r\n`;
+const inOneChunk = (bytes) => `${bytes.length.toString(16)}\r\n${bytes.toString('latin1')}\r\n0\r\n\r\n`;
 
 const FAULTS = {
   'reset before the response': [
@@ -51,6 +54,15 @@ const FAULTS = {
   'a bad chunk': [
     (socket) => socket.end(`${OK}Transfer-Encoding: chunked\r\n\r\nzz\r\n`),
     /invalid response/,
+  ],
+  'a chunk that is longer than its size': [
+    (socket) => socket.end(`${CHUNKED}2\r\nabc\r\n0\r\n\r\n`),
+    /invalid response/,
+  ],
+  'a damaged transfer coding': [
+    (socket) =>
+      socket.end(`${OK}Transfer-Encoding: gzip, chunked\r\n\r\n${inOneChunk(Buffer.from('hello'))}`),
+    /the gzip body is damaged/,
   ],
   'damaged gzip': [
     (socket) => socket.end(encoded('gzip', gzipSync('hello hello').subarray(0, 14))),
@@ -95,6 +107,14 @@ const QUIRKS = {
   'Content-Length twice': `${OK}Content-Length: 5\r\nContent-Length: 5\r\n\r\nhello`,
   'both chunks and Content-Length': `${OK}Content-Length: 99\r\nTransfer-Encoding: chunked\r\n\r\n5\r\nhello\r\n0\r\n\r\n`,
   'chunk extensions and trailers': `${OK}Transfer-Encoding: chunked\r\n\r\n5;a=b\r\nhello\r\n0\r\nX-Sum: 1\r\n\r\n`,
+  'a space in a chunk extension': `${CHUNKED}5; a=b\r\nhello\r\n0\r\n\r\n`,
+  'padded chunk sizes': `${CHUNKED}0002  \r\nhe\r\n3\t\r\nllo\r\n000 \r\n\r\n`,
+  'chunks with bare line feeds': `${CHUNKED}2\nhe\n3\nllo\n0\n\n`,
+  'an odd trailer': `${CHUNKED}5\r\nhello\r\n0\r\nX Sum : 1\r\nContent-Length: 9\r\n\r\n`,
+  'gzip as a transfer coding': `${OK}Transfer-Encoding: gzip, chunked\r\n\r\n${inOneChunk(gzipSync('hello'))}`,
+  'transfer codings on two lines': `${OK}Transfer-Encoding: deflate\r\nTransfer-Encoding: Chunked\r\n\r\n${inOneChunk(deflateSync('hello'))}`,
+  'a transfer coding without chunks': `${OK}Transfer-Encoding: gzip\r\n\r\n${gzipSync('hello').toString('latin1')}`,
+  'the transfer coding identity': `${OK}Transfer-Encoding: identity\r\nContent-Length: 5\r\n\r\nhello`,
   'bytes past Content-Length': `${OK}Content-Length: 5\r\n\r\nhello and more`,
   'a 90 KB header': `${OK}X-Policy: ${'x'.repeat(90_000)}\r\nContent-Length: 5\r\n\r\nhello`,
   gzip: encoded('GZIP', gzipSync('hello')),
@@ -106,7 +126,7 @@ const QUIRKS = {
 for (const [name, response] of Object.entries(QUIRKS)) {
   test(`reads what curl reads: ${name}`, async (t) => {
     const api = await serveRaw(t, (socket) => socket.end(Buffer.from(response, 'latin1')));
-    const { stdout } = await promisify(execFile)('curl', ['-sS', '--noproxy', '*', '--compressed', api.url]);
+    const stdout = await curl(['--compressed', api.url]);
     const run = await passing({ 'a.barb': [`#GET^${api.url}`, '#BODY?body'] });
     assert.deepEqual([run.outputs.BODY, stdout], ['hello', 'hello']);
   });
@@ -118,7 +138,7 @@ test('brotli, a response that arrives byte by byte, an empty 204, and a 101', as
     '/none': reply(204, '', { 'Content-Encoding': 'gzip' }),
   });
   const slow = await serveRaw(t, (socket) =>
-    [...`${OK}Content-Length: 2\r\n\r\nhi`].forEach((byte, index) =>
+    [...`${CHUNKED}2; a=b\r\nhi\n0\r\n\r\n`].forEach((byte, index) =>
       setTimeout(() => socket.setNoDelay().write(byte), 2 * index),
     ),
   );
@@ -239,6 +259,74 @@ test('a server that refuses a large upload early is heard', async (t) => {
     'a.barb': [`#POST^${api.url}`, '#@body-file: big.bin', '#STATUS?status', '#?status == 413'],
   });
   assert.equal(run.outputs.STATUS, '413');
+});
+
+// Windows discards what a socket has not read when the reset comes.
+test(
+  'a server that hangs up on a large upload is heard, with or without TLS',
+  { skip: isWindows },
+  async (t) => {
+    let refusals = 0;
+    const refuse = (socket) => {
+      socket
+        .on('error', () => {})
+        .once('data', () => {
+          refusals++;
+          socket.pause().write('HTTP/1.1 413 Too Large\r\nContent-Length: 0\r\n\r\n', () => socket.destroy());
+        });
+    };
+    const servers = { http: createServer(refuse), https: createTlsServer(identity(), refuse) };
+    const files = { 'big.bin': Buffer.alloc(20e6) };
+    for (const [scheme, server] of Object.entries(servers)) {
+      const url = `${scheme}://127.0.0.1:${await listen(
+        t,
+        server.on('connection', (socket) => socket.setNoDelay()),
+      )}`;
+      files[`${scheme}.barb`] = [`#POST^${url}`, '#@body-file: big.bin', '#@repeat: 10', '#?status == 413'];
+    }
+    await passing(files, { cacert: authority });
+    assert.equal(refusals, 20);
+  },
+);
+
+const requestLines = ({ received }) => received.splice(0).map((text) => text.split('\r\n')[0]);
+
+test('a URL is sent as curl sends it, from a file or a redirect', async (t) => {
+  const api = await serveRaw(t, (socket, text) => {
+    const head = text.startsWith('GET /from/')
+      ? `HTTP/1.1 302 Found\r\nLocation: ../to/a"b?q='x'#part\r\n`
+      : OK;
+    socket.write(`${head}Content-Length: 0\r\n\r\n`);
+  });
+  const paths = [
+    "/a?$filter=name%20eq%20'x'",
+    '/a<b>"c"`^|?d=<"e">[]',
+    '/a/./b/../%2fc%zz//d?',
+    '//a',
+    '?a=/../b',
+    '/from/here',
+  ];
+  await passing(Object.fromEntries(paths.map((path, index) => [`${index}.barb`, `#GET^${api.url}${path}`])), {
+    jobs: 1,
+  });
+  const ours = requestLines(api);
+  await curl(['--location', ...paths.map((path) => api.url + path)]);
+  assert.deepEqual(ours, requestLines(api));
+});
+
+test('header bytes go back as they came, whatever their charset', async (t) => {
+  const utf8 = Buffer.from('voilà').toString('latin1');
+  const cookies = `Set-Cookie: a=${utf8}\r\nSet-Cookie: b=caf\xe9\r\n`;
+  const api = await serveRaw(t, (socket, text) => {
+    const head = text.startsWith('GET / ')
+      ? `HTTP/1.1 302 Trouv\xe9\r\nLocation: /${utf8}/caf\xe9\r\n${cookies}`
+      : `HTTP/1.1 200 Tr\xe8s bien\r\nX-A: ${utf8}\r\nX-B: caf\xe9\r\n`;
+    socket.write(`${head}Content-Length: 0\r\n\r\n`, 'latin1');
+  });
+  const run = await passing({ 'a.barb': [`#GET^${api.url}/`, '#A?header "X-A"', '#B?header "X-B"'] });
+  assert.deepEqual(run.captures, { A: 'voilà', B: 'café' });
+  assert.match(api.received[1], /^GET \/voil%C3%A0\/caf%E9 /);
+  assert.ok(api.received[1].includes(`Cookie: b=caf\xe9; a=${utf8}\r\n`), api.received[1]);
 });
 
 test("a client certificate's path and password are each taken whole", async (t) => {

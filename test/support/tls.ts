@@ -9,7 +9,7 @@ const newKey = () =>
 const [authorityKey, leafKey] = [newKey(), newKey()];
 let serial = 10;
 
-function issue(name, key, extensions, daysLeft = 30) {
+function issue(name, key, extensions, daysLeft = 30, issuer = { name: 'Test CA', key: authorityKey }) {
   const { n, e } = forge.pki.privateKeyFromPem(key);
   const certificate = forge.pki.createCertificate();
   certificate.publicKey = forge.pki.setRsaPublicKey(n, e);
@@ -17,9 +17,9 @@ function issue(name, key, extensions, daysLeft = 30) {
   certificate.validity.notBefore = new Date(Date.now() - 10 * DAY);
   certificate.validity.notAfter = new Date(Date.now() + daysLeft * DAY);
   certificate.setSubject([{ name: 'commonName', value: name }]);
-  certificate.setIssuer([{ name: 'commonName', value: 'Test CA' }]);
+  certificate.setIssuer([{ name: 'commonName', value: issuer.name }]);
   certificate.setExtensions(extensions);
-  certificate.sign(forge.pki.privateKeyFromPem(authorityKey), forge.md.sha256.create());
+  certificate.sign(forge.pki.privateKeyFromPem(issuer.key), forge.md.sha256.create());
   return forge.pki.certificateToPem(certificate);
 }
 
@@ -41,4 +41,23 @@ export function serveTls(t, routes = {}, options = {}, create = createServer) {
     scheme: 'https',
     create: (handler) => create({ ...identity(), ...options }, handler),
   });
+}
+
+/** A server's identity, issued by an authority that `authority` has issued in turn. */
+export function chainedIdentity() {
+  const issuer = { name: 'Test Intermediate', key: newKey() };
+  const altNames = [{ type: 7, ip: '127.0.0.1' }];
+  return {
+    key: leafKey,
+    cert: issue('127.0.0.1', leafKey, [{ name: 'subjectAltName', altNames }], 30, issuer),
+    intermediate: issue(issuer.name, issuer.key, [{ name: 'basicConstraints', cA: true }]),
+  };
+}
+
+export function asPfx({ key, cert }, password) {
+  const { pki, pkcs12, asn1 } = forge;
+  const bundle = pkcs12.toPkcs12Asn1(pki.privateKeyFromPem(key), pki.certificateFromPem(cert), password, {
+    algorithm: '3des',
+  });
+  return Buffer.from(asn1.toDer(bundle).getBytes(), 'latin1');
 }

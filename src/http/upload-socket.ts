@@ -1,0 +1,34 @@
+import { Socket } from 'node:net';
+import { Duplex } from 'node:stream';
+import { errorCode } from '../support/errors.ts';
+import type { Hop } from './request.ts';
+
+type Done = (error?: Error | null) => void;
+
+/** A smaller body is written at once, before the server can have answered. */
+const UPLOAD_BYTES = 2 ** 16;
+
+export const isUpload = ({ body }: Hop): boolean => (body?.length ?? 0) > UPLOAD_BYTES;
+
+function forgivingHangUp(done: Done): Done {
+  return (error) => done(/^(?:EPIPE|ECONNRESET)$/.test(errorCode(error)) ? null : error);
+}
+
+/**
+ * A server may refuse a large body and hang up while it is being sent. An ordinary socket is destroyed by the
+ * write that then fails, with the refusal unread. This one goes on reading, and learns of the end that way.
+ */
+export class UploadSocket extends Socket {
+  override _write(chunk: Buffer, encoding: BufferEncoding, done: Done): void {
+    super._write(chunk, encoding, forgivingHangUp(done));
+  }
+
+  override _writev(chunks: { chunk: Buffer; encoding: BufferEncoding }[], done: Done): void {
+    super._writev?.(chunks, forgivingHangUp(done));
+  }
+
+  /** For TLS, which would take over a socket's descriptor, but writes to any other stream. */
+  asStream(): Duplex {
+    return Duplex.from({ readable: this, writable: this });
+  }
+}
