@@ -2,6 +2,7 @@
 import { Problem } from '../../model/diagnostic.ts';
 import type { Span } from '../../model/source.ts';
 import { namesASecret } from '../../secrets/names.ts';
+import { findShapes } from '../../secrets/text/shapes.ts';
 import { endOfJsonValue, startsLikeJson } from '../../support/json-text.ts';
 import { percentDecode, splitOnce } from '../../support/text.ts';
 import { hasMarks, withoutMarks, type Placeholders } from './placeholders.ts';
@@ -11,8 +12,9 @@ const MAY_HOLD_A_SECRET =
   /(?<!idempotency.?|public.?|websocket.?)key$|(?:^|[\W_])(?:sig|code)$|signature|[cx]srf|bypass/i;
 const SCHEME =
   /^(?:basic|bearer|token|digest|oauth|negotiate|ntlm|bot|key|api-?key|ssws|dpop|jwt|aws4-[\w-]+) +/i;
-const SHAPES =
-  /\beyJ[\w-]{7,}\.[\w-]{2,}\.[\w-]*|\b(?:[sr]k_(?:live|test)_|sk-|gh[pousr]_|github_pat_|glpat-|xox[a-z]-|AIza|npm_)[\w-]{16,}|(?<=\/bot)\d+:[\w-]{30,}|(?<=\/(?:services\/T\w{1,20}\/B\w{1,20}|api\/webhooks\/\d{1,25})\/)[\w-]{16,}/g;
+/** Keys that requests carry and responses seldom do, so a run does not look for them. */
+const MORE_SHAPES =
+  /\b(?:sk-|AIza)[\w-]{20,}|(?<=\/bot)\d+:[\w-]{30,}|(?<=\/(?:services\/T\w{1,20}\/B\w{1,20}|api\/webhooks\/\d{1,25})\/)[\w-]{16,}/g;
 const USER_IN_URL = /(?<=\w:\/\/)[^\s/?#"]+(?=@)/g;
 
 /** Each has a name and then a value, which ends the match. */
@@ -131,9 +133,21 @@ export class Credentials {
         );
       });
     }
-    return hidden
-      .replace(USER_IN_URL, (user) => (user.includes(':') ? this.inUser(user, `the URL in ${place}`) : user))
-      .replace(SHAPES, (token) => placeholders.credential('TOKEN', token, `the token in ${place}`));
+    return this.byShape(hidden, place).replace(MORE_SHAPES, (token) =>
+      placeholders.credential('TOKEN', token, `the token in ${place}`),
+    );
+  }
+
+  private byShape(text: string, place: string): string {
+    let hidden = '';
+    let done = 0;
+    for (const { name, start, end } of findShapes(text).sort((one, other) => one.start - other.start)) {
+      if (start < done) continue;
+      const meaning = `the ${name.toLowerCase().replace('_', ' ')} in ${place}`;
+      hidden += text.slice(done, start) + this.placeholders.credential(name, text.slice(start, end), meaning);
+      done = end;
+    }
+    return hidden + text.slice(done);
   }
 
   /** Under a key that names a secret, every value is one. */
