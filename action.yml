@@ -8,15 +8,20 @@ inputs:
   files:
     description: Glob patterns, one a line. `!` excludes. A folder means its `.barb` and `.hurl` files.
     default: '**/*.barb'
+  tags:
+    description: Run the files that have any of these tags, and none of those that start with `!`.
+  read-only:
+    description: Skip the files that write, and those that need them.
+    default: 'false'
   working-directory:
     description: The base of all relative paths.
-    default: .
+    default: '.'
   variables:
     description: '`NAME=value` lines.'
   secrets:
     description: '`NAME=value` lines whose values are always hidden.'
   env-file:
-    description: A file of variables, which must exist. Without this input, `.env` is read if it is there.
+    description: Files of variables, one a line, which must exist. A later one wins. Without this input, `.env` is read if it is there.
   headers:
     description: '`Name: value` lines for every request, placeholders allowed. Dropped on a redirect to another origin.'
   mask:
@@ -47,7 +52,7 @@ inputs:
     description: How long to poll `wait-for`.
     default: 2m
   jobs:
-    description: How many files may run side by side.
+    description: How many cases may run side by side.
     default: '8'
   parallel-writes:
     description: Let files that write overlap with others too.
@@ -61,11 +66,31 @@ inputs:
   cacert:
     description: The certificate authorities to trust in place of the usual ones, as a path or PEM text.
   cert:
-    description: A client certificate, as a path or PEM text. For a locked key, put a colon and its password after the path.
+    description: A client certificate, as a path or PEM text. For a locked key or a `.pfx`, put a colon and its password after the path.
   key:
     description: The client certificate's key, as a path or PEM text.
   jq-path:
     description: Use this jq program in place of the bundled one.
+  openapi:
+    description: 'Hold every response against this OpenAPI document: a path or a URL, placeholders allowed.'
+  openapi-base:
+    description: Where the operations live. Without this input, `{BASE_URL}`, else `{DEPLOYMENT_URL}`.
+  openapi-check:
+    description: 'What a response that departs from the document is: an `error` or a `warning`. `off` measures coverage alone.'
+    default: error
+  min-coverage:
+    description: Fail below this percentage of operations.
+    default: '0'
+  openapi-smoke:
+    description: Also request each GET that no file covered. Then the default `files` may match nothing.
+    default: 'false'
+  openapi-needs:
+    description: A file that those requests need, such as the login.
+  openapi-exclude:
+    description: Path patterns, tags or operation ids, one a line, left out of those requests and of coverage.
+  verbose:
+    description: Log every hop with its headers and bodies, redacted. On by itself when the job has debug logging.
+    default: 'false'
   summary:
     description: '`full`, `failures` (bodies of failures only), `table` (no bodies) or `off`.'
     default: full
@@ -89,7 +114,7 @@ inputs:
   report-html:
     description: Write an HTML report to this file.
   shard:
-    description: This matrix job's share of the files, such as `2/4`.
+    description: This matrix job's share of the cases, such as `2/4`.
   merge-reports:
     description: Patterns of the shards' JSON reports. Sends nothing, and reports them as one run.
 
@@ -97,11 +122,13 @@ outputs:
   barb-result:
     description: '`success` or `failure`.'
   barb-passed:
-    description: The number of files that passed.
+    description: The number of cases that passed.
   barb-failed:
-    description: The number of files that failed.
+    description: The number of cases that failed.
   barb-skipped:
-    description: The number of files that were skipped.
+    description: The number of cases that were skipped.
+  barb-coverage:
+    description: With `openapi`, the percentage of operations that were covered, rounded down.
   barb-captures:
     description: Every capture, as one JSON object of strings.
 

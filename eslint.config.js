@@ -8,17 +8,30 @@ const LAYERS = {
   model: ['support'],
   secrets: ['support', 'model'],
   formats: ['support', 'model'],
-  plan: ['support', 'model'],
+  plan: ['support', 'model', 'secrets'],
   query: ['support', 'model', 'files'],
   http: ['support', 'model'],
   tables: ['support', 'model'],
   openapi: ['support', 'model', 'formats', 'files', 'query'],
-  files: ['support', 'model', 'formats', 'tables'],
+  files: ['support', 'model', 'formats', 'tables', 'secrets'],
   settings: ['support', 'model', 'secrets', 'formats', 'files'],
-  run: ['support', 'model', 'secrets', 'formats', 'files', 'plan', 'query', 'http'],
+  run: ['support', 'model', 'secrets', 'formats', 'files', 'plan', 'query', 'http', 'openapi'],
   report: ['support', 'model', 'secrets'],
-  action: ['support', 'model', 'secrets', 'files', 'settings', 'run', 'report'],
-  cli: ['support', 'model', 'secrets', 'formats', 'files', 'settings', 'query', 'run', 'report'],
+  suite: ['support', 'model', 'secrets', 'files', 'settings', 'plan', 'query', 'http', 'run', 'report'],
+  action: ['support', 'model', 'secrets', 'files', 'settings', 'run', 'report', 'suite'],
+  cli: [
+    'support',
+    'model',
+    'secrets',
+    'formats',
+    'files',
+    'settings',
+    'plan',
+    'query',
+    'run',
+    'report',
+    'suite',
+  ],
 };
 const PURE = ['model', 'secrets', 'formats', 'plan'];
 const PRINTING = ['action', 'cli', 'support'];
@@ -27,7 +40,7 @@ function layerRules([layer, allowed]) {
   const others = Object.keys(LAYERS).filter((name) => name !== layer && !allowed.includes(name));
   const bans = [
     [`^(\\.\\.\\x2f)+(${others.join('|')})\\x2f`, `${layer}/ may import only: ${allowed.join(', ')}`],
-    layer !== 'action' && ['^@actions', 'Only action/ imports the toolkit.'],
+    layer !== 'action' && ['^@actions.(?!glob)', 'Only action/ imports the toolkit.'],
     layer !== 'http' && ['^undici', 'Only http/ imports undici.'],
     PURE.includes(layer) && ['^node:', `${layer}/ does no I/O.`],
   ].filter(Boolean);

@@ -1,11 +1,11 @@
 import { Problem } from '../model/diagnostic.ts';
 import { succeeded } from '../model/result.ts';
-import { renderMarkdown } from '../report/markdown.ts';
+import { renderMarkdown } from '../report/markdown/render.ts';
 import type { RedactedRun } from '../report/redact.ts';
 import type { Inputs } from '../settings/inputs.ts';
 import { digest } from '../support/builtins.ts';
 import { escapeMarkup } from '../support/text.ts';
-import { filesUrl } from './event.ts';
+import { urlOfFile } from './event.ts';
 import { explainApiError, GitHub } from './github.ts';
 
 /** GitHub allows 65,536 characters; the rest is for the marker and the footer. */
@@ -60,7 +60,7 @@ export async function comment(
     const table = renderMarkdown(run, {
       bodies: 'none',
       maxBytes: MAX_COMMENT_BYTES,
-      filesUrl: filesUrl(),
+      urlOf: urlOfFile,
       outputNames: [],
     });
     await github.saveComment(pullRequest, existing, `${marker}\n${table}\n${footer()}`);

@@ -1,17 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { Problem } from '../model/diagnostic.ts';
-import type { Settings } from '../model/settings.ts';
+import type { Assignment } from '../model/settings.ts';
 import type { Inputs } from '../settings/inputs.ts';
+import { percentEncode } from '../support/text.ts';
 
 interface DeploymentEvent {
   deployment_status?: { state?: string; environment_url?: string; target_url?: string };
 }
 
-/** Offers the deployed address as `DEPLOYMENT_URL`. Reads the event itself, to spare every run Octokit. */
-export function addDeploymentUrl({ environment, variables }: Settings, inputs: Inputs): void {
-  const { GITHUB_EVENT_NAME: event, GITHUB_EVENT_PATH: path } = environment;
+/** The deployed address as `DEPLOYMENT_URL`. Reads the event itself, to spare every run Octokit. */
+export function deploymentVariables(inputs: Inputs): Assignment[] {
+  const { GITHUB_EVENT_NAME: event, GITHUB_EVENT_PATH: path } = process.env;
   const name = 'DEPLOYMENT_URL';
-  if (event !== 'deployment_status' || !path) return;
+  if (event !== 'deployment_status' || !path) return [];
   const { state, environment_url, target_url } =
     (JSON.parse(readFileSync(path, 'utf8')) as DeploymentEvent).deployment_status ?? {};
   const address = environment_url || target_url;
@@ -21,16 +22,16 @@ export function addDeploymentUrl({ environment, variables }: Settings, inputs: I
     inputs.warn(new Problem(`the deployment's state is ${state}, not success`, { hint }));
   } else if (!address) inputs.warn(new Problem(`this deployment has no address, so ${name} is not set`));
   // Without its last slash, so that {DEPLOYMENT_URL}/health is right on every host.
-  if (address && !variables.has(name) && !environment[name])
-    variables.set(name, { name, value: address.replace(/\/$/, ''), quoted: true });
+  return address ? [{ name, value: address.replace(/\/$/, ''), quoted: true }] : [];
 }
 
-/** The start of a link to a file at this commit. */
-export function filesUrl(): string | undefined {
+/** A link to a file at this commit, if the repository has it. */
+export function urlOfFile(file: string): string | undefined {
   const {
     GITHUB_SERVER_URL: server = 'https://github.com',
     GITHUB_REPOSITORY: repository,
     GITHUB_SHA: commit,
   } = process.env;
-  return repository && commit ? `${server}/${repository}/blob/${commit}/` : undefined;
+  if (!repository || !commit || /^(?:\.\.|\/|\w:)/.test(file)) return undefined;
+  return `${server}/${repository}/blob/${commit}/${percentEncode(file, /[^\w.~/-]+/g)}`;
 }

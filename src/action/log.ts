@@ -3,6 +3,7 @@ import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { allDiagnostics } from '../model/result.ts';
 import { inert, inertLine } from '../report/plain-text.ts';
 import type { Redacted, RedactedRun } from '../report/redact.ts';
+import type { VerboseSection } from '../suite/verbose.ts';
 
 /** The runner keeps this many errors, and as many warnings, of a step. */
 const MOST_ANNOTATIONS = 10;
@@ -22,16 +23,30 @@ export class Log {
   flush(): void {
     clearTimeout(this.timer);
     if (this.lines.length > 0) core.info(this.lines.join('\n'));
-    [this.lines, this.timer] = [[], undefined];
+    this.lines = [];
+    this.timer = undefined;
   }
 }
 
 export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): void {
-  const { message, expected, actual, hint, file, line, column, length = 1 } = diagnostic;
+  const {
+    message,
+    row,
+    expected,
+    actual,
+    differences = [],
+    hint,
+    file,
+    line,
+    column,
+    length = 1,
+  } = diagnostic;
   const lines = [
     message,
+    row !== undefined && `row: ${row}`,
     expected !== undefined && `expected: ${expected}`,
     actual !== undefined && `${expected === undefined ? 'found' : 'actual'}: ${actual}`,
+    ...differences,
     hint,
     more > 0 && `(And ${more} more: see the log and the summary.)`,
   ];
@@ -45,7 +60,16 @@ export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): vo
   (isError(diagnostic) ? core.error : core.warning)(inert(lines.filter(Boolean).join('\n')), place);
 }
 
+export function printVerbose(sections: Redacted<VerboseSection[]>): void {
+  for (const { title, text } of sections) {
+    core.startGroup(inertLine(title));
+    core.info(inert(text));
+    core.endGroup();
+  }
+}
+
 export function annotateRun(run: RedactedRun): void {
+  for (const notice of run.notices ?? []) core.notice(inertLine(notice));
   for (const severity of ['error', 'warning']) {
     const ofSeverity = (diagnostics: Diagnostic[]): Diagnostic[] =>
       diagnostics.filter((each) => each.severity === severity);

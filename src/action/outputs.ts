@@ -1,4 +1,5 @@
 import * as core from '@actions/core';
+import { coveragePercent } from '../model/coverage.ts';
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { countVerdicts, succeeded, type RunResult } from '../model/result.ts';
 
@@ -17,7 +18,7 @@ export function collectOutputs(captures: [string, string][], exportsEnvironment:
   for (const [name, value] of captures) {
     const key = name.toLowerCase();
     const rival = latest.get(key)?.[0] ?? name;
-    if (/^barb-(?:result|passed|failed|skipped|captures)$/.test(key) || /[\r\n=]|<</.test(name)) {
+    if (/^barb-(?:result|passed|failed|skipped|captures|coverage)$/.test(key) || /[\r\n=]|<</.test(name)) {
       problems.set(`the capture ${name} cannot be an output`, 'Give it another name.');
       continue;
     }
@@ -46,6 +47,7 @@ export function writeOutputs(values: Map<string, string>, run: RunResult, export
   core.setOutput('barb-result', succeeded(run) ? 'success' : 'failure');
   for (const [verdict, count] of Object.entries(countVerdicts(run)))
     core.setOutput(`barb-${verdict}`, String(count));
+  if (run.coverage) core.setOutput('barb-coverage', String(coveragePercent(run.coverage)));
   // As strings: fromJSON would round a long number.
   core.setOutput('barb-captures', JSON.stringify(Object.fromEntries(values)));
 }

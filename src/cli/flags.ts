@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import { Problem } from '../model/diagnostic.ts';
-import { didYouMean, parseBoolean } from '../support/text.ts';
+import { parseBoolean } from '../support/text.ts';
+import { suggestFlag } from './suggest.ts';
 
 export interface Flag {
   short?: string;
@@ -48,8 +49,7 @@ export class FlagValues {
 }
 
 export function unknownFlag(written: string, table: FlagTable): Problem {
-  const names = Object.keys(table).map((name) => `--${name}`);
-  return new Problem(`${written} is not a flag`, { hint: didYouMean(written, names) ?? 'See --help.' });
+  return new Problem(`${written} is not a flag`, { hint: suggestFlag(written, table) });
 }
 
 /** Adds the command line's flags to `values`, and returns its other arguments. */

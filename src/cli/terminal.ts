@@ -2,7 +2,7 @@ import { createColors } from 'picocolors';
 import { isError, type Diagnostic, type Stage } from '../model/diagnostic.ts';
 import { renderDiagnostic, type Palette } from '../report/diagnostics.ts';
 import type { Redacted } from '../report/redact.ts';
-import { cancellationSignal } from '../run/cancellation.ts';
+import { cancellationSignal } from '../run/schedule/cancellation.ts';
 import type { JsonPainter, JsonToken } from '../support/json-text.ts';
 
 const EXIT_CODES: Record<Stage, number> = { usage: 1, plan: 2, runtime: 3, check: 4 };
@@ -54,18 +54,20 @@ export function printDiagnostics(diagnostics: Redacted<Diagnostic[]>, palette: P
 export class ProgressLine {
   private done: number = 0;
 
-  constructor(
-    private readonly total: number,
-    private readonly isShown: boolean,
-  ) {
+  private total: number = 0;
+
+  constructor(private readonly isShown: boolean) {}
+
+  start(total: number): void {
+    this.total = total;
     this.draw();
   }
 
   /** Lets `print` write whole lines above the count. */
-  above(print: () => void, finishedFiles: number = 0): void {
+  above(print: () => void, finishedCases: number = 0): void {
     this.clear();
     print();
-    this.done += finishedFiles;
+    this.done += finishedCases;
     this.draw();
   }
 
@@ -75,6 +77,6 @@ export class ProgressLine {
 
   private draw(): void {
     if (this.isShown && this.done < this.total)
-      process.stderr.write(`Running: ${this.done} of ${this.total} files done`);
+      process.stderr.write(`Running: ${this.done} of ${this.total} done`);
   }
 }

@@ -1,18 +1,19 @@
-// Reads the selected files and everything that they need.
+// Reads request files and everything that they need.
 import { isUtf8 } from 'node:buffer';
 import { readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { BARB_RULES, parseBarb } from '../formats/barb/parse.ts';
-import { diagnose, isError, Problem, warning } from '../model/diagnostic.ts';
+import { diagnose, Problem, warning } from '../model/diagnostic.ts';
+import type { Draft } from '../model/plan.ts';
 import { emptyScript, type Need, type Script } from '../model/script.ts';
 import type { Settings } from '../model/settings.ts';
 import { Source } from '../model/source.ts';
-import type { Step } from '../model/step.ts';
 import { decodeFile } from '../support/charset.ts';
 import { cached } from '../support/lazy.ts';
 import { didYouMean } from '../support/text.ts';
 import { checkFileCount, realPathOf, statOf, type FoundFile } from './find.ts';
 import { displayName, encodingWarnings, readSmallFile } from './read.ts';
+import type { Rows } from './rows.ts';
 
 export interface Selection extends FoundFile {
   /** Shown in place of the path from the display root. */
@@ -29,42 +30,52 @@ function suggestNeighbour(path: string): string | undefined {
     : undefined;
 }
 
-class Loader {
-  private readonly steps = new Map<string, Step>();
+/** Reads each file once, by whatever path it is reached. */
+export class Loader {
+  private readonly drafts = new Map<string, Draft>();
   private readonly realPaths = new Map<string, string | undefined>();
-  private readonly folders = new Map<string, string>();
-  private readonly unlinked: Step[] = [];
 
   constructor(private readonly settings: Settings) {}
 
-  async loadAll(files: Selection[]): Promise<Step[]> {
-    const selected: Step[] = [];
-    for (const file of files) {
-      const known = this.steps.get(file.realPath);
-      if (!known) selected.push(await this.load(file, true));
-      else if (this.settings.runsFilesAsListed) selected.push({ ...known });
-    }
-    // The list grows as dependencies are found.
-    for (const step of this.unlinked) {
-      for (const need of step.script.needs) await this.link(step, need);
-    }
-    return selected;
+  has({ realPath }: FoundFile): boolean {
+    return this.drafts.has(realPath);
   }
 
-  private async load(file: Selection, selected: boolean): Promise<Step> {
-    checkFileCount(this.steps.size + 1);
+  /** The files in their order, linked to the drafts that they need. */
+  async load(files: Selection[], selected: boolean): Promise<Draft[]> {
+    const unlinked: Draft[] = [];
+    const drafts: Draft[] = [];
+    for (const file of files) {
+      const known = this.drafts.get(file.realPath);
+      const draft = known ?? (await this.read(file, selected));
+      if (!known) unlinked.push(draft);
+      drafts.push(known && this.settings.runsFilesAsListed ? { ...known } : draft);
+    }
+    // The list grows as dependencies are found.
+    for (const draft of unlinked) await this.link(draft, unlinked);
+    return drafts;
+  }
+
+  private async read(file: Selection, selected: boolean): Promise<Draft> {
+    checkFileCount(this.drafts.size + 1);
     const script = await this.parse(file);
+    const { name } = script.source;
     const folder = dirname(file.realPath);
-    const step = {
+    const rows: Rows = script.each
+      ? (await import('./rows.ts')).readRows(script, script.each, folder, this.settings.displayRoot)
+      : { diagnostics: [] };
+    const draft: Draft = {
       script,
-      folder: cached(this.folders, folder, () => folder),
+      file: name,
+      folder,
       selected,
       needs: [],
-      diagnostics: script.diagnostics,
+      variants: rows.variants ?? [{ id: name, title: name }],
+      table: rows.table,
+      diagnostics: [...script.diagnostics, ...rows.diagnostics],
     };
-    this.steps.set(file.realPath, step);
-    this.unlinked.push(step);
-    return step;
+    this.drafts.set(file.realPath, draft);
+    return draft;
   }
 
   private async parse(file: Selection): Promise<Script> {
@@ -87,37 +98,37 @@ class Loader {
     return script;
   }
 
-  private async link(step: Step, { path: written, span, onlyIfSelected }: Need): Promise<void> {
-    const { source } = step.script;
-    if (onlyIfSelected && !step.selected) {
+  private async link(draft: Draft, unlinked: Draft[]): Promise<void> {
+    const linked = new Set<Draft>();
+    for (const need of draft.script.needs) {
+      const realPath = this.locate(draft, need);
+      if (realPath === undefined) continue;
+      const known = this.drafts.get(realPath);
+      const needed = known ?? (await this.read({ path: realPath, realPath }, false));
+      if (!known) unlinked.push(needed);
+      if (!linked.has(needed)) draft.needs.push({ draft: needed, span: need.span });
+      linked.add(needed);
+    }
+  }
+
+  /** Undefined, with the reason added to the draft's diagnostics, if the need does not count. */
+  private locate(draft: Draft, { path: written, span, onlyIfSelected }: Need): string | undefined {
+    const { folder, script, diagnostics } = draft;
+    if (onlyIfSelected && !draft.selected) {
+      const message = "this file runs as a dependency, and a dependency's own #> is ignored";
       const hint = `To run it, write #@needs: ${written}`;
-      const problem = new Problem("this file runs as a dependency, and a dependency's own #> is ignored", {
-        span,
-        hint,
-      });
-      step.diagnostics.push(warning(problem, 'plan', source));
-      return;
+      diagnostics.push(warning(new Problem(message, { span, hint }), 'plan', script.source));
+      return undefined;
     }
-    const realPath = cached(this.realPaths, `${step.folder}\0${written}`, () => {
-      const path = resolve(step.folder, written);
-      return statOf(path)?.isFile() ? realPathOf(path) : undefined;
-    });
-    if (realPath === undefined) {
-      const hint =
-        suggestNeighbour(resolve(step.folder, written)) ?? "The path starts at this file's folder.";
-      step.diagnostics.push(
-        diagnose(new Problem(`there is no file ${written}`, { span, hint }), 'plan', source),
-      );
-      return;
-    }
-    const needed = this.steps.get(realPath) ?? (await this.load({ path: realPath, realPath }, false));
-    if (!step.needs.some((link) => link.step === needed)) step.needs.push({ step: needed, span });
+    const path = resolve(folder, written);
+    const realPath = cached(this.realPaths, path, () =>
+      statOf(path)?.isFile() ? realPathOf(path) : undefined,
+    );
+    if (realPath !== undefined) return realPath;
+    const hint = suggestNeighbour(path) ?? "The path starts at this file's folder.";
+    diagnostics.push(
+      diagnose(new Problem(`there is no file ${written}`, { span, hint }), 'plan', script.source),
+    );
+    return undefined;
   }
 }
-
-/** The selected files as steps, in their order, linked to the steps that they need. */
-export function loadSteps(files: Selection[], settings: Settings): Promise<Step[]> {
-  return new Loader(settings).loadAll(files);
-}
-
-export const hasErrors = (step: Step): boolean => step.diagnostics.some(isError);

@@ -12,6 +12,10 @@ export interface Diagnostic {
   file?: string;
   line?: number;
   column?: number;
+  /** The line of a table that the case's values come from, as `file:line`. */
+  row?: string;
+  /** Which of the case's requests it is about, from 0. */
+  request?: number;
   /** How many characters, from `column`, are at fault. */
   length?: number;
   /** The text of that line. */
@@ -74,8 +78,8 @@ export function diagnose(error: unknown, stage: Stage, source?: Source, fallback
   return { ...diagnostic, line, column, length, source: shortened(lineText) };
 }
 
-export function warning(problem: Problem, stage: Stage, source?: Source): Diagnostic {
-  return { ...diagnose(problem, stage, source), severity: 'warning' };
+export function warning(problem: Problem, stage: Stage, source?: Source, fallback?: Span): Diagnostic {
+  return { ...diagnose(problem, stage, source, fallback), severity: 'warning' };
 }
 
 export const isError = (diagnostic: Diagnostic): boolean => diagnostic.severity === 'error';

@@ -1,9 +1,14 @@
 // The JSON report is these types written out: docs/reports.md describes them, and a change here that an
 // older report does not satisfy needs a new format version.
-import { isError, type Diagnostic } from './diagnostic.ts';
+import { coverageFaults, type Coverage } from './coverage.ts';
+import { diagnose, isError, Problem, type Diagnostic } from './diagnostic.ts';
 import type { Header, Timings } from './exchange.ts';
 
 export type Verdict = 'passed' | 'failed' | 'skipped';
+
+/** Why a case is in the run. A login is a dependency even if it was selected. */
+export const ROLES = ['test', 'dependency', 'cleanup', 'needed-by-cleanup'] as const;
+export type Role = (typeof ROLES)[number];
 
 export interface ResponseResult {
   status: number;
@@ -16,12 +21,17 @@ export interface ResponseResult {
   timings?: Timings;
 }
 
-export interface RequestResult {
+export interface RequestLine {
   line: number;
   method: string;
   url: string;
+}
+
+export interface RequestResult extends RequestLine {
   /** Where redirects ended. */
   finalUrl?: string;
+  /** The status of each redirect. */
+  redirects?: number[];
   verdict: 'passed' | 'failed';
   attempts: number;
   /** Milliseconds since 1970, of the last attempt. */
@@ -37,16 +47,23 @@ export interface RequestResult {
   curl?: string;
 }
 
-export interface FileResult {
-  file: string;
-  /** The file's place in the whole run, the same in every shard. */
+export interface CaseResult {
+  /** The file that it comes from, if any. */
+  file?: string;
+  /** Absent if that is the file's path. */
+  title?: string;
+  /** The case's place in the whole run, the same in every shard. */
   order: number;
   verdict: Verdict;
-  /** False for a file that ran only as a dependency. */
+  /** False for a file that no pattern named. */
   selected: boolean;
+  /** Absent from early reports. */
+  role?: Role;
   skipReason?: string;
   durationMs: number;
   requests: RequestResult[];
+  /** The requests after the one at which it stopped. */
+  unreached?: RequestLine[];
   /** The names that it captured. */
   captures: string[];
   diagnostics: Diagnostic[];
@@ -61,37 +78,62 @@ export interface RunResult {
   /** Milliseconds since 1970. */
   startedAt: number;
   durationMs: number;
-  /** `plan` identifies the list of files that was split. */
+  /** `plan` identifies the cases, their links and their split. */
   shard?: Shard & { plan: string };
-  files: FileResult[];
+  /** One for each case. The name is the JSON report's. */
+  files: CaseResult[];
+  /** How many files the tags left out. */
+  leftOut?: number;
+  coverage?: Coverage;
   /** What concerns the run as a whole. */
   diagnostics: Diagnostic[];
+  /** Worth knowing, and not wrong. */
+  notices?: string[];
+}
+
+export function titleOf({ title, file }: CaseResult): string {
+  return title ?? file ?? '';
 }
 
 export function countVerdicts(run: RunResult): Record<Verdict, number> {
   const counts = { passed: 0, failed: 0, skipped: 0 };
-  for (const file of run.files) counts[file.verdict]++;
+  for (const { verdict } of run.files) counts[verdict]++;
   return counts;
 }
 
 export function succeeded(run: RunResult): boolean {
-  return !run.diagnostics.some(isError) && !run.files.some((file) => file.verdict === 'failed');
+  return !run.diagnostics.some(isError) && !run.files.some(({ verdict }) => verdict === 'failed');
 }
 
 export function allDiagnostics(run: RunResult): Diagnostic[] {
-  return [...run.diagnostics, ...run.files.flatMap((file) => file.diagnostics)];
+  return [...run.diagnostics, ...run.files.flatMap(({ diagnostics }) => diagnostics)];
 }
 
-export function nothingTested(): Diagnostic {
-  return { severity: 'error', stage: 'runtime', message: 'every file was skipped, so nothing was tested' };
+/** Logins and clean-ups show nothing about the deploy, unless they are all that was asked for. */
+function findUntested(results: CaseResult[]): Problem | undefined {
+  const tests = results.filter(({ role, selected }) => (role ? role === 'test' : selected));
+  if ((tests.length > 0 ? tests : results).some(({ verdict }) => verdict !== 'skipped')) return undefined;
+  const ranOthers = results.some(({ verdict }) => verdict !== 'skipped');
+  return new Problem(`every ${ranOthers ? 'test' : 'file'} was skipped, so nothing was tested`, {
+    hint: ranOthers ? 'A login, a dependency or a clean-up is no test.' : undefined,
+  });
 }
 
-/** A run that ended before it had any files. */
+/** What fails a whole run though no case failed. One shard cannot be judged: it may be idle. */
+export function judgeWhole(run: RunResult): Diagnostic[] {
+  // A failure is reason enough for what it kept from being tested.
+  if (!succeeded(run)) return [];
+  const untested = findUntested(run.files);
+  if (untested) return [diagnose(untested, 'runtime')];
+  return run.coverage ? coverageFaults(run.coverage).map((problem) => diagnose(problem, 'check')) : [];
+}
+
+/** A run that ended before it had any cases. */
 export function runOf(diagnostics: Diagnostic[]): RunResult {
   return { startedAt: Date.now(), durationMs: 0, files: [], diagnostics };
 }
 
-/** The request that says most about a file: the one that failed, else the last. */
-export function tellingRequest(file: FileResult): RequestResult | undefined {
-  return file.requests.find((request) => request.verdict === 'failed') ?? file.requests.at(-1);
+/** The request that says most about a case: the one that failed, else the last. */
+export function tellingRequest({ requests }: CaseResult): RequestResult | undefined {
+  return requests.find((request) => request.verdict === 'failed') ?? requests.at(-1);
 }

@@ -9,40 +9,64 @@ export interface Assignment {
   value: string;
   /** A quoted value is a string even if it looks like a number. */
   quoted: boolean;
+  /** To be said if a file uses it: part of the value looks meant to be replaced. */
+  doubt?: { message: string; hint: string };
+  /** Of a variable from an env file. */
+  origin?: { file: string; isNamed: boolean };
 }
 
-export type Environment = Record<string, string | undefined>;
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** A secret variable that expires during a long run. */
+export interface Renewable {
+  name: string;
+  /** Fetches a new value only when the last one is about to expire. Throws a problem. */
+  value(signal: AbortSignal): Promise<string>;
+}
+
+/** In lower case. */
+export interface TagChoice {
+  wanted: string[];
+  unwanted: string[];
+}
+
+export interface OpenApiSettings {
+  /** A path or a URL. */
+  document: Template;
+  base?: Template;
+  check: 'error' | 'warning' | 'off';
+  smoke: boolean;
+  /** The path of the file that the smoke requests need. */
+  needs?: string;
+  exclude: string[];
+}
 
 /** What only `barb hurl` can change. */
 export interface HurlSettings {
   continuesOnError?: boolean;
-  ignoresChecks?: boolean;
   retriesWrites?: boolean;
-  /** Counted from 1. */
-  fromEntry?: number;
-  toEntry?: number;
   fileRoot?: string;
   cookies?: Cookie[];
   hasNoCookieStore?: boolean;
-  keepsJsonPathLists?: boolean;
   noProxy?: string;
   /** `[Cookies]` follow a redirect to another origin, as they do in Hurl. */
   forwardsCookieSection?: boolean;
   /** A file that is not UTF-8 is an error. */
   requiresUtf8?: boolean;
-  /** A file named twice runs twice, and a run that sends nothing succeeds. */
+  /** A file named twice runs twice, no poll holds the others back, and a run that sends nothing succeeds. */
   runsFilesAsListed?: boolean;
 }
 
-export interface Settings extends HurlSettings {
+export interface RunSettings {
   workingDirectory: string;
   /** Files are shown by their path from here. */
   displayRoot: string;
   /** The `variables` and `secrets` inputs, and what the job supplies. */
-  variables: Map<string, Assignment>;
+  variables: ReadonlyMap<string, Assignment>;
+  renewable?: Renewable;
   environment: Environment;
-  /** Looked at after the environment: the env file. */
-  fallbackVariables: Map<string, Assignment>;
+  /** Looked at after the environment: the env files. */
+  fallbackVariables: ReadonlyMap<string, Assignment>;
   headers: Field[];
   options: RequestOptions;
   userAgent: string;
@@ -50,13 +74,23 @@ export interface Settings extends HurlSettings {
   failFast: boolean;
   jobs: number;
   parallelWrites: boolean;
+  readOnly?: boolean;
+  tags?: TagChoice;
   maxBodyBytes: number;
   jqPath?: string;
   waitFor?: { url: Template; timeoutMs: number };
   shard?: Shard;
+  openApi?: OpenApiSettings;
+  minCoverage?: number;
+  reports?: ReportPaths;
+  verbose?: boolean;
+  /** Write the `expect` files, and do not compare with them. */
+  updatesExpected?: boolean;
   /** Keep the headers and timings of requests that passed, which only report files show. */
   keepsDetail: boolean;
 }
+
+export type Settings = Readonly<RunSettings & HurlSettings>;
 
 export const REPORT_FORMATS = ['junit', 'tap', 'json', 'html'] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];

@@ -1,83 +1,125 @@
-// Splits a run over machines. Depends only on the files, so every machine finds the same split.
-import type { Shard } from '../model/result.ts';
-import type { PlannedStep } from '../model/step.ts';
+// Splits a plan over machines. Depends only on the plan, so every machine finds the same split.
+import { casesOf, runsLast, type Case, type Step } from '../model/plan.ts';
 import { cached } from '../support/lazy.ts';
-import { capturedNamesUsed, declaredCaptures } from './inheritance.ts';
+import { Closure } from './closure.ts';
 
-type Links = Map<PlannedStep, PlannedStep[]>;
-
-/** For each file, the earlier files whose captures it uses without declaring a dependency. */
-function findVariableLinks(steps: PlannedStep[]): Links {
-  const declared = declaredCaptures();
-  const latest = new Map<string, PlannedStep>();
-  const links: Links = new Map();
-  for (const step of steps) {
-    if (!step.script.rules.sharesVariables) continue;
-    const names = [...capturedNamesUsed(step, latest)].filter((name) => !declared.find(step, name));
-    links.set(
-      step,
-      names.flatMap((name) => latest.get(name) ?? []),
-    );
-    for (const name of step.captureNames) latest.set(name, step);
-  }
-  return links;
+interface Share {
+  steps: Set<Step>;
+  /** The rows that it was dealt of tables that are split. */
+  rows: Set<Case>;
+  size: number;
 }
 
-/** Groups of files that must share a machine. A file that is only a declared dependency is in none. */
-function findGroups(steps: PlannedStep[], links: Links): PlannedStep[][] {
-  const parents = new Map<PlannedStep, PlannedStep>();
-  const leaderOf = (step: PlannedStep): PlannedStep => {
+/** Groups of steps that must share a machine. One that is only a declared dependency is in none. */
+function findGroups(main: Step[]): Step[][] {
+  const parents = new Map<Step, Step>();
+  const leaderOf = (step: Step): Step => {
     let leader = step;
-    for (let parent; (parent = parents.get(leader));) leader = parent;
+    while (parents.has(leader)) leader = parents.get(leader) as Step;
     if (leader !== step) parents.set(step, leader);
     return leader;
   };
-  const main = steps.filter((step) => !step.runsLast);
-  const needed = new Set(main.flatMap((step) => step.needs.map((link) => link.step)));
+  const needed = new Set(main.flatMap((step) => step.needs));
   const members = new Set(main.filter((step) => !needed.has(step)));
-  const join = (first: PlannedStep, second: PlannedStep): void => {
-    members.add(first).add(second);
-    if (leaderOf(first) !== leaderOf(second)) parents.set(leaderOf(second), leaderOf(first));
-  };
-  for (const step of steps) {
-    const providers = (links.get(step) ?? []).filter((provider) => !provider.runsLast);
-    // A clean-up joins the files whose values it uses, since it needs them all on one machine.
-    const [first, ...others] = step.runsLast ? providers : [...providers, step];
-    if (first) for (const other of others) join(first, other);
+  for (const step of main) {
+    for (const provider of step.bindings.flatMap(({ providers, isDeclared }) =>
+      isDeclared ? [] : providers,
+    )) {
+      members.add(provider).add(step);
+      if (leaderOf(provider) !== leaderOf(step)) parents.set(leaderOf(step), leaderOf(provider));
+    }
   }
-  const groups = new Map<PlannedStep, PlannedStep[]>();
+  const groups = new Map<Step, Step[]>();
   for (const step of main) if (members.has(step)) cached(groups, leaderOf(step), () => []).push(step);
   return [...groups.values()];
 }
 
-export function selectShard(steps: PlannedStep[], { index, count }: Shard): PlannedStep[] {
-  const links = findVariableLinks(steps);
-  const sourcesOf = (step: PlannedStep): PlannedStep[] => [
-    ...step.needs.map((link) => link.step),
-    ...(links.get(step) ?? []),
-  ];
-  const shards = Array.from({ length: count }, () => new Set<PlannedStep>());
-  const assign = (files: PlannedStep[], shard: Set<PlannedStep>): void => {
-    for (let pending = [...files], step; (step = pending.pop());) {
-      if (!shard.has(step)) pending.push(...sourcesOf(step));
-      shard.add(step);
-    }
-  };
-  const smallest = (candidates: Set<PlannedStep>[]): Set<PlannedStep> =>
-    candidates.reduce((best, shard) => (shard.size < best.size ? shard : best));
+/** The polls that open a run wait for the deploy, which every machine must do before it tests. */
+function findOpeningPolls(main: Step[]): Step[] {
+  const end = main.findIndex((step) => step.makesData || (step.role === 'test' && !step.isPoll));
+  return main.slice(0, Math.max(end, 0)).filter((step) => step.isPoll && step.role === 'test');
+}
 
-  const groups = findGroups(steps, links).sort((left, right) => right.length - left.length);
-  for (const group of groups) assign(group, smallest(shards));
+const smallest = (shares: Share[]): Share =>
+  shares.reduce((best, share) => (share.size < best.size ? share : best));
 
-  // A clean-up runs wherever the files that it undoes ran, so that no machine leaves its data behind.
-  for (const step of steps.filter(({ script }) => script.cleanup)) {
-    const sources = sourcesOf(step).filter((source) => !source.runsLast || source.script.cleanup);
-    const complete = shards.filter((shard) => sources.every((source) => shard.has(source)));
-    const withLatest = shards.filter(
-      (shard) => sources.length === 0 || shard.has(sources.at(-1) as PlannedStep),
+class Dealer {
+  private readonly shares: Share[];
+  private readonly closure: Closure;
+  private readonly dealt = new Set<Step>();
+  /** Reads with several rows that no step builds on. */
+  private readonly splittable: Set<Step>;
+
+  constructor(
+    private readonly steps: Step[],
+    count: number,
+  ) {
+    this.shares = Array.from({ length: count }, () => ({ steps: new Set(), rows: new Set(), size: 0 }));
+    this.closure = new Closure(steps);
+    const sources = new Set(steps.flatMap((step) => step.sources));
+    const standsAlone = (step: Step): boolean =>
+      !sources.has(step) && step.bindings.every(({ isDeclared }) => isDeclared);
+    this.splittable = new Set(
+      steps.filter((step) => step.cases.length > 1 && step.casesOverlap && !step.isPoll && standsAlone(step)),
     );
-    const homes = sources.length > 0 && complete.length > 0 ? complete : [smallest(withLatest)];
-    for (const shard of homes) assign([step], shard);
   }
-  return steps.filter((step) => shards[index - 1]?.has(step));
+
+  deal(): Step[][] {
+    const main = this.steps.filter((step) => !runsLast(step));
+    const polls = findOpeningPolls(main);
+    for (const share of this.shares) this.give(polls, share);
+    const groups = findGroups(main.filter((step) => !this.splittable.has(step)))
+      .map((group) => ({ group, size: casesOf(group).length }))
+      .sort((left, right) => right.size - left.size);
+    for (const { group } of groups) {
+      if (!group.every((step) => this.dealt.has(step))) this.give(group, smallest(this.shares));
+    }
+    for (const row of casesOf([...this.splittable])) this.giveRow(row, smallest(this.shares));
+    for (const step of this.steps) if (step.role === 'cleanup') this.placeCleanup(step);
+    return this.shares.map((share) => this.stepsOf(share));
+  }
+
+  private give(steps: Step[], share: Share): void {
+    for (const step of this.closure.add(steps, share.steps)) {
+      this.dealt.add(step);
+      if (!this.splittable.has(step)) share.size += step.cases.length;
+    }
+  }
+
+  private giveRow(row: Case, share: Share): void {
+    this.give([row.step], share);
+    share.rows.add(row);
+    share.size++;
+  }
+
+  /** One that undoes something came with that. Any other runs wherever all its sources did, or else once. */
+  private placeCleanup(cleanup: Step): void {
+    if (cleanup.undoes.length > 0 && this.dealt.has(cleanup)) return;
+    const sources = cleanup.sources.filter(({ role }) => role !== 'needed-by-cleanup');
+    const complete = this.shares.filter(({ steps }) => sources.every((source) => steps.has(source)));
+    const homes = sources.length > 0 && complete.length > 0 ? complete : [smallest(this.shares)];
+    for (const share of homes) this.give([cleanup], share);
+  }
+
+  private stepsOf({ steps, rows }: Share): Step[] {
+    return this.steps
+      .filter((step) => steps.has(step))
+      .map((step) =>
+        this.splittable.has(step) ? { ...step, cases: step.cases.filter((row) => rows.has(row)) } : step,
+      );
+  }
+}
+
+/** Each machine's steps, in run order. */
+export function splitIntoShards(steps: Step[], count: number): Step[][] {
+  return new Dealer(steps, count).deal();
+}
+
+/** Equal for two plans only if they have the same cases, links and split. */
+export function describeSplit(shards: Step[][]): string {
+  const describe = (step: Step): unknown[] => [
+    step.cases.map(({ id, order }) => [id, order]),
+    step.sources.map(({ cases }) => cases[0]?.order),
+  ];
+  return JSON.stringify(shards.map((steps) => steps.map(describe)));
 }

@@ -41,6 +41,7 @@ export function detailLines(diagnostic: Diagnostic, palette: Palette = NO_COLOUR
     const indented = inert(text).replaceAll('\n', `\n${margin} | ${' '.repeat(label.length + 1)}`);
     lines.push(`${margin} ${palette.blue('=')} ${palette.bold(label)} ${indented}`);
   };
+  note('row:', diagnostic.row);
   note('expected:', expected);
   note(expected === undefined ? 'found:' : 'actual:  ', actual);
   note('differs:', diagnostic.differences?.join('\n'));
@@ -60,8 +61,9 @@ export function renderDiagnostic(diagnostic: Diagnostic, palette: Palette = NO_C
 }
 
 /** The message with expected and actual, for where there is room for one line. */
-export function briefly({ message, expected, actual }: Diagnostic): string {
+export function briefly({ message, expected, actual, differences = [] }: Diagnostic): string {
   const values = [
+    differences[0],
     expected !== undefined && `expected ${expected}`,
     actual !== undefined && `got ${actual}`,
   ].filter(Boolean);

@@ -1,14 +1,25 @@
 // One page with no script and nothing to fetch.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Header } from '../model/exchange.ts';
-import { succeeded, tellingRequest, type FileResult, type RequestResult } from '../model/result.ts';
+import { succeeded, tellingRequest, titleOf, type CaseResult, type RequestResult } from '../model/result.ts';
+import { cached } from '../support/lazy.ts';
 import { escapeMarkup } from '../support/text.ts';
 import { formatDuration, formatSize } from '../support/units.ts';
+import { coverageHtml } from './coverage.ts';
 import { renderDiagnostic } from './diagnostics.ts';
 import { STYLE } from './html-style.ts';
 import { visible } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
-import { failuresFirst, headline, readable, retriesPhrase } from './wording.ts';
+import {
+  curlAdvice,
+  failuresFirst,
+  headline,
+  hostsPhrase,
+  leftOutPhrase,
+  readable,
+  retriesPhrase,
+  statusPhrase,
+} from './wording.ts';
 
 const escaped = (text: string): string => escapeMarkup(visible(text));
 const block = (text: string | undefined, style: string = 'wrap'): string =>
@@ -20,7 +31,7 @@ const headerBlock = (headers: Header[] = []): string =>
 const problems = (diagnostics: Diagnostic[]): string =>
   diagnostics.map((each) => block(renderDiagnostic(each), each.severity)).join('');
 
-function exchange(request: RequestResult): string {
+function exchange(request: RequestResult, diagnostics: Diagnostic[]): string {
   const { method, url, finalUrl, response, filtered, curl, body, headers } = request;
   const answer = response
     ? `<h4>Response: ${response.status} ${escaped(response.statusText)}, ${formatSize(response.size)}</h4>` +
@@ -29,24 +40,36 @@ function exchange(request: RequestResult): string {
     : '<h4>No response</h4>';
   return (
     `<h3><code>${escaped(`${method} ${url}`)}</code> <span class="muted">line ${request.line}</span></h3>` +
+    problems(diagnostics) +
     (finalUrl ? `<p class="muted">Redirected to <code>${escaped(finalUrl)}</code></p>` : '') +
     `<div class="sides"><div><h4>Request</h4>${headerBlock(headers)}${block(body && readable(body))}</div>` +
     `<div>${answer}${titled('Filter result', filtered && readable(filtered))}</div></div>` +
-    titled('Repeat with curl', curl)
+    titled(`Repeat with curl${escaped(curlAdvice(curl ?? ''))}`, curl)
   );
 }
 
-function fileSection(file: FileResult): string {
+function requestSections({ requests, unreached = [], diagnostics }: CaseResult): string {
+  const byRequest = new Map<number | undefined, Diagnostic[]>();
+  for (const diagnostic of diagnostics) cached(byRequest, diagnostic.request, () => []).push(diagnostic);
+  const sent = requests.map((request, index) => exchange(request, byRequest.get(index) ?? []));
+  const rest = unreached.map(
+    ({ method, url, line }) =>
+      `<p class="muted">Not reached: <code>${escaped(`${method} ${url}`)}</code>, line ${line}</p>`,
+  );
+  return problems(byRequest.get(undefined) ?? []) + sent.join('') + rest.join('');
+}
+
+function caseSection(result: CaseResult): string {
   const facts =
-    file.verdict === 'skipped'
-      ? [file.skipReason]
-      : [tellingRequest(file)?.response?.status, formatDuration(file.durationMs), retriesPhrase(file)];
+    result.verdict === 'skipped'
+      ? [result.skipReason]
+      : [statusPhrase(tellingRequest(result)), formatDuration(result.durationMs), retriesPhrase(result)];
   const captures =
-    file.captures.length > 0 ? `<p class="muted">Captured: ${escaped(file.captures.join(', '))}</p>` : '';
+    result.captures.length > 0 ? `<p class="muted">Captured: ${escaped(result.captures.join(', '))}</p>` : '';
   return (
-    `<details id="file-${file.order}"${file.diagnostics.length > 0 ? ' open' : ''}><summary><b class="${file.verdict}">${file.verdict}</b>` +
-    `<code>${escaped(file.file)}</code> <span class="muted">${escaped(facts.filter(Boolean).join(' · '))}</span></summary>` +
-    `${problems(file.diagnostics)}${file.requests.map(exchange).join('')}${captures}</details>\n`
+    `<details id="file-${result.order}"${result.diagnostics.length > 0 ? ' open' : ''}><summary><b class="${result.verdict}">${result.verdict}</b>` +
+    `<code>${escaped(titleOf(result))}</code> <span class="muted">${escaped(facts.filter(Boolean).join(' · '))}</span></summary>` +
+    `${requestSections(result)}${captures}</details>\n`
   );
 }
 
@@ -68,16 +91,18 @@ function bar({ startedAt, durationMs, response }: RequestResult, start: number, 
 }
 
 function waterfall({ files }: RedactedRun): string {
-  const rows = files.flatMap((file) => file.requests.map((request) => ({ file, request })));
+  const rows = files.flatMap((result) => result.requests.map((request) => ({ result, request })));
   if (rows.length === 0) return '';
   const start = rows.reduce((first, { request }) => Math.min(first, request.startedAt), Infinity);
   const length = rows.reduce(
     (last, { request }) => Math.max(last, request.startedAt + request.durationMs - start),
     1,
   );
-  const lines = rows.map(({ file, request }) => {
-    const label = escaped(file.requests.length > 1 ? `${file.file}:${request.line}` : file.file);
-    const link = `<a href="#file-${file.order}"${request.verdict === 'failed' ? ' class="failed"' : ''}>${label}</a>`;
+  const lines = rows.map(({ result, request }) => {
+    const label = escaped(
+      result.requests.length > 1 ? `${titleOf(result)}:${request.line}` : titleOf(result),
+    );
+    const link = `<a href="#file-${result.order}"${request.verdict === 'failed' ? ' class="failed"' : ''}>${label}</a>`;
     return `${link}${bar(request, start, length)}<span>${formatDuration(request.durationMs)}</span>\n`;
   });
   const keys = ['connect', 'wait', 'receive'].map((phase) => `<i class="key ${phase}"></i>${phase}`).join('');
@@ -87,13 +112,15 @@ function waterfall({ files }: RedactedRun): string {
 export function renderHtml(run: RedactedRun): string {
   const title = escaped(headline(run));
   const when = new Date(run.startedAt).toISOString().slice(0, 19).replace('T', ' ');
+  const facts = [hostsPhrase(run), `${when} UTC`, formatDuration(run.durationMs), leftOutPhrase(run)];
+  const notices = (run.notices ?? []).map((notice) => `<p>${escaped(notice)}</p>`);
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>barb: ${title}</title><style>${STYLE}</style></head><body>
 <h1 class="${succeeded(run) ? 'passed' : 'failed'}">${title}</h1>
-<p class="muted">${when} UTC · ${formatDuration(run.durationMs)}</p>
-${problems(run.diagnostics)}${failuresFirst(run.files).map(fileSection).join('')}${waterfall(run)}
+<p class="muted">${escaped(facts.filter(Boolean).join(' · '))}</p>${notices.join('')}
+${problems(run.diagnostics)}${failuresFirst(run.files).map(caseSection).join('')}${run.coverage ? coverageHtml(run.coverage) : ''}${waterfall(run)}
 </body></html>
 `;
 }

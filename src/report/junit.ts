@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { countVerdicts, tellingRequest, type FileResult } from '../model/result.ts';
+import { countVerdicts, tellingRequest, titleOf, type CaseResult } from '../model/result.ts';
 import { escapeMarkup } from '../support/text.ts';
 import { briefly, renderDiagnostic } from './diagnostics.ts';
 import { oneLine, visible } from './plain-text.ts';
@@ -20,31 +20,31 @@ function fault(element: 'failure' | 'error', errors: Diagnostic[], curl?: string
 }
 
 /** JUnit tells a check that failed from a request that could not be made. */
-const isFailure = (file: FileResult): boolean =>
-  file.diagnostics.every((each) => !isError(each) || each.stage === 'check');
+const isFailure = (result: CaseResult): boolean =>
+  result.diagnostics.every((each) => !isError(each) || each.stage === 'check');
 
-function testCase(file: FileResult): string {
-  const request = tellingRequest(file);
-  const errors = file.diagnostics.filter(isError);
-  const line = errors[0]?.line ?? request?.line ?? 1;
+function testCase(result: CaseResult): string {
+  const request = tellingRequest(result);
+  const errors = result.diagnostics.filter(isError);
+  const line = errors.find((error) => error.file === result.file)?.line ?? request?.line ?? 1;
   const head = attributes({
-    name: file.file,
+    name: titleOf(result),
     classname: 'barb',
-    file: file.file,
-    line,
-    time: seconds(file.durationMs),
+    file: result.file,
+    line: result.file && line,
+    time: seconds(result.durationMs),
   });
-  if (file.verdict === 'passed') return `    <testcase${head}/>\n`;
+  if (result.verdict === 'passed') return `    <testcase${head}/>\n`;
   const content =
-    file.verdict === 'skipped'
-      ? `      <skipped${attributes({ message: file.skipReason })}/>\n`
-      : fault(isFailure(file) ? 'failure' : 'error', errors, request?.curl);
+    result.verdict === 'skipped'
+      ? `      <skipped${attributes({ message: result.skipReason })}/>\n`
+      : fault(isFailure(result) ? 'failure' : 'error', errors, request?.curl);
   return `    <testcase${head}>\n${content}    </testcase>\n`;
 }
 
 export function junitSuite(run: RedactedRun): string {
   const { failed, skipped } = countVerdicts(run);
-  const failures = run.files.filter((file) => file.verdict === 'failed' && isFailure(file)).length;
+  const failures = run.files.filter((result) => result.verdict === 'failed' && isFailure(result)).length;
   const cases = run.files.map(testCase);
   // An error of the whole run gets a case of its own, or a reader would see only green.
   const general = run.diagnostics.filter(isError);

@@ -1,7 +1,8 @@
 // Joins the shards' JSON reports into one run.
 import { readFileSync } from 'node:fs';
+import { mergeCoverage } from '../model/coverage.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import { nothingTested, succeeded, type FileResult, type RunResult, type Verdict } from '../model/result.ts';
+import { judgeWhole, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
 import { decodeFile } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { parseReport } from './read-json.ts';
@@ -19,6 +20,8 @@ interface ShardReport {
 /** A dependency that ran in several shards counts once, with its worst verdict. */
 const WEIGHT: Record<Verdict, number> = { skipped: 0, passed: 1, failed: 2 };
 
+const SAME_RUN = 'Give every shard the same inputs, the same commit and the same number of shares.';
+
 function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Problem[] {
   const [first] = reports;
   if (!first) return [];
@@ -29,8 +32,9 @@ function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Proble
     const { index, count: ownCount, plan: ownPlan } = run.shard ?? { index: 1, count: 1 };
     const twin = seen.get(index);
     if (ownCount !== count || index > count || (plan && ownPlan && ownPlan !== plan)) {
-      const hint = 'Give every shard the same files, the same commit and the same number of shares.';
-      problems.push(new Problem(`${name} and ${first.name} are not shards of the same run`, { hint }));
+      problems.push(
+        new Problem(`${name} and ${first.name} are not shards of the same run`, { hint: SAME_RUN }),
+      );
     } else if (twin) {
       const hint = 'Give each job its own shard, and merge only the reports of one run.';
       problems.push(new Problem(`shard ${index}/${count} is there twice: ${twin} and ${name}`, { hint }));
@@ -51,16 +55,31 @@ function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Proble
   return problems;
 }
 
-function mergeFiles(runs: RunResult[]): FileResult[] {
-  const files = new Map<string, FileResult>();
-  for (const file of runs.flatMap((run) => run.files)) {
-    const known = files.get(file.file);
-    if (!known || WEIGHT[file.verdict] > WEIGHT[known.verdict]) files.set(file.file, file);
+function mergeCases(runs: RunResult[]): CaseResult[] {
+  const cases = new Map<string, CaseResult>();
+  for (const result of runs.flatMap((run) => run.files)) {
+    const key = `${result.order} ${result.file}`;
+    const known = cases.get(key);
+    if (!known || WEIGHT[result.verdict] > WEIGHT[known.verdict]) cases.set(key, result);
   }
-  return [...files.values()].sort((left, right) => left.order - right.order);
+  return [...cases.values()].sort((left, right) => left.order - right.order);
 }
 
-export function mergeReports(files: ReportFile[]): RunResult {
+/**
+ * The plans of early reports are equal if only their files' names are, so their shards may have lost a file
+ * between them. An operation that a file covered leaves a gap of its own.
+ */
+function findLostCase({ files, coverage }: RunResult): Problem[] {
+  const misplaced = coverage ? undefined : files.find(({ order }, index) => order !== index);
+  if (!misplaced) return [];
+  return [
+    new Problem(`the shards do not hold every case: one is missing before ${titleOf(misplaced)}`, {
+      hint: SAME_RUN,
+    }),
+  ];
+}
+
+export function mergeReports(files: ReportFile[], minCoverage: number): RunResult {
   const reports: ShardReport[] = [];
   const problems: Problem[] = [];
   for (const { path, name } of files) {
@@ -79,13 +98,20 @@ export function mergeReports(files: ReportFile[]): RunResult {
   const distinct = new Map<string, Diagnostic>(
     runs.flatMap((run) => run.diagnostics).map((each) => [JSON.stringify(each), each]),
   );
+  const coverages = runs.flatMap(({ coverage }) => coverage ?? []);
+  const asked = { operations: [], matched: 0, least: minCoverage };
   const merged: RunResult = {
     startedAt: Math.min(Date.now(), ...runs.map((run) => run.startedAt)),
     durationMs: Math.max(0, ...runs.map((run) => run.durationMs)),
-    files: mergeFiles(runs),
-    diagnostics: [...problems.map((problem) => diagnose(problem, 'runtime')), ...distinct.values()],
+    files: mergeCases(runs),
+    leftOut: runs[0]?.leftOut,
+    coverage: coverages.length > 0 || minCoverage > 0 ? mergeCoverage([...coverages, asked]) : undefined,
+    diagnostics: [...distinct.values()],
+    notices: runs[0]?.notices,
   };
-  if (succeeded(merged) && merged.files.every((file) => file.verdict === 'skipped'))
-    merged.diagnostics.push(nothingTested());
-  return merged;
+  const faults = (problems.length > 0 ? problems : findLostCase(merged)).map((each) =>
+    diagnose(each, 'runtime'),
+  );
+  const whole = { ...merged, diagnostics: [...faults, ...merged.diagnostics] };
+  return { ...whole, diagnostics: [...whole.diagnostics, ...judgeWhole(whole)] };
 }

@@ -1,6 +1,6 @@
 import { validate, type Schema } from '@cfworker/json-schema';
 import { Problem } from '../model/diagnostic.ts';
-import { countVerdicts, type RunResult, type Verdict } from '../model/result.ts';
+import { countVerdicts, ROLES, type RunResult, type Verdict } from '../model/result.ts';
 import { REPORT_NAME, REPORT_VERSION } from './json.ts';
 
 const text: Schema = { type: 'string' };
@@ -27,6 +27,8 @@ const diagnostics = listOf(
     {
       file: text,
       line: whole,
+      row: text,
+      request: whole,
       column: whole,
       length: whole,
       source: text,
@@ -50,11 +52,10 @@ const request = record(
     startedAt: number,
     durationMs: number,
   },
-  { finalUrl: text, headers, body: text, response, filtered: text, curl: text },
+  { finalUrl: text, redirects: listOf(whole), headers, body: text, response, filtered: text, curl: text },
 );
 const file = record(
   {
-    file: text,
     order: whole,
     verdict: { enum: ['passed', 'failed', 'skipped'] },
     selected: { type: 'boolean' },
@@ -63,7 +64,17 @@ const file = record(
     captures: listOf(text),
     diagnostics,
   },
-  { skipReason: text },
+  {
+    file: text,
+    title: text,
+    role: { enum: [...ROLES] },
+    skipReason: text,
+    unreached: listOf(record({ line: whole, method: text, url: text })),
+  },
+);
+const operation = record(
+  { name: text, tags: listOf(text), covered: { type: 'boolean' } },
+  { untestedReason: text },
 );
 const report = record(
   {
@@ -73,7 +84,12 @@ const report = record(
     files: listOf(file),
     diagnostics,
   },
-  { shard: record({ index: { ...whole, minimum: 1 }, count: { ...whole, maximum: 9999 }, plan: text }) },
+  {
+    shard: record({ index: { ...whole, minimum: 1 }, count: { ...whole, maximum: 9999 }, plan: text }),
+    leftOut: whole,
+    notices: listOf(text),
+    coverage: record({ operations: listOf(operation), matched: whole, least: number }),
+  },
 );
 
 type Report = RunResult & { counts: Record<Verdict, number> };

@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { tellingRequest } from '../model/result.ts';
+import { tellingRequest, titleOf } from '../model/result.ts';
 import { oneLine, visible } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
@@ -15,8 +15,8 @@ const scalar = (value: string | number): string =>
   JSON.stringify(typeof value === 'string' ? visible(value) : value);
 
 function yamlBlock(errors: Diagnostic[], curl: string | undefined): string {
-  const lines = errors.flatMap(({ message, file, line, expected, actual }) =>
-    Object.entries({ message, file, line, expected, actual })
+  const lines = errors.flatMap(({ message, file, line, row, expected, actual, differences }) =>
+    Object.entries({ message, file, line, row, expected, actual, differences: differences?.join('\n') })
       .filter((field): field is [string, string | number] => field[1] !== undefined)
       .map(([name, value], index) => `  ${index === 0 ? '-' : ' '} ${name}: ${scalar(value)}`),
   );
@@ -29,12 +29,12 @@ export function tapPoints(run: RedactedRun, explains: boolean): TapPoint[] {
     ok: false,
     text: description(name) + (explains ? yamlBlock(errors, curl) : ''),
   });
-  const points = run.files.map((file): TapPoint => {
-    if (file.verdict === 'failed')
-      return failure(file.file, file.diagnostics.filter(isError), tellingRequest(file)?.curl);
+  const points = run.files.map((result): TapPoint => {
+    if (result.verdict === 'failed')
+      return failure(titleOf(result), result.diagnostics.filter(isError), tellingRequest(result)?.curl);
     const skip =
-      file.verdict === 'skipped' && explains ? ` # SKIP ${description(file.skipReason ?? '')}` : '';
-    return { ok: true, text: description(file.file) + skip };
+      result.verdict === 'skipped' && explains ? ` # SKIP ${description(result.skipReason ?? '')}` : '';
+    return { ok: true, text: description(titleOf(result)) + skip };
   });
   const general = run.diagnostics.filter(isError);
   return general.length > 0 ? [failure('barb', general), ...points] : points;

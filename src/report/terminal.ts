@@ -1,38 +1,41 @@
-import { allDiagnostics, succeeded, tellingRequest, type FileResult } from '../model/result.ts';
-import { counted, excerpt } from '../support/text.ts';
+import { allDiagnostics, succeeded, tellingRequest, titleOf, type CaseResult } from '../model/result.ts';
+import { counted, excerpt, grouped } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
+import { coveragePhrase } from './coverage.ts';
 import { NO_COLOUR, renderDiagnostic, type Palette } from './diagnostics.ts';
 import { inert, inertLine } from './plain-text.ts';
-import type { RedactedRun } from './redact.ts';
-import { headline, retriesPhrase } from './wording.ts';
+import type { Redacted, RedactedRun } from './redact.ts';
+import { curlAdvice, headline, hostsPhrase, leftOutPhrase, retriesPhrase, statusPhrase } from './wording.ts';
 
 const MOST_DIAGNOSTICS = 500;
 const BODY_IN_LOG = 1000;
 
-/**
- * One line for a file. It can be printed while the run goes on because it holds no URL and nothing from
- * a response: either might hold a value that a later file turns out to capture as a secret.
- */
-export function fileLine(file: FileResult, palette: Palette = NO_COLOUR): string {
-  const name = inertLine(file.file);
-  if (file.verdict === 'skipped')
-    return `${palette.yellow('skip')} ${name} ${palette.dim(`(${inertLine(file.skipReason ?? '')})`)}`;
-  const request = tellingRequest(file);
+/** One line for a case. It holds no text from a response but the path where a redirect ended. */
+export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COLOUR): string {
+  const { verdict, requests, unreached = [] } = result;
+  const title = inertLine(titleOf(result));
+  if (verdict === 'skipped')
+    return `${palette.yellow('skip')} ${title} ${palette.dim(`(${inertLine(result.skipReason ?? '')})`)}`;
+  const redirected = requests.findLast(({ finalUrl }) => finalUrl !== undefined);
   const facts = [
-    file.requests.length > 1 ? counted(file.requests.length, 'request') : request?.response?.status,
-    request && formatDuration(file.durationMs),
-    retriesPhrase(file),
+    requests.length > 1 && counted(requests.length, 'request'),
+    statusPhrase(requests.length > 1 ? redirected : requests[0]),
+    requests.length > 0 && formatDuration(result.durationMs),
+    retriesPhrase(result),
+    unreached.length > 0 && `${grouped(unreached.length)} not reached`,
   ].filter(Boolean);
-  const verdict = file.verdict === 'passed' ? palette.green('pass') : palette.red('FAIL');
-  return `${verdict} ${name}${facts.length > 0 ? palette.dim(` (${facts.join(', ')})`) : ''}`;
+  const label = verdict === 'passed' ? palette.green('pass') : palette.red('FAIL');
+  return `${label} ${title}${facts.length > 0 ? palette.dim(` (${inertLine(facts.join(', '))})`) : ''}`;
 }
 
-function failureContext(file: FileResult, showsBodies: boolean, palette: Palette): string[] {
-  const request = file.verdict === 'failed' ? tellingRequest(file) : undefined;
+function failureContext(result: CaseResult, showsBodies: boolean, palette: Palette): string[] {
+  const request = result.verdict === 'failed' ? tellingRequest(result) : undefined;
   const body = showsBodies ? request?.response?.body.trim() : undefined;
   return [
     ...(body ? [`${palette.bold('response:')} ${inertLine(excerpt(body, BODY_IN_LOG))}`] : []),
-    ...(request?.curl ? [`${palette.bold('repeat with:')} ${inert(request.curl)}`] : []),
+    ...(request?.curl
+      ? [`${palette.bold(`repeat with${curlAdvice(request.curl)}:`)} ${inert(request.curl)}`]
+      : []),
   ];
 }
 
@@ -57,6 +60,14 @@ export function renderProblems(run: RedactedRun, showsBodies: boolean, palette: 
   return blocks.map((block) => `${block}\n\n`).join('');
 }
 
-export function totalLine(run: RedactedRun, palette: Palette = NO_COLOUR): string {
-  return `${(succeeded(run) ? palette.green : palette.red)(headline(run))} in ${formatDuration(run.durationMs)}`;
+/** What the tags left out, and the coverage. */
+export function remarkLines(run: RedactedRun): string[] {
+  return [leftOutPhrase(run) ?? [], run.coverage ? coveragePhrase(run.coverage) : []].flat();
+}
+
+export function totalLines(run: RedactedRun, palette: Palette = NO_COLOUR): string {
+  const hosts = hostsPhrase(run);
+  const verdict = (succeeded(run) ? palette.green : palette.red)(headline(run));
+  const total = `${verdict} in ${formatDuration(run.durationMs)}${hosts ? ` on ${inertLine(hosts)}` : ''}`;
+  return [...remarkLines(run), total].join('\n');
 }

@@ -1,26 +1,42 @@
-import type { CookieJar } from '../http/cookies.ts';
 import type { HttpClient } from '../http/client.ts';
+import type { CookieJar } from '../http/cookies.ts';
 import type { HttpRequest } from '../http/request.ts';
-import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Cookie } from '../model/cookie.ts';
+import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
-import type { FileResult } from '../model/result.ts';
+import type { Case, Step } from '../model/plan.ts';
+import type { CaseResult } from '../model/result.ts';
 import type { Entry, Rules } from '../model/script.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Span } from '../model/source.ts';
-import type { PlannedStep } from '../model/step.ts';
 import type { Value } from '../model/value.ts';
 import type { Variable } from '../model/variable.ts';
 import type { ResponseBody } from '../query/body.ts';
 import type { Vault } from '../secrets/vault.ts';
-import type { Variables } from './variables.ts';
+import type { ContractCheck } from './openapi/check.ts';
+import type { Turns } from './schedule/turns.ts';
+import type { Given } from './variables/given.ts';
+import type { Variables } from './variables/variables.ts';
 
 export interface PreparedRequest extends HttpRequest {
   /** How curl is told of a body that is not plain text. */
   curlBody?: string[];
   /** The store's cookies for the first URL. */
   storedCookies: Header[];
+}
+
+/** What `--update` is to write to an `expect` file. */
+export interface ExpectedBody {
+  path: string;
+  json: string;
+  span: Span;
+}
+
+/** A hop that is an operation of the OpenAPI document. */
+export interface OperationCall {
+  operation: string;
+  covers: boolean;
 }
 
 /** One try of one entry, whole and not redacted. */
@@ -40,6 +56,9 @@ export interface Attempt {
   checks: { span: Span; faults: Diagnostic[] }[];
   /** Every reason that it failed. */
   errors: Diagnostic[];
+  warnings: Diagnostic[];
+  expectedBodies: ExpectedBody[];
+  operationCalls: OperationCall[];
   /** What another try could mend: nothing, a request that never left, or one that the server may have acted on. */
   retry: 'pointless' | 'unsent' | 'sent';
 }
@@ -48,33 +67,61 @@ export interface Attempt {
 export interface Observer {
   /** Holds no text from a response. */
   progress?(message: string): void;
-  attempted?(step: PlannedStep, attempt: Attempt): void;
-  /** Called in run order, whatever order the files ended in. */
-  finished?(step: PlannedStep, outcome: Outcome): void;
+  attempted?(which: Case, attempt: Attempt): void;
+  /** Called in run order, whatever order the cases ended in. */
+  finished?(which: Case, outcome: Outcome): void;
 }
 
-export interface Outcome {
-  result: FileResult;
+/** Filled in for each request that sends it, since it may hold a token that is renewed. */
+export interface SharedHeader {
+  name: string;
+  render(): Header;
+}
+
+/** What a case leaves for those after it. */
+export interface Legacy {
   captures: ReadonlyMap<string, Variable>;
   cookies: Cookie[];
-  /** The failed file that keeps this one's dependants from running: itself, or one that it needed. */
-  blockedBy?: string;
+  /** Its own, without those that it was handed. */
+  sharedHeaders: SharedHeader[];
+  /** What keeps its dependants from running, such as "login.barb, which failed". */
+  obstacle?: string;
+  /** A write of its was accepted, or was sent and not answered. */
+  mayHaveWritten: boolean;
+  /** The names for which it got several values, by repeating a write. Only the last is kept. */
+  superseded: string[];
+}
+
+export interface Outcome extends Legacy {
+  result: CaseResult;
+  expectedBodies: ExpectedBody[];
+  operationCalls: OperationCall[];
 }
 
 export interface RunContext {
   settings: Settings;
   vault: Vault;
+  given: Given;
   client: HttpClient;
+  turns: Turns;
   observer: Observer;
-  /** The `headers` input, rendered. */
-  headers: Header[];
+  contract?: ContractCheck;
   /** Shared by all the entries that have no options of their own. */
   defaultOptions: Map<Rules, RequestOptions>;
 }
 
-export interface FileContext extends RunContext {
-  step: PlannedStep;
+/** Each has as its reason the words for a case that it stops. */
+export interface Stops {
+  /** Aborts the request in flight. */
+  signal: AbortSignal;
+  /** Ends retries and pauses. It fires whenever `signal` does. */
+  patience: AbortSignal;
+}
+
+export interface FileContext extends RunContext, Stops {
+  which: Case;
+  step: Step;
   variables: Variables;
   jar: CookieJar | undefined;
-  signal: AbortSignal;
+  sharedHeaders: SharedHeader[];
 }

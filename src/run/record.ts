@@ -1,16 +1,24 @@
 // Keeps of an attempt only what the reports show, so that memory does not grow with the responses.
 import type { Timings } from '../model/exchange.ts';
-import type { FileResult, RequestResult } from '../model/result.ts';
+import type { CaseResult, RequestLine, RequestResult, ResponseResult } from '../model/result.ts';
+import type { Entry } from '../model/script.ts';
+import type { Source } from '../model/source.ts';
 import { toText } from '../model/value.ts';
+import type { ResponseBody } from '../query/body.ts';
+import type { Vault } from '../secrets/vault.ts';
 import { excerpt } from '../support/text.ts';
 import type { Attempt, FileContext } from './context.ts';
 import { curlArguments } from './curl.ts';
 
-const KEPT_BYTES = { passed: 4096, failed: 16_384 };
+export const KEPT_BYTES = { passed: 4096, failed: 16_384 };
 const LONGEST_CURL_ARGUMENT = 65_536;
 const LONGEST_URL = 2000;
+const MOST_HEADERS = 200;
 
-const tenths = (milliseconds: number): number => Math.round(milliseconds * 10) / 10;
+export const tenths = (milliseconds: number): number => Math.round(milliseconds * 10) / 10;
+
+const verdictOf = ({ errors }: Attempt): RequestResult['verdict'] =>
+  errors.length > 0 ? 'failed' : 'passed';
 
 function rounded({ lookup, connect, tls, firstByte, total }: Timings): Timings {
   return {
@@ -22,7 +30,11 @@ function rounded({ lookup, connect, tls, firstByte, total }: Timings): Timings {
   };
 }
 
-function textOrPreview(body: NonNullable<Attempt['body']>, preview: string): string {
+export function startOfBody(body: Buffer, size: number): string {
+  return excerpt(body.toString('utf8', 0, 4 * size + 4), size);
+}
+
+function textOrPreview(body: ResponseBody, preview: string): string {
   try {
     return body.text();
   } catch {
@@ -30,42 +42,16 @@ function textOrPreview(body: NonNullable<Attempt['body']>, preview: string): str
   }
 }
 
-export function recordRequest(
-  attempt: Attempt,
-  attempts: number,
-  { step, settings, vault }: FileContext,
-): RequestResult {
-  const { entry, request, exchange, body, shown } = attempt;
-  const { source } = step.script;
-  const verdict = attempt.errors.length > 0 ? 'failed' : 'passed';
-  const size = KEPT_BYTES[verdict];
-  const isDetailed = settings.keepsDetail || verdict === 'failed';
-  const record: RequestResult = {
-    line: source.locate(entry.span.start).line,
-    method: entry.method,
-    url: excerpt(request?.url ?? source.text.slice(entry.span.start, entry.span.end), LONGEST_URL),
-    verdict,
-    attempts,
-    startedAt: attempt.startedAt,
-    durationMs: tenths(attempt.durationMs),
-  };
-  if (request && isDetailed) {
-    record.headers = exchange?.calls[0]?.requestHeaders ?? [...request.headers, ...request.originHeaders];
-    record.body = request.body && excerpt(request.body.toString('utf8', 0, 4 * size + 4), size);
-    if (record.body) vault.meet({ kind: 'request', body: record.body });
-  }
-  if (request && verdict === 'failed') {
-    record.curlArguments = curlArguments(request, settings.displayRoot).map((text) =>
-      excerpt(text, LONGEST_CURL_ARGUMENT),
-    );
-  }
-  if (!exchange || !body) return record;
-
-  const { status, statusText, headers } = exchange.last.response;
+/** Lets the vault find the secrets in all that a report may show of this attempt. */
+export function showToVault(attempt: Attempt, vault: Vault): void {
+  const { request, exchange, body, captures, shown = [], errors, warnings } = attempt;
+  const size = KEPT_BYTES[verdictOf(attempt)];
+  if (request?.body) vault.meet({ kind: 'request', body: startOfBody(request.body, size) });
+  if (!exchange || !body) return;
   const preview = body.preview(size);
   const quotes = [
-    ...[...attempt.captures.values(), ...(shown ?? [])].map(toText),
-    ...attempt.errors.flatMap(({ message, actual = '', differences = [] }) => [
+    ...[...captures.values(), ...shown].map(toText),
+    ...[...errors, ...warnings].flatMap(({ message, actual = '', differences = [] }) => [
       message,
       actual,
       ...differences,
@@ -73,19 +59,66 @@ export function recordRequest(
   ];
   const wholeBody = (): string => textOrPreview(body, preview);
   vault.meet({ kind: 'response', calls: exchange.calls, preview, quotes, wholeBody });
-  record.response = {
+}
+
+/** With the URL as it is written. */
+export function requestLineOf({ method, span }: Entry, source: Source): RequestLine {
+  const url = excerpt(source.text.slice(span.start, span.end), LONGEST_URL);
+  return { line: source.locate(span.start).line, method, url };
+}
+
+function recordResponse(
+  { exchange, body }: Attempt,
+  size: number,
+  isDetailed: boolean,
+): ResponseResult | undefined {
+  if (!exchange || !body) return undefined;
+  const { status, statusText, headers } = exchange.last.response;
+  const brief = {
     status,
     statusText: excerpt(statusText, 200),
-    body: preview,
+    body: body.preview(size),
     size: body.bytesOrRaw().length,
   };
-  if (isDetailed) {
-    record.response.headers = headers
-      .slice(0, 200)
-      .map(({ name, value }) => ({ name, value: excerpt(value, size) }));
-    record.response.timings = rounded(exchange.last.timings);
+  if (!isDetailed) return brief;
+  return {
+    ...brief,
+    headers: headers.slice(0, MOST_HEADERS).map(({ name, value }) => ({ name, value: excerpt(value, size) })),
+    timings: rounded(exchange.last.timings),
+  };
+}
+
+export function recordRequest(
+  attempt: Attempt,
+  attempts: number,
+  { step, settings }: FileContext,
+): RequestResult {
+  const { entry, request, exchange, shown } = attempt;
+  const verdict = verdictOf(attempt);
+  const size = KEPT_BYTES[verdict];
+  const isDetailed = settings.keepsDetail || verdict === 'failed';
+  const record: RequestResult = {
+    ...requestLineOf(entry, step.script.source),
+    verdict,
+    attempts,
+    startedAt: attempt.startedAt,
+    durationMs: tenths(attempt.durationMs),
+    response: recordResponse(attempt, size, isDetailed),
+  };
+  if (request) record.url = excerpt(request.url, LONGEST_URL);
+  if (request && isDetailed) {
+    record.headers = exchange?.calls[0]?.requestHeaders ?? [...request.headers, ...request.originHeaders];
+    record.body = request.body && startOfBody(request.body, size);
   }
-  if (exchange.calls.length > 1) record.finalUrl = excerpt(exchange.last.url, LONGEST_URL);
+  if (request && verdict === 'failed') {
+    record.curlArguments = curlArguments(request, settings.displayRoot).map((text) =>
+      excerpt(text, LONGEST_CURL_ARGUMENT),
+    );
+  }
+  if (exchange && exchange.calls.length > 1) {
+    record.finalUrl = excerpt(exchange.last.url, LONGEST_URL);
+    record.redirects = exchange.calls.slice(0, -1).map(({ response }) => response.status);
+  }
   if (shown) record.filtered = excerpt(shown.map(toText).join('\n'), size);
   return record;
 }
@@ -94,13 +127,19 @@ export function recordRequest(
 export class BodyBudget {
   private readonly left = { passed: 16 * 2 ** 20, failed: 16 * 2 ** 20 };
 
-  spend(file: FileResult): void {
-    for (const request of file.requests) {
-      const keep = (text: string): string =>
-        (this.left[request.verdict] -= text.length) < 0 ? excerpt(text, 200) : text;
-      if (request.response) request.response.body = keep(request.response.body);
-      request.filtered &&= keep(request.filtered);
-      request.body &&= keep(request.body);
-    }
+  fit(result: CaseResult): CaseResult {
+    return { ...result, requests: result.requests.map((request) => this.fitRequest(request)) };
+  }
+
+  private fitRequest(request: RequestResult): RequestResult {
+    const { verdict, response, filtered, body } = request;
+    this.left[verdict] -= (response?.body.length ?? 0) + (filtered?.length ?? 0) + (body?.length ?? 0);
+    if (this.left[verdict] >= 0) return request;
+    return {
+      ...request,
+      response: response && { ...response, body: excerpt(response.body, 200) },
+      filtered: filtered && excerpt(filtered, 200),
+      body: body && excerpt(body, 200),
+    };
   }
 }

@@ -1,6 +1,5 @@
 import { headerValue } from '../model/exchange.ts';
 import { MAX_RETRY_AFTER_MS } from '../model/limits.ts';
-import { isRead } from '../model/script.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Attempt } from './context.ts';
 
@@ -10,7 +9,7 @@ export function retryDelay(attempt: Attempt, attemptsMade: number, settings: Set
   const limit = options.retry ?? 0;
   if (errors.length === 0 || retry === 'pointless' || (limit >= 0 && attemptsMade > limit)) return undefined;
   const mayRepeatWrite = settings.retriesWrites || entry.options.some(({ name }) => name === 'retry');
-  if (retry === 'sent' && !isRead(entry.method) && !mayRepeatWrite) return undefined;
+  if (retry === 'sent' && !entry.isRead && !mayRepeatWrite) return undefined;
 
   const asked = headerValue(exchange?.last.response.headers ?? [], 'retry-after') ?? '';
   const askedMs = /^\d+$/.test(asked) ? Number(asked) * 1000 : Date.parse(asked) - Date.now();

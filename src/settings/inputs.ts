@@ -1,20 +1,63 @@
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../support/text.ts';
+import { nonEmptyLines, parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../support/text.ts';
 import { parseDuration, parseSize, type TimeUnit } from '../support/units.ts';
+import type { Declared } from './declared.ts';
+
+type Parse<Result> = (text: string) => Result | undefined;
+
+export function wholeNumber(least: number): [expected: string, parse: Parse<number>] {
+  const parse: Parse<number> = (text) =>
+    /^-?\d{1,15}$/.test(text) && Number(text) >= least ? Number(text) : undefined;
+  return [`a whole number, ${least} or more`, parse];
+}
 
 /** Named texts, whether an action's inputs or a command's flags. A bad one is noted and takes its default. */
 export class Inputs {
-  readonly diagnostics: Diagnostic[] = [];
+  private readonly noted: Diagnostic[] = [];
 
   constructor(
     private readonly read: (name: string) => string | undefined,
     /** How a message names an input: `timeout` or `--timeout`. */
     readonly label: (name: string) => string,
+    private readonly declared: Record<string, Pick<Declared, 'default'>>,
   ) {}
+
+  /** What is wrong with the inputs that have been read. */
+  get diagnostics(): Diagnostic[] {
+    return [...this.noted];
+  }
+
+  note(diagnostic: Diagnostic): void {
+    this.noted.push(diagnostic);
+  }
+
+  refuse(problem: unknown): void {
+    this.note(diagnose(problem, 'usage'));
+  }
+
+  warn(problem: Problem): void {
+    this.note(warning(problem, 'usage'));
+  }
 
   /** Untouched but for the white space around it. Undefined if empty. */
   lines(name: string): string | undefined {
     return this.read(name)?.trim() || undefined;
+  }
+
+  /** One item a line, as YAML's lists are written or without their dashes. */
+  list(name: string): string[] {
+    return nonEmptyLines(this.lines(name) ?? '')
+      .filter((line) => !line.startsWith('#'))
+      .map((line) => unquote(line.replace(/^- +/, '')));
+  }
+
+  /** In lower case, parted by commas or white space. */
+  words(name: string): string[] {
+    return (
+      this.lines(name)
+        ?.toLowerCase()
+        .match(/[^\s,"']+/g) ?? []
+    );
   }
 
   text(name: string): string | undefined {
@@ -27,20 +70,8 @@ export class Inputs {
     return text && withForwardSlashes(text);
   }
 
-  refuse(problem: unknown): void {
-    this.diagnostics.push(diagnose(problem, 'usage'));
-  }
-
-  warn(problem: Problem): void {
-    this.diagnostics.push(warning(problem, 'usage'));
-  }
-
-  parsed<Result>(
-    name: string,
-    expected: string,
-    parse: (text: string) => Result | undefined,
-    hint?: string,
-  ): Result | undefined {
+  /** For an input with no default. */
+  optional<Result>(name: string, expected: string, parse: Parse<Result>, hint?: string): Result | undefined {
     const text = this.text(name);
     const result = text === undefined ? undefined : parse(text);
     if (text !== undefined && result === undefined) {
@@ -49,34 +80,40 @@ export class Inputs {
     return result;
   }
 
-  boolean(name: string): boolean | undefined {
-    return this.parsed(name, 'true or false', parseBoolean);
+  setting<Result>(name: string, expected: string, parse: Parse<Result>, hint?: string): Result {
+    const result = this.optional(name, expected, parse, hint) ?? parse(this.declared[name]?.default ?? '');
+    if (result === undefined) throw new Error(`${name} is declared without a default`);
+    return result;
   }
 
-  integer(name: string, least: number): number | undefined {
-    return this.parsed(name, `a whole number, ${least} or more`, (text) =>
-      /^-?\d{1,15}$/.test(text) && Number(text) >= least ? Number(text) : undefined,
-    );
+  boolean(name: string): boolean {
+    return this.setting(name, 'true or false', parseBoolean);
   }
 
-  duration(name: string, bareUnit?: TimeUnit): number | undefined {
-    return this.parsed(name, 'a duration such as 500ms, 10s or 2m', (text) => parseDuration(text, bareUnit));
+  integer(name: string, least: number): number {
+    return this.setting(name, ...wholeNumber(least));
   }
 
-  size(name: string): number | undefined {
-    return this.parsed(name, 'a size such as 500KiB or 64MiB', (text) => parseSize(text) || undefined);
-  }
-
-  choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice | undefined {
-    const written = this.text(name)?.toLowerCase() ?? '';
-    // YAML 1.1 tools turn a bare `off` into `false`.
-    const wanted = written === 'false' ? 'off' : written;
-    const find = (): Choice | undefined => choices.find((choice) => choice === wanted);
-    return this.parsed(
+  duration(name: string, bareUnit?: TimeUnit): number {
+    const text = this.text(name) ?? '';
+    const hint = /^[\d.]+$/.test(text) ? `Give it a unit: ${text}s or ${text}ms.` : undefined;
+    return this.setting(
       name,
-      choices.join(', ').replace(/, (\w+)$/, ' or $1'),
-      find,
-      suggestOneOf(written, choices),
+      'a duration such as 500ms, 10s or 2m',
+      (each) => parseDuration(each, bareUnit),
+      hint,
     );
+  }
+
+  size(name: string): number {
+    return this.setting(name, 'a size such as 500KiB or 64MiB', (text) => parseSize(text) || undefined);
+  }
+
+  choice<Choice extends string>(name: string, choices: readonly Choice[]): Choice {
+    // YAML 1.1 tools turn a bare `off` into `false`.
+    const find: Parse<Choice> = (text) =>
+      choices.find((choice) => choice === text.toLowerCase().replace(/^false$/, 'off'));
+    const expected = choices.join(', ').replace(/, (\w+)$/, ' or $1');
+    return this.setting(name, expected, find, suggestOneOf(this.text(name) ?? '', choices));
   }
 }

@@ -2,50 +2,39 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setPathOption } from '../files/option-paths.ts';
-import { BARB_RULES } from '../formats/barb/parse.ts';
-import { readHeader, readUrl, type Line } from '../formats/barb/preamble.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { isPem, type RequestOptions } from '../model/options.ts';
 import type { Shard } from '../model/result.ts';
-import { emptyScript, type Script } from '../model/script.ts';
-import { REPORT_FORMATS, type Environment, type ReportPaths, type Settings } from '../model/settings.ts';
-import { Source } from '../model/source.ts';
+import {
+  REPORT_FORMATS,
+  type Assignment,
+  type Environment,
+  type ReportPaths,
+  type Settings,
+  type TagChoice,
+} from '../model/settings.ts';
 import { Vault } from '../secrets/vault.ts';
-import { nonEmptyLines } from '../support/text.ts';
 import { VERSION } from '../version.ts';
+import { readHeadersInput, readUrlInput } from './barb-syntax.ts';
 import type { Inputs } from './inputs.ts';
-import { considerEnvironment, readEnvFile, readVariables } from './variables.ts';
+import { readOpenApi } from './openapi.ts';
+import { considerEnvironment, readEnvFiles, readVariables } from './variables.ts';
 
-export interface Configuration {
-  settings: Settings;
-  reports: ReportPaths;
+/** What a front door knows of the place where it runs. */
+export interface Surroundings {
+  root: string;
+  environment: Environment;
+  /** Variables that the job supplies, unless the user sets them. */
+  supplied?: Assignment[];
 }
 
 export function createVault(inputs: Inputs, announce?: (value: string) => void): Vault {
-  const names = (input: string): Set<string> =>
-    new Set(
-      inputs
-        .lines(input)
-        ?.toLowerCase()
-        .match(/[^\s,"']+/g),
-    );
-  return new Vault({ mask: names('mask'), unmask: names('unmask'), detects: true }, announce);
-}
-
-/** Reads an input's text as the same text would be read in a .barb file. */
-function asInBarb<Result>(
-  inputs: Inputs,
-  label: string,
-  text: string,
-  read: (line: Line, script: Script) => Result,
-): Result[] {
-  try {
-    return [read({ text, start: 0 }, emptyScript(new Source(label, text), BARB_RULES))];
-  } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-    inputs.refuse(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));
-    return [];
-  }
+  const policy = {
+    mask: new Set(inputs.words('mask')),
+    unmask: new Set(inputs.words('unmask')),
+    detects: true,
+  };
+  return new Vault(policy, announce);
 }
 
 function parseShard(text: string): Shard | undefined {
@@ -53,11 +42,25 @@ function parseShard(text: string): Shard | undefined {
   return index >= 1 && index <= count ? { index, count } : undefined;
 }
 
+function readTags(inputs: Inputs): TagChoice | undefined {
+  const words = inputs
+    .words('tags')
+    .join(' ')
+    .replaceAll('! ', '!')
+    .match(/[^\s[\]]+/g)
+    ?.filter((word) => word !== '-');
+  if (!words) return undefined;
+  return {
+    wanted: words.filter((word) => !word.startsWith('!')),
+    unwanted: words.filter((word) => word.startsWith('!')).map((word) => word.slice(1)),
+  };
+}
+
 function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): RequestOptions {
   const options: RequestOptions = {
-    'max-time': inputs.duration('timeout', 's') ?? 30_000,
-    retry: inputs.integer('retry', 0) ?? 0,
-    'retry-interval': inputs.duration('retry-interval') ?? 1000,
+    'max-time': inputs.duration('timeout', 's'),
+    retry: inputs.integer('retry', 0),
+    'retry-interval': inputs.duration('retry-interval'),
     insecure: inputs.boolean('insecure'),
   };
   for (const name of ['cacert', 'cert', 'key'] as const) {
@@ -70,60 +73,66 @@ function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): Re
 }
 
 function readWorkingDirectory(inputs: Inputs, root: string): string {
-  const named = inputs.path('working-directory');
-  if (named === undefined) return root;
+  const named = inputs.path('working-directory') ?? '';
   if (existsSync(resolve(root, named))) return realpathSync.native(resolve(root, named));
-  inputs.refuse(new Problem(`${inputs.label('working-directory')} names ${named}, which does not exist`));
+  inputs.refuse(
+    new Problem(`${inputs.label('working-directory')} names ${named || root}, which does not exist`),
+  );
   return root;
 }
 
-/** Never throws: what is wrong is in `inputs.diagnostics`. */
-export function readConfiguration(
-  inputs: Inputs,
-  root: string,
-  environment: Environment,
-  vault: Vault,
-): Configuration {
-  const variables = readVariables(inputs, vault);
-  considerEnvironment(environment, vault);
-  const displayRoot = existsSync(root) ? realpathSync.native(root) : root;
-  const workingDirectory = readWorkingDirectory(inputs, displayRoot);
-  const place = { workingDirectory, displayRoot, environment };
-
+function readReports(inputs: Inputs, workingDirectory: string): ReportPaths {
   const reports: ReportPaths = {};
   for (const format of REPORT_FORMATS) {
     const path = inputs.path(`report-${format}`);
     if (path) reports[format] = resolve(workingDirectory, path);
   }
+  return reports;
+}
+
+/** Never throws: what is wrong is in `inputs.diagnostics`. */
+export function readSettings(
+  inputs: Inputs,
+  { root, supplied = [], ...around }: Surroundings,
+  vault: Vault,
+): Settings {
+  // A copy, since on Windows the process's own environment ignores letter case: {username} would find USERNAME.
+  const environment = { ...around.environment };
+  const unset = supplied.filter(({ name }) => !environment[name]);
+  const variables = [...unset, ...readVariables(inputs, vault)];
+  considerEnvironment(environment, vault);
+  const displayRoot = existsSync(root) ? realpathSync.native(root) : root;
+  const workingDirectory = readWorkingDirectory(inputs, displayRoot);
+  const place = { workingDirectory, displayRoot, environment };
+  const reports = readReports(inputs, workingDirectory);
   const jqPath = inputs.path('jq-path');
-  const waitFor = inputs.text('wait-for');
-  const [waitUrl] = waitFor ? asInBarb(inputs, inputs.label('wait-for'), waitFor, readUrl) : [];
-  const waitMs = inputs.duration('wait-timeout', 's') ?? 120_000;
-  const settings: Settings = {
+  const waitUrl = readUrlInput(inputs, 'wait-for');
+  const waitMs = inputs.duration('wait-timeout', 's');
+  return {
     ...place,
-    variables,
-    fallbackVariables: readEnvFile(inputs, place, vault),
-    headers: nonEmptyLines(inputs.lines('headers') ?? '').flatMap((line, index) =>
-      line.startsWith('#')
-        ? []
-        : asInBarb(inputs, `line ${index + 1} of ${inputs.label('headers')}`, line, readHeader),
-    ),
+    variables: new Map(variables.map((assignment) => [assignment.name, assignment])),
+    fallbackVariables: readEnvFiles(inputs, place, vault),
+    headers: readHeadersInput(inputs),
     options: readOptions(inputs, workingDirectory, vault),
     userAgent: `barb/${VERSION}`,
-    failOnStatus: inputs.boolean('fail-on-status') ?? true,
-    failFast: inputs.boolean('fail-fast') ?? false,
-    jobs: inputs.integer('jobs', 1) ?? 8,
-    parallelWrites: inputs.boolean('parallel-writes') ?? false,
-    maxBodyBytes: inputs.size('max-body') ?? 64 * 2 ** 20,
+    failOnStatus: inputs.boolean('fail-on-status'),
+    failFast: inputs.boolean('fail-fast'),
+    jobs: inputs.integer('jobs', 1),
+    parallelWrites: inputs.boolean('parallel-writes'),
+    readOnly: inputs.boolean('read-only'),
+    tags: readTags(inputs),
+    maxBodyBytes: inputs.size('max-body'),
     jqPath: jqPath?.includes('/') ? resolve(workingDirectory, jqPath) : jqPath,
     waitFor: waitUrl && { url: waitUrl, timeoutMs: waitMs },
-    shard: inputs.parsed(
+    shard: inputs.optional(
       'shard',
       'this share and the number of shares, as in 2/4',
       parseShard,
       'Shares count from 1.',
     ),
+    ...readOpenApi(inputs),
+    reports,
+    verbose: inputs.boolean('verbose'),
     keepsDetail: Boolean(reports.json ?? reports.html),
   };
-  return { settings, reports };
 }

@@ -1,24 +1,35 @@
-let stalledMs = 0;
+import { performance } from 'node:perf_hooks';
+
+/** The time that our own work has taken, less what is under way. */
+let workedMs = 0;
+let workers = 0;
+let busyMsAtStart = 0;
 
 /** Milliseconds on a clock that never jumps. */
 export function now(): number {
-  return process.uptime() * 1000;
+  return performance.now();
+}
+
+/** How long the thread has done anything but wait. */
+function busyMs(): number {
+  return now() - performance.nodeTiming.idleTime;
 }
 
 /**
- * A clock that stands still while a filter holds the thread. Requests are timed on it, so that one
- * file's slow filter cannot make another file's request look slow or time out.
+ * A clock that stands still while our own work holds the thread. Requests are timed on it, so that one
+ * file's large body or slow filter cannot make another file's request look slow or time out.
  */
 export function networkNow(): number {
-  return now() - stalledMs;
+  return now() - workedMs - (workers > 0 ? busyMs() - busyMsAtStart : 0);
 }
 
-export function stalling<Result>(work: () => Result): Result {
-  const start = now();
+/** Stops the network clock for this work, but for the time that it spends waiting. */
+export async function offTheClock<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+  if (workers++ === 0) busyMsAtStart = busyMs();
   try {
-    return work();
+    return await work();
   } finally {
-    stalledMs += now() - start;
+    if (--workers === 0) workedMs += busyMs() - busyMsAtStart;
   }
 }
 
@@ -46,4 +57,8 @@ export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>
     const timer = setTimeout(wake, milliseconds);
     signal?.addEventListener('abort', wake);
   });
+}
+
+export function stalling<Result>(work: () => Result): Result {
+  return work();
 }

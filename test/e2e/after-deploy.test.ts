@@ -87,7 +87,7 @@ for (const signal of ['SIGINT', 'SIGTERM']) {
       const files = { ...cleanupSuite(api), '0-hang.barb': [`#DELETE^${api.url}/hang`, '#@cleanup: true'] };
       const run = await failing(files, { timeout: '10m' }, { onStart });
       assert.deepEqual(api.paths(), ['/create', '/read', '/hang', '/remove']);
-      assert.deepEqual([run.captures, run.counts], [{ ID: '7' }, [2, 2, 2]]);
+      assert.deepEqual([run.captures, run.counts], [{ ID: '7' }, [2, 0, 4]]);
       assert.match(run.summary, /the run was cancelled/);
     },
   );
@@ -107,7 +107,8 @@ test('SIGINT also ends a wait, and a filter that never ends', { skip: isWindows 
   );
   assertEach(waiting.errors, [/the run was cancelled/]);
   const filtering = await failing({ 'a.barb': [`#GET^${api.url}/a`, '#|def f: f; f'] }, {}, { onStart });
-  assertEach(filtering.errors, [/the run was cancelled/, /the jq program was cancelled/]);
+  assertEach(filtering.errors, [/the run was cancelled/]);
+  assert.deepEqual(filtering.counts, [0, 0, 1]);
 });
 
 test("a clean-up takes neither another file's value for its dependency's, nor offence at a private capture", async (t) => {

@@ -79,7 +79,7 @@ test('readiness goes on through refused, 404 and 503', async (t) => {
   const onStart = (child) =>
     child.stdout.on(
       'data',
-      (data) => /no response/.test(data) && !server.listening && server.listen(port, '127.0.0.1'),
+      (data) => /connection refused/.test(data) && !server.listening && server.listen(port, '127.0.0.1'),
     );
   const run = await passing(
     both(`http://127.0.0.1:${port}`),

@@ -13,7 +13,7 @@ import { selectJson } from '../../src/query/jsonpath/select.ts';
 import { runJq } from '../../src/query/jq/run.ts';
 import { renderDiagnostic } from '../../src/report/diagnostics.ts';
 import { Redactor } from '../../src/report/redact.ts';
-import { Variables } from '../../src/run/variables.ts';
+import { Variables } from '../../src/run/variables/variables.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { decodeFile } from '../../src/support/charset.ts';
 import { check } from '../support/property.ts';

@@ -7,7 +7,7 @@ import { createLinter } from 'actionlint';
 import { parse } from 'yaml';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
-import { PAGE, withInputTable } from '../../tools/input-table.ts';
+import { WRITERS } from '../../tools/write-inputs.ts';
 import { METADATA } from '../../tools/runner.ts';
 import { parseWithGitHubsParser } from '../support/workflow-parser.ts';
 
@@ -82,9 +82,9 @@ test('the request files in the docs parse without a warning', () => {
   );
 });
 
-test('the table of inputs matches action.yml (npm run docs rewrites it)', () => {
-  assert.equal(read(PAGE), withInputTable(read(PAGE)));
-  assert.match(read(PAGE), /^\| `merge-reports` \|/m);
+test('action.yml and the table of inputs match their declaration (npm run docs rewrites them)', () => {
+  for (const [path, write] of Object.entries(WRITERS)) assert.equal(read(path), write(read(path)));
+  assert.match(read('docs/action.md'), /^\| `merge-reports` \|/m);
 });
 
 test('links in the docs lead somewhere', () => {

@@ -1,138 +1,100 @@
-import { resolve } from 'node:path';
-import { filesAt, isReportFile, isRequestFile, type FoundFile } from '../../files/find.ts';
-import { hasErrors } from '../../files/load.ts';
-import { displayName } from '../../files/read.ts';
-import { isError, Problem } from '../../model/diagnostic.ts';
-import { allDiagnostics, runOf, type RunResult } from '../../model/result.ts';
-import type { Settings } from '../../model/settings.ts';
-import type { PlannedStep } from '../../model/step.ts';
-import { inertLine } from '../../report/plain-text.ts';
-import { publish } from '../../report/publish.ts';
+import { existsSync } from 'node:fs';
+import { Problem } from '../../model/diagnostic.ts';
+import { allDiagnostics } from '../../model/result.ts';
+import { inert, inertLine } from '../../report/plain-text.ts';
 import { Redactor } from '../../report/redact.ts';
-import { fileLine, renderProblems, totalLine } from '../../report/terminal.ts';
-import type { Attempt, Observer } from '../../run/context.ts';
-import { prepareSteps } from '../../run/prepare.ts';
-import { runSuite, unsentResult } from '../../run/suite.ts';
-import type { Vault } from '../../secrets/vault.ts';
+import { remarkLines, renderProblems, totalLines } from '../../report/terminal.ts';
+import { INPUTS } from '../../settings/declared.ts';
 import { Inputs } from '../../settings/inputs.ts';
-import { createVault, readConfiguration } from '../../settings/read.ts';
-import { counted, withForwardSlashes } from '../../support/text.ts';
+import { createVault, readSettings } from '../../settings/read.ts';
+import { perform, type Order, type Performed } from '../../suite/perform.ts';
+import { counted, didYouMean } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
 import { exitCodeOf, interruption, paletteFor, ProgressLine } from '../terminal.ts';
-import { BARB_FLAGS, barbHelp, FLAG_OF_INPUT } from './flags.ts';
+import { BARB_FLAGS, barbHelp, flagOfInput } from './flags.ts';
+import { renderListing } from './listing.ts';
+import { responseObserver, testObserver } from './observer.ts';
 import { applyOverrides } from './overrides.ts';
-import { renderResponse } from './print.ts';
+import { colourChoice } from './print.ts';
 
-interface Command {
-  flags: FlagValues;
-  inputs: Inputs;
-  paths: string[];
-  onlyChecks: boolean;
-  settings: Settings;
-  vault: Vault;
-  redactor: Redactor;
+const COMMANDS = ['check', 'import', 'hurl'];
+const COMMANDS_OF_OTHERS: Record<string, string> = {
+  run: 'barb FILE runs a file',
+  test: 'barb --test FOLDER runs a suite',
+  help: 'barb --help lists the flags',
+  version: 'barb --version prints it',
+};
+
+function modeOf(command: string | undefined, flags: FlagValues): Order['mode'] {
+  if (flags.get('merge-reports') !== undefined) return 'merge';
+  if (command === 'check') return 'check';
+  return flags.isOn('dry-run') ? 'dry-run' : 'run';
 }
 
-const colourChoice = (flags: FlagValues): false | undefined => (flags.isOn('no-color') ? false : undefined);
-
-function select(
-  paths: string[],
-  { workingDirectory }: Settings,
-  isWanted: (path: string) => boolean,
-): FoundFile[] {
-  if (paths.length === 0) throw new Problem('name a file or a folder', { hint: 'See barb --help.' });
-  return paths.flatMap((written) => {
-    const files = filesAt(resolve(workingDirectory, withForwardSlashes(written)), written, isWanted);
-    if (files.length === 0) throw new Problem(`the folder ${written} holds no file to run`);
-    return files;
-  });
+function refuseOtherCommands([word = '']: string[], inputs: Inputs): void {
+  if (!/^[a-z]+$/.test(word) || existsSync(word) || inputs.text('working-directory')) return;
+  const hint = Object.hasOwn(COMMANDS_OF_OTHERS, word)
+    ? `${COMMANDS_OF_OTHERS[word]}.`
+    : didYouMean(
+        word,
+        COMMANDS.filter((command) => command !== word),
+      );
+  if (hint) throw new Problem(`${word} is not a command, a file or a folder`, { hint });
 }
 
-function createObserver({ flags, redactor }: Command, progress: ProgressLine): Observer {
-  const palette = paletteFor(process.stdout, colourChoice(flags));
-  const printed = new Map<PlannedStep, (string | Buffer)[]>();
-  const showsHeads =
-    flags.isOn('all-headers') || !['body', 'raw', 'headers'].some((name) => flags.isOn(name));
-  let separator = '';
-  const keep = (step: PlannedStep, attempt: Attempt): void => {
-    printed.set(step, step.selected || attempt.errors.length > 0 ? renderResponse(attempt, flags) : []);
-  };
-  return {
-    progress: (message) =>
-      progress.above(() => process.stderr.write(`${inertLine(redactor.text(message))}\n`)),
-    attempted: flags.isOn('test') ? undefined : keep,
-    finished: (step, { result }): void => {
-      const pieces = printed.get(step) ?? [];
-      printed.delete(step);
-      if (flags.isOn('test')) progress.above(() => process.stdout.write(`${fileLine(result, palette)}\n`), 1);
-      else if (result.verdict === 'skipped') process.stderr.write(`${fileLine(result)}\n`);
-      else if (pieces.length > 0) {
-        for (const piece of [separator, ...pieces]) process.stdout.write(piece);
-        separator = showsHeads ? '\n' : '';
-      }
-    },
-  };
-}
-
-async function perform(command: Command): Promise<RunResult> {
-  const { flags, inputs, paths, settings, vault } = command;
-  if (flags.get('merge-reports') !== undefined) {
-    // A shell expands `--merge-reports *.json` to one value and more arguments.
-    const found = select([...flags.all('merge-reports'), ...paths], settings, isReportFile);
-    const { mergeReports } = await import('../../report/merge.ts');
-    return mergeReports(found.map(({ path }) => ({ path, name: displayName(path, settings.displayRoot) })));
-  }
-  const files = select(paths, settings, isRequestFile);
-  if (inputs.diagnostics.some(isError)) return runOf([]);
-  const steps = await prepareSteps(files, settings);
-  if (command.onlyChecks)
-    return { ...runOf([]), files: steps.map((step) => unsentResult(step, 'it was only checked')) };
-  if (!steps.some(hasErrors)) await applyOverrides(steps, flags);
-  const progress = new ProgressLine(
-    steps.length,
-    flags.isOn('test') && process.stderr.isTTY && !settings.shard,
-  );
-  const { run } = await runSuite(steps, settings, vault, createObserver(command, progress), interruption());
-  progress.clear();
-  return run;
+/** Returns the exit code. */
+function conclude({ run, verbose }: Performed, mode: Order['mode'], flags: FlagValues): number {
+  const isTest = mode === 'merge' || (mode === 'run' && flags.isOn('test'));
+  const exitCode = exitCodeOf(allDiagnostics(run));
+  for (const { title, text } of verbose) process.stderr.write(`* ${inertLine(title)}\n${inert(text)}\n\n`);
+  if (mode === 'dry-run' && run.files.length > 0) process.stdout.write(renderListing(run));
+  const problems = renderProblems(run, isTest, paletteFor(process.stderr, colourChoice(flags)));
+  const gap = process.stderr.isTTY && run.files.length > 0 && mode !== 'check' ? '\n' : '';
+  if (problems) process.stderr.write(gap + problems);
+  for (const notice of run.notices ?? []) process.stderr.write(`${inertLine(notice)}\n`);
+  if (mode === 'check' && exitCode === 0) {
+    const files = new Set(run.files.map(({ file }) => file));
+    process.stdout.write(`${counted(files.size, 'file')} checked, no errors\n`);
+  } else if (isTest)
+    process.stdout.write(`${totalLines(run, paletteFor(process.stdout, colourChoice(flags)))}\n`);
+  else if (mode === 'run') for (const line of remarkLines(run)) process.stderr.write(`${line}\n`);
+  return exitCode;
 }
 
 export async function runBarb(args: string[]): Promise<number> {
-  const onlyChecks = args[0] === 'check';
+  const command = args[0] === 'check' ? 'check' : undefined;
   const flags = new FlagValues(BARB_FLAGS);
-  const paths = parseFlags(args.slice(Number(onlyChecks)), BARB_FLAGS, flags);
+  const paths = parseFlags(command ? args.slice(1) : args, BARB_FLAGS, flags);
   if (flags.isOn('help') || flags.isOn('version')) {
     process.stdout.write(flags.isOn('help') ? barbHelp() : `barb ${VERSION}\n`);
     return 0;
   }
-  const flagOf = (input: string): string => FLAG_OF_INPUT[input] ?? input;
   const inputs = new Inputs(
-    (name) => flags.get(flagOf(name)),
-    (name) => `--${flagOf(name)}`,
+    (name) => flags.get(flagOfInput(name)),
+    (name) => `--${flagOfInput(name)}`,
+    INPUTS,
   );
+  refuseOtherCommands(paths, inputs);
+  const mode = modeOf(command, flags);
   const vault = createVault(inputs);
   const redactor = new Redactor(vault);
-  const { settings, reports } = readConfiguration(inputs, process.cwd(), process.env, vault);
-  const result = await perform({ flags, inputs, paths, onlyChecks, settings, vault, redactor }).catch(
-    (error: unknown) => {
-      inputs.refuse(error);
-      return runOf([]);
-    },
-  );
-  result.diagnostics.unshift(...inputs.diagnostics);
-
-  const run = await publish(result, redactor, reports);
-  const isTest = flags.isOn('test') || flags.get('merge-reports') !== undefined;
-  const problems = renderProblems(run, isTest, paletteFor(process.stderr, colourChoice(flags)));
-  if (problems)
-    process.stderr.write(
-      `${process.stderr.isTTY && run.files.length > 0 && !onlyChecks ? '\n' : ''}${problems}`,
-    );
-  const exitCode = exitCodeOf(allDiagnostics(run));
-  if (onlyChecks && exitCode === 0)
-    process.stdout.write(`${counted(run.files.length, 'file')} checked, no errors\n`);
-  else if (isTest && !onlyChecks)
-    process.stdout.write(`${totalLine(run, paletteFor(process.stdout, colourChoice(flags)))}\n`);
-  return exitCode;
+  const settings = readSettings(inputs, { root: process.cwd(), environment: process.env }, vault);
+  const progress = new ProgressLine(flags.isOn('test') && process.stderr.isTTY);
+  const performed = await perform({
+    mode,
+    // A shell expands `--merge-reports *.json` to one value and more arguments.
+    patterns: [...flags.all('merge-reports'), ...paths],
+    inputFaults: inputs.diagnostics,
+    settings: { ...settings, updatesExpected: flags.isOn('update') },
+    vault,
+    redactor,
+    signal: interruption(),
+    observer: flags.isOn('test')
+      ? testObserver(flags, redactor, progress)
+      : responseObserver(flags, redactor),
+    adapt: (drafts) => applyOverrides(drafts, flags),
+  });
+  progress.clear();
+  return conclude(performed, mode, flags);
 }

@@ -9,6 +9,9 @@ import { indentJson, isJson, startsLikeJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';
 import { jsonPainter, paletteFor, usesColour } from '../terminal.ts';
 
+export const colourChoice = (flags: FlagValues): false | undefined =>
+  flags.isOn('no-color') ? false : undefined;
+
 /** A terminal would obey the escapes in a response; a pipe gets them as they are. */
 const shown = (text: string): string => (process.stdout.isTTY ? visible(text) : text);
 
@@ -34,8 +37,8 @@ export function renderResponse(
   flags: FlagValues,
 ): (string | Buffer)[] {
   if (!request || !exchange || !body) return [];
-  const wanted = flags.isOn('no-color') ? false : undefined;
-  const [palette, hasColour] = [paletteFor(process.stdout, wanted), usesColour(process.stdout, wanted)];
+  const palette = paletteFor(process.stdout, colourChoice(flags));
+  const hasColour = usesColour(process.stdout, colourChoice(flags));
   const { status, statusText, headers } = exchange.last.response;
   const lines = (list: Header[] = []): string =>
     list.map(({ name, value }) => `${palette.cyan(name)}: ${shown(value)}\n`).join('');

@@ -1,6 +1,7 @@
 // A file's result in the shape of Hurl's --json. Keys are in alphabetical order, as Hurl has them.
 import { cookieDomain } from '../../formats/cookie-file.ts';
 import { cookiePairs, headerValues, type Call, type Certificate } from '../../model/exchange.ts';
+import { titleOf } from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
 import { Flag, isObject, Redirect, type JsonObject, type Value } from '../../model/value.ts';
 import { renderDiagnostic } from '../../report/diagnostics.ts';
@@ -118,7 +119,7 @@ export function entryJson(attempt: Attempt, source: Source, store?: (call: Call)
   };
 }
 
-export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonObject[]): JsonObject {
+export function fileJson({ result, cookies, obstacle }: Outcome, entries: JsonObject[]): JsonObject {
   return {
     cookies: cookies.map((cookie) => {
       const { expires, secure, includesSubdomains, name, path, value } = cookie;
@@ -133,8 +134,8 @@ export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonO
       };
     }),
     entries,
-    filename: result.file,
-    success: result.verdict !== 'failed' && blockedBy === undefined,
+    filename: titleOf(result),
+    success: result.verdict !== 'failed' && obstacle === undefined,
     time: Math.round(result.durationMs),
   };
 }

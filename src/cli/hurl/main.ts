@@ -1,15 +1,16 @@
-import { hasErrors } from '../../files/load.ts';
 import { diagnose, isError, type Diagnostic } from '../../model/diagnostic.ts';
+import { casesOf } from '../../model/plan.ts';
 import { allDiagnostics, runOf, type RunResult } from '../../model/result.ts';
 import { Redactor } from '../../report/redact.ts';
-import { totalLine } from '../../report/terminal.ts';
-import { prepareSteps } from '../../run/prepare.ts';
-import { runSuite } from '../../run/suite.ts';
+import { totalLines } from '../../report/terminal.ts';
 import { Vault } from '../../secrets/vault.ts';
-import { Inputs } from '../../settings/inputs.ts';
+import { Inputs, wholeNumber } from '../../settings/inputs.ts';
+import { execute } from '../../suite/execute.ts';
+import { hasErrors, loadSuite } from '../../suite/load.ts';
 import { VERSION } from '../../version.ts';
 import type { FlagValues } from '../flags.ts';
 import { exitCodeOf, interruption, paletteFor, printDiagnostics, ProgressLine } from '../terminal.ts';
+import { adaptToFlags } from './adapt.ts';
 import { selectHurlFiles } from './files.ts';
 import { hurlHelp, readHurlFlags } from './flags.ts';
 import { HurlObserver } from './observer.ts';
@@ -29,26 +30,33 @@ async function run(flags: FlagValues, paths: string[], vault: Vault, redactor: R
   const inputs = new Inputs(
     (name) => flags.get(name),
     (name) => `--${name}`,
+    { repeat: { default: '1' }, 'from-entry': { default: '1' }, 'error-format': { default: 'short' } },
   );
   const settings = readHurlSettings(flags, inputs, process.env, vault);
-  const repeats = inputs.integer('repeat', -1) ?? 1;
+  const repeats = inputs.integer('repeat', -1);
+  const range = {
+    from: inputs.integer('from-entry', 1),
+    to: inputs.optional('to-entry', ...wholeNumber(1)) ?? Infinity,
+  };
   inputs.choice('error-format', ['short', 'long']);
   if (inputs.diagnostics.some(isError)) return fail(inputs.diagnostics);
 
   const files = await selectHurlFiles(paths, flags.all('glob'));
   // The rounds of a repeat share one run, so that they overlap, unless there are too many to plan at once.
   const roundsAtOnce = repeats >= 0 && repeats * files.length <= 10_000 ? repeats : 1;
-  const steps = await prepareSteps(Array.from({ length: roundsAtOnce }, () => files).flat(), settings);
+  const rounds = Array.from({ length: roundsAtOnce }, () => files).flat();
+  const suite = await loadSuite(rounds, settings, (drafts) => adaptToFlags(drafts, flags, range));
+  const { steps } = suite;
   if (steps.some(hasErrors)) return fail([...new Set(steps.flatMap((step) => step.diagnostics))]);
 
   const showsProgress = flags.isOn('progress-bar') || (flags.isOn('test') && process.stderr.isTTY);
-  const progress = new ProgressLine(steps.length * (roundsAtOnce === repeats ? 1 : repeats), showsProgress);
+  const progress = new ProgressLine(showsProgress);
+  progress.start(casesOf(steps).length * (roundsAtOnce === repeats ? 1 : repeats));
   const observer = new HurlObserver(flags, redactor, palette, progress, settings.jobs === 1);
   const signal = interruption();
-  const total: RunResult = runOf([]);
+  const total: RunResult = { ...runOf([]), files: observer.results };
   for (let round = 0; (repeats < 0 || round < repeats) && !signal.aborted; round += roundsAtOnce) {
-    const { run: result } = await runSuite(steps, settings, vault, observer, signal);
-    for (const file of result.files) total.files.push(file);
+    const { run: result } = await execute(suite, 'run', { settings, vault, observer, signal });
     total.diagnostics.push(...result.diagnostics);
     total.durationMs += result.durationMs;
   }
@@ -56,7 +64,7 @@ async function run(flags: FlagValues, paths: string[], vault: Vault, redactor: R
 
   const redacted = redactor.data(total);
   fail(total.diagnostics);
-  if (flags.isOn('test') || flags.isOn('summary')) process.stderr.write(`${totalLine(redacted, palette)}\n`);
+  if (flags.isOn('test') || flags.isOn('summary')) process.stderr.write(`${totalLines(redacted, palette)}\n`);
   const reportErrors = await writeHurlReports(flags, redacted, observer.collected, redactor);
   fail(reportErrors.map((error) => diagnose(error, 'runtime')));
   return reportErrors.length > 0 ? REPORT_ERROR : exitCodeOf(allDiagnostics(total));

@@ -1,16 +1,17 @@
 // Follows a run and prints what Hurl would, file by file.
 import { formatCookieLine } from '../../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../../model/diagnostic.ts';
-import type { PlannedStep } from '../../model/step.ts';
+import type { Case } from '../../model/plan.ts';
+import type { CaseResult } from '../../model/result.ts';
 import { toJsonText, type JsonObject } from '../../model/value.ts';
 import type { Palette } from '../../report/diagnostics.ts';
 import { inert } from '../../report/plain-text.ts';
 import type { Redactor } from '../../report/redact.ts';
 import { curlCommand } from '../../report/shell.ts';
-import { fileLine } from '../../report/terminal.ts';
+import { caseLine } from '../../report/terminal.ts';
 import type { Attempt, Observer, Outcome } from '../../run/context.ts';
 import { curlArguments } from '../../run/curl.ts';
-import { outputBytes } from '../../run/file.ts';
+import { outputBytes } from '../../run/request/output.ts';
 import { cached } from '../../support/lazy.ts';
 import type { FlagValues } from '../flags.ts';
 import { printDiagnostics, type ProgressLine } from '../terminal.ts';
@@ -31,7 +32,9 @@ interface FileState {
 
 export class HurlObserver implements Observer {
   readonly collected: Collected = { json: [], curl: [], cookies: [] };
-  private readonly states = new Map<PlannedStep, FileState>();
+  /** As the engine gave them, but failed where the output could not be written. */
+  readonly results: CaseResult[] = [];
+  private readonly states = new Map<Case, FileState>();
   private readonly output: Output;
 
   constructor(
@@ -44,10 +47,10 @@ export class HurlObserver implements Observer {
     this.output = new Output(flags);
   }
 
-  attempted(step: PlannedStep, attempt: Attempt): void {
+  attempted(which: Case, attempt: Attempt): void {
     const { flags } = this;
-    const { source, entries } = step.script;
-    const state = cached(this.states, step, (): FileState => ({
+    const { source, entries } = which.step.script;
+    const state = cached(this.states, which, (): FileState => ({
       printed: new Map(),
       entries: [],
       reportEntries: [],
@@ -75,22 +78,29 @@ export class HurlObserver implements Observer {
       this.flushLog(state);
   }
 
-  finished(step: PlannedStep, outcome: Outcome): void {
+  finished(which: Case, outcome: Outcome): void {
     const { flags, redactor } = this;
-    const { result } = outcome;
-    const state = this.states.get(step);
-    this.states.delete(step);
+    const state = this.states.get(which);
+    this.states.delete(which);
+    this.progressLine.clear();
+    if (state) this.flushLog(state);
+    const outputErrors = this.printOutput(which, outcome, state);
+    const result: CaseResult =
+      outputErrors.length === 0
+        ? outcome.result
+        : {
+            ...outcome.result,
+            verdict: 'failed',
+            diagnostics: [...outcome.result.diagnostics, ...outputErrors],
+          };
+    this.results.push(result);
     this.progressLine.above(() => {
-      if (state) this.flushLog(state);
-      const outputErrors = this.printOutput(step, outcome, state);
-      if (outputErrors.length > 0)
-        Object.assign(result, { verdict: 'failed', diagnostics: [...result.diagnostics, ...outputErrors] });
       printDiagnostics(redactor.data(result.diagnostics), this.palette);
       if (flags.isOn('test') || flags.isOn('progress'))
-        process.stderr.write(`${fileLine(result, this.palette)}\n`);
+        process.stderr.write(`${caseLine(redactor.data(result), this.palette)}\n`);
     }, 1);
     if (flags.get('report-json') !== undefined)
-      this.collected.json.push(fileJson(outcome, state?.reportEntries ?? []));
+      this.collected.json.push(fileJson({ ...outcome, result }, state?.reportEntries ?? []));
     this.collected.curl.push(...(state?.curl ?? []));
     this.collected.cookies.push(
       `\n# Cookies for file <${result.file}>`,
@@ -103,7 +113,7 @@ export class HurlObserver implements Observer {
     state.log = '';
   }
 
-  private printOutput(step: PlannedStep, outcome: Outcome, state: FileState | undefined): Diagnostic[] {
+  private printOutput(which: Case, outcome: Outcome, state: FileState | undefined): Diagnostic[] {
     const { flags, output } = this;
     const last = state?.last;
     try {
@@ -111,7 +121,7 @@ export class HurlObserver implements Observer {
       if (flags.isOn('json')) output.write(`${toJsonText(fileJson(outcome, state?.entries ?? []))}\n`);
       else if (
         last &&
-        step.selected &&
+        which.step.selected &&
         outcome.result.verdict === 'passed' &&
         !flags.isOn('no-output') &&
         !flags.isOn('test')
@@ -120,14 +130,16 @@ export class HurlObserver implements Observer {
       }
       return [];
     } catch (error) {
-      return [diagnose(error, 'runtime', step.script.source, last?.entry.span)];
+      return [diagnose(error, 'runtime', which.step.script.source, last?.entry.span)];
     }
   }
 
   private printEntry(attempt: Attempt, { result }: Outcome): void {
     const { errors, options, exchange, body } = attempt;
     if (errors.length === 0) return void process.stdout.write(outputBytes(attempt) ?? '');
-    const wasRetried = !result.diagnostics.includes(errors[0] as Diagnostic);
+    const wasRetried = !result.requests.some(
+      (request) => request.startedAt === attempt.startedAt && request.verdict === 'failed',
+    );
     if (wasRetried || !exchange || !body) return;
     if (this.flags.get('error-format') === 'long') {
       process.stderr.write(

@@ -3,7 +3,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Call } from '../../model/exchange.ts';
 import type { Attempt } from '../../run/context.ts';
-import { outputBytes } from '../../run/file.ts';
+import { outputBytes } from '../../run/request/output.ts';
 import { fileErrorReason } from '../../support/errors.ts';
 import { indentJson, isJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';

@@ -8,9 +8,9 @@ import type { Cookie } from '../../model/cookie.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName, OPTION_KINDS, setOption, type RequestOptions } from '../../model/options.ts';
 import type { Assignment, Environment, Settings } from '../../model/settings.ts';
-import { parseHeaderOption } from '../../run/request.ts';
+import { parseHeaderOption } from '../../run/request/prepare.ts';
 import type { Vault } from '../../secrets/vault.ts';
-import type { Inputs } from '../../settings/inputs.ts';
+import { wholeNumber, type Inputs } from '../../settings/inputs.ts';
 import { considerEnvironment } from '../../settings/variables.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { nonEmptyLines, splitOnce } from '../../support/text.ts';
@@ -104,7 +104,7 @@ export function readHurlSettings(
 ): Settings {
   considerEnvironment(environment, vault);
   const fileRoot = flags.get('file-root');
-  const jobs = inputs.integer('jobs', 1) ?? availableParallelism();
+  const jobs = inputs.optional('jobs', ...wholeNumber(1)) ?? availableParallelism();
   return {
     workingDirectory: process.cwd(),
     displayRoot: process.cwd(),
@@ -118,17 +118,13 @@ export function readHurlSettings(
     failFast: false,
     jobs: flags.isOn('parallel') || flags.isOn('test') ? jobs : 1,
     parallelWrites: true,
-    maxBodyBytes: inputs.integer('max-filesize', 1) ?? 2 ** 30,
+    maxBodyBytes: inputs.optional('max-filesize', ...wholeNumber(1)) ?? 2 ** 30,
     keepsDetail: flags.get('report-html') !== undefined,
     continuesOnError: flags.isOn('continue-on-error'),
-    ignoresChecks: flags.isOn('no-assert'),
     retriesWrites: true,
-    fromEntry: inputs.integer('from-entry', 1),
-    toEntry: inputs.integer('to-entry', 1),
     fileRoot: fileRoot && resolve(fileRoot),
     cookies: readCookies(flags.get('cookie')),
     hasNoCookieStore: flags.isOn('no-cookie-store'),
-    keepsJsonPathLists: flags.isOn('no-jsonpath-coercion'),
     noProxy: flags.get('no-proxy'),
     forwardsCookieSection: true,
     requiresUtf8: true,

@@ -1,0 +1,35 @@
+// What someone who typed a flag that we do not have probably wants.
+import { didYouMean } from '../support/text.ts';
+import type { FlagTable } from './flags.ts';
+
+/** The names that curl, Hurl, Bruno, Newman and test runners use, and ours for the same thing. */
+const HABITS: Record<string, string[]> = {
+  insecure: ['-k', '--no-verify', '--skip-ssl'],
+  header: ['-H'],
+  jobs: ['-j', '--parallel', '--concurrency', '--workers'],
+  timeout: ['-m', '--max-time'],
+  retry: ['--retries'],
+  tags: ['-t', '--grep', '--only', '--exclude-tags'],
+  'fail-fast': ['-x', '--bail'],
+  'env-file': ['-e', '--env', '--environment', '--dotenv', '--variables-file', '--secrets-file'],
+  variable: ['-e', '--env', '--env-var', '--set', '--base-url'],
+  'all-headers': ['-i', '--include'],
+  verbose: ['--debug', '--very-verbose', '--trace'],
+  'dry-run': ['--list', '--plan'],
+  update: ['-u', '--update-snapshots'],
+  'report-junit': ['--junit', '--reporter'],
+  openapi: ['--swagger', '--spec'],
+};
+
+export function suggestFlag(written: string, table: FlagTable): string {
+  const listed = Object.keys(table).filter((name) => table[name]?.help !== undefined);
+  const word = written.replace(/^-+/, '');
+  const meant = listed.filter((name) => HABITS[name]?.includes(written));
+  const completions = listed.filter(
+    (name) => word.length > 2 && (name.startsWith(word) || name.endsWith(`-${word}`)),
+  );
+  const names = (meant.length > 0 ? meant : completions).map((name) => `--${name}`);
+  if (names.length > 0) return `Did you mean ${names.slice(0, 4).join(' or ')}?`;
+  const near = word.length > 2 ? didYouMean(word, listed) : undefined;
+  return near?.replace('mean ', 'mean --') ?? 'See --help.';
+}

@@ -1,0 +1,83 @@
+// The names that a script takes from outside, and those that it gives.
+import type { Script } from '../model/script.ts';
+import { literalText, placeholdersOf, type Placeholder } from '../model/template.ts';
+import { namesASecret } from '../secrets/names.ts';
+
+export function placeholdersIn(node: unknown): Placeholder[] {
+  if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
+  return 'context' in node ? [node as Placeholder] : Object.values(node).flatMap(placeholdersIn);
+}
+
+/** Each name that the script captures, with where it first does. */
+export function capturedNames({ entries }: Script): Map<string, number> {
+  const offsets = new Map<string, number>();
+  for (const { name, span } of entries.flatMap((entry) => entry.captures)) {
+    const text = name && literalText(name);
+    if (text && !offsets.has(text)) offsets.set(text, span.start);
+  }
+  return offsets;
+}
+
+export interface OutsideUse {
+  placeholder: Placeholder;
+  /** False if the script can do without: it has a default, or will have a value of its own. */
+  isRequired: boolean;
+}
+
+function usesOfOneRequest(script: Script, captured: Map<string, number>): OutsideUse[] {
+  const afterResponse = new Set(
+    placeholdersIn(script.entries.map((entry) => [entry.captures, entry.checks])),
+  );
+  const shared = new Set(placeholdersIn(script.sharedHeaders));
+  return script.uses.flatMap((placeholder) => {
+    const capturedAt = captured.get(placeholder.name);
+    const readsVariable = placeholder.verbatim !== undefined;
+    if (capturedAt !== undefined && shared.has(placeholder)) return [];
+    if (capturedAt === undefined || !(readsVariable || afterResponse.has(placeholder))) {
+      return [asGiven(placeholder)];
+    }
+    return placeholder.span.start < capturedAt ? [{ placeholder, isRequired: false }] : [];
+  });
+}
+
+function usesOfManyRequests(script: Script, captured: Map<string, number>): OutsideUse[] {
+  const afterResponse = new Set(
+    placeholdersIn([script.entries.map(({ checks }) => checks), script.sharedHeaders]),
+  );
+  return script.uses.map((placeholder) => {
+    const capturedAt = captured.get(placeholder.name) ?? Infinity;
+    const isOwn =
+      placeholder.span.start > capturedAt || (capturedAt < Infinity && afterResponse.has(placeholder));
+    return isOwn ? { placeholder, isRequired: false } : asGiven(placeholder);
+  });
+}
+
+function asGiven(placeholder: Placeholder): OutsideUse {
+  return {
+    placeholder,
+    isRequired: placeholder.fallback === undefined && placeholder.verbatim === undefined,
+  };
+}
+
+function withoutOwnVariables(uses: OutsideUse[], { entries }: Script): OutsideUse[] {
+  const own = new Set(entries.flatMap(({ variables }) => variables.map(({ name }) => name)));
+  return uses.map((use) => (own.has(use.placeholder.name) ? { ...use, isRequired: false } : use));
+}
+
+/** The placeholders that can see a value from outside the script. */
+export function outsideUses(script: Script): OutsideUse[] {
+  const captured = capturedNames(script);
+  const usesOwnCapture = script.uses.some(({ name }) => captured.has(name));
+  const sort = script.rules.readsInLineOrder ? usesOfOneRequest : usesOfManyRequests;
+  return withoutOwnVariables(usesOwnCapture ? sort(script, captured) : script.uses.map(asGiven), script);
+}
+
+/** Whether the name says so, or the script sends it only in headers such as Authorization. */
+export function isCredential(name: string, { entries, uses }: Script): boolean {
+  if (namesASecret(name)) return true;
+  const inCredentials = entries
+    .flatMap(({ headers }) => headers)
+    .filter((header) => namesASecret(literalText(header.name) ?? ''))
+    .flatMap(({ value }) => placeholdersOf(value));
+  return uses.every((use) => use.name !== name || inCredentials.includes(use));
+}

@@ -1,0 +1,155 @@
+// Runs a script's entries in turn, each with its delay, repeats and retries.
+import { parseCookieLine } from '../formats/cookie-file.ts';
+import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
+import type { RequestOptions } from '../model/options.ts';
+import type { RequestLine, RequestResult } from '../model/result.ts';
+import type { Entry } from '../model/script.ts';
+import { toText } from '../model/value.ts';
+import type { Variable } from '../model/variable.ts';
+import { sleep } from '../support/clock.ts';
+import { formatDuration } from '../support/units.ts';
+import { attemptEntry, emptyAttempt } from './attempt.ts';
+import type { Attempt, ExpectedBody, FileContext, OperationCall } from './context.ts';
+import { recordRequest, requestLineOf } from './record.ts';
+import { saveOutput } from './request/output.ts';
+import { resolveOptions } from './request/prepare.ts';
+import { retryDelay } from './retry.ts';
+
+/** All that a case's entries did. */
+export interface Progress {
+  requests: RequestResult[];
+  unreached: RequestLine[];
+  diagnostics: Diagnostic[];
+  captures: Map<string, Variable>;
+  superseded: string[];
+  mayHaveWritten: boolean;
+  expectedBodies: ExpectedBody[];
+  operationCalls: OperationCall[];
+  /** Why it was stopped from outside, if it was. */
+  interruption?: string;
+}
+
+class EntryRunner {
+  private readonly progress: Progress = {
+    requests: [],
+    unreached: [],
+    diagnostics: [],
+    captures: new Map(),
+    superseded: [],
+    mayHaveWritten: false,
+    expectedBodies: [],
+    operationCalls: [],
+  };
+  private readonly capturedBy = new Map<string, Entry>();
+
+  constructor(private readonly context: FileContext) {}
+
+  async run(): Promise<Progress> {
+    const { step, settings } = this.context;
+    const { entries, source } = step.script;
+    for (const [index, entry] of entries.entries()) {
+      const passed = await this.runEntry(entry, index + 1);
+      if (passed || (settings.continuesOnError && this.progress.interruption === undefined)) continue;
+      this.progress.unreached = entries.slice(index + 1).map((each) => requestLineOf(each, source));
+      break;
+    }
+    return this.progress;
+  }
+
+  private async runEntry(entry: Entry, index: number): Promise<boolean> {
+    const { context } = this;
+    let options: RequestOptions;
+    try {
+      options = resolveOptions(entry, context);
+    } catch (error) {
+      const attempt = emptyAttempt(entry, index, {});
+      attempt.errors.push(diagnose(error, 'runtime', context.step.script.source, entry.span));
+      context.observer.attempted?.(context.which, attempt);
+      return this.conclude(attempt, 1);
+    }
+    if (options.skip) return true;
+    this.editCookies(entry);
+    const repeats = options.repeat ?? 1;
+    for (let repeat = 0; repeats < 0 || repeat < repeats; repeat++) {
+      if (options.delay) await sleep(options.delay, context.signal);
+      if (context.signal.aborted) return this.interrupt(context.signal);
+      if (!(await this.tryUntilDone(entry, index, options))) return false;
+    }
+    return true;
+  }
+
+  private editCookies({ cookieEdits }: Entry): void {
+    for (const edit of cookieEdits) {
+      const cookie = edit === null ? undefined : parseCookieLine(edit);
+      if (edit === null) this.context.jar?.clear();
+      else if (cookie) this.context.jar?.add(cookie);
+    }
+  }
+
+  private async tryUntilDone(entry: Entry, index: number, options: RequestOptions): Promise<boolean> {
+    const { which, observer, signal, patience, settings } = this.context;
+    for (let attempts = 1; ; attempts++) {
+      const attempt = await this.tryOnce(entry, index, options);
+      const delay = retryDelay(attempt, attempts, settings);
+      if (delay === undefined) saveOutput(attempt, this.context);
+      observer.attempted?.(which, attempt);
+      if (attempt.errors.length > 0 && signal.aborted) return this.interrupt(signal, attempt, attempts);
+      if (delay === undefined) return this.conclude(attempt, attempts);
+      if (!patience.aborted) observer.progress?.(`${which.title}: ${retryPhrase(attempt, attempts, delay)}`);
+      await sleep(delay, patience);
+      // A write that ran is never hidden by fail-fast.
+      if (patience.aborted && !entry.isRead && !signal.aborted) return this.conclude(attempt, attempts);
+      if (patience.aborted) return this.interrupt(patience, attempt, attempts);
+    }
+  }
+
+  private async tryOnce(entry: Entry, index: number, options: RequestOptions): Promise<Attempt> {
+    const { context, progress } = this;
+    // A try that failed must not change what the next one asks for.
+    const isIsolated = context.step.script.rules.readsInLineOrder && Boolean(options.retry);
+    const own = isIsolated ? { ...context, variables: context.variables.copy() } : context;
+    const attempt = await attemptEntry(emptyAttempt(entry, index, options), own);
+    const status = attempt.exchange?.last.response.status ?? 0;
+    progress.mayHaveWritten ||= !entry.isRead && attempt.retry === 'sent' && status < 400;
+    // Kept from every try: one that failed its checks may still have made something to clean up.
+    for (const [name, value] of attempt.captures) {
+      const before = progress.captures.get(name);
+      const repeatsWrite = !entry.isRead && this.capturedBy.get(name) === entry;
+      if (before && repeatsWrite && toText(before.value) !== toText(value)) progress.superseded.push(name);
+      this.capturedBy.set(name, entry);
+      progress.captures.set(name, { value, fromServer: true });
+    }
+    return attempt;
+  }
+
+  /** A try that was cut short says nothing about the server, so it is recorded without its errors. */
+  private interrupt(signal: AbortSignal, attempt?: Attempt, attempts: number = 1): false {
+    this.progress.interruption = String(signal.reason);
+    if (attempt) this.progress.requests.push(recordRequest(attempt, attempts, this.context));
+    return false;
+  }
+
+  private conclude(attempt: Attempt, attempts: number): boolean {
+    const { progress } = this;
+    const { errors, warnings } = attempt;
+    const request = progress.requests.length;
+    for (const [name, value] of attempt.captures)
+      this.context.variables.set(name, { value, fromServer: true });
+    progress.requests.push(recordRequest(attempt, attempts, this.context));
+    progress.diagnostics.push(...[...errors, ...warnings].map((diagnostic) => ({ ...diagnostic, request })));
+    progress.expectedBodies.push(...attempt.expectedBodies);
+    for (const { operation, covers } of attempt.operationCalls) {
+      progress.operationCalls.push({ operation, covers: covers && errors.length === 0 });
+    }
+    return errors.length === 0;
+  }
+}
+
+function retryPhrase({ options: { retry = 0 }, exchange }: Attempt, attempts: number, delay: number): string {
+  const answer = exchange ? `status ${exchange.last.response.status}` : 'no response';
+  return `try ${attempts}${retry < 0 ? '' : ` of ${retry + 1}`} failed (${answer}), again in ${formatDuration(delay)}`;
+}
+
+export function runEntries(context: FileContext): Promise<Progress> {
+  return new EntryRunner(context).run();
+}

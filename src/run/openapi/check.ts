@@ -1,0 +1,41 @@
+// Holds each response against the OpenAPI document.
+import { checksStatus } from '../../model/check.ts';
+import { diagnose, warning } from '../../model/diagnostic.ts';
+import type { Entry } from '../../model/script.ts';
+import type { OpenApiSettings } from '../../model/settings.ts';
+import type { Source } from '../../model/source.ts';
+import type { Contract } from '../../openapi/contract.ts';
+import type { Attempt } from '../context.ts';
+
+function hasStatusCheck({ gates, checks }: Entry): boolean {
+  return gates.some(({ kind }) => kind === 'status') || checks.some(checksStatus);
+}
+
+export class ContractCheck {
+  constructor(
+    private readonly contract: Contract,
+    private readonly mode: OpenApiSettings['check'],
+  ) {}
+
+  /** Adds what it finds to the attempt. */
+  async judge(attempt: Attempt, source: Source): Promise<void> {
+    const { entry, exchange, body } = attempt;
+    if (!exchange || entry.isExemptFromOpenApi) return;
+    // A status check that failed did not ask for this status.
+    const expectsStatus = hasStatusCheck(entry) && attempt.errors.length === 0;
+    for (const call of exchange.calls) {
+      const isLast = call === exchange.last;
+      const judgement = await this.contract.judge(call, isLast ? body : undefined, isLast && expectsStatus);
+      if (!judgement) continue;
+      const { operation, faults, warnings } = judgement;
+      if (operation !== undefined)
+        attempt.operationCalls.push({ operation, covers: call.response.status < 400 });
+      if (this.mode === 'off') continue;
+      const isStrict = this.mode === 'error';
+      if (isStrict)
+        attempt.errors.push(...faults.map((fault) => diagnose(fault, 'check', source, entry.span)));
+      const lesser = isStrict ? warnings : [...faults, ...warnings];
+      attempt.warnings.push(...lesser.map((problem) => warning(problem, 'check', source, entry.span)));
+    }
+  }
+}

@@ -1,0 +1,36 @@
+// Inputs that take placeholders are read as the same text would be in a .barb file.
+import { BARB_RULES } from '../formats/barb/parse.ts';
+import { readHeader, readUrl } from '../formats/barb/preamble.ts';
+import { Problem } from '../model/diagnostic.ts';
+import { emptyScript, type Field, type Script } from '../model/script.ts';
+import { Source } from '../model/source.ts';
+import type { Template } from '../model/template.ts';
+import { nonEmptyLines } from '../support/text.ts';
+import type { Inputs } from './inputs.ts';
+
+function asInBarb<Result>(
+  inputs: Inputs,
+  label: string,
+  text: string,
+  read: (line: { text: string; start: number }, script: Script) => Result,
+): Result | undefined {
+  try {
+    return read({ text, start: 0 }, emptyScript(new Source(label, text), BARB_RULES));
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    inputs.refuse(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));
+    return undefined;
+  }
+}
+
+export function readUrlInput(inputs: Inputs, name: string): Template | undefined {
+  const text = inputs.text(name);
+  return text === undefined ? undefined : asInBarb(inputs, inputs.label(name), text, readUrl);
+}
+
+export function readHeadersInput(inputs: Inputs): Field[] {
+  return nonEmptyLines(inputs.lines('headers') ?? '').flatMap((line, index) => {
+    const label = `line ${index + 1} of ${inputs.label('headers')}`;
+    return line.startsWith('#') ? [] : (asInBarb(inputs, label, line, readHeader) ?? []);
+  });
+}

@@ -1,0 +1,28 @@
+import { Problem } from '../model/diagnostic.ts';
+import type { Settings } from '../model/settings.ts';
+import { readUrlInput } from './barb-syntax.ts';
+import type { Inputs } from './inputs.ts';
+
+function parsePercentage(text: string): number | undefined {
+  const percent = Number(/^(\d+(?:\.\d+)?) ?%?$/.exec(text)?.[1]);
+  return percent <= 100 ? percent : undefined;
+}
+
+export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCoverage'> {
+  const document = readUrlInput(inputs, 'openapi');
+  const minCoverage = inputs.setting('min-coverage', 'a percentage from 0 to 100', parsePercentage);
+  const rest = {
+    base: readUrlInput(inputs, 'openapi-base'),
+    check: inputs.choice('openapi-check', ['error', 'warning', 'off']),
+    smoke: inputs.boolean('openapi-smoke'),
+    needs: inputs.path('openapi-needs'),
+    exclude: inputs.list('openapi-exclude'),
+  };
+  // The run would be green without the check that these ask for.
+  const idle = rest.smoke ? 'openapi-smoke' : minCoverage > 0 && 'min-coverage';
+  if (idle && !inputs.text('openapi') && !inputs.text('merge-reports')) {
+    const hint = `Name the document in ${inputs.label('openapi')}.`;
+    inputs.refuse(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI document`, { hint }));
+  }
+  return { openApi: document && { document, ...rest }, minCoverage };
+}

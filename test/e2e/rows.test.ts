@@ -1,0 +1,102 @@
+// One file, many cases.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { action, ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
+import { reply, serve } from '../support/server.ts';
+
+const pages = (api) => ({
+  'pages.barb': [`#GET^${api.url}{PAGE}`, '#@each: pages.csv', '#?status == {STATUS}'],
+  'pages.csv': ['page, Status ', '/,200', '/about,200', '/gone,404'],
+});
+
+test('each row is a case in every report, and a failure points at the check and the row', async (t) => {
+  const api = await serve(t, { '/about': reply(500), '/gone': reply(404) });
+  const run = await failing(pages(api), { ...ALL_REPORTS, variables: 'STATUS=418' });
+  assert.deepEqual(run.counts, [2, 1, 0]);
+  assertEach(run.errors, [/^pages.barb:3 the status check failed\nrow: pages.csv:3\nexpected: 200/]);
+  for (const text of [run.log, run.summary, ...Object.values(ALL_REPORTS).map(run.read)]) {
+    for (const part of ['pages.barb [2: /about]', 'pages.barb [3: /gone]', 'pages.csv:3'])
+      assert.ok(text.includes(part), text);
+  }
+});
+
+test("a file that needs a table waits for all rows, gets the last row's captures, and is skipped if one failed", async (t) => {
+  const api = await serve(t, { '/bad': reply(500) });
+  const files = (values) => ({
+    'a.hurl': [
+      `# @each: page in ${values}`,
+      `GET ${api.url}/{{page}}`,
+      'HTTP 200',
+      '[Captures]',
+      'seen: jsonpath "$.path"',
+    ],
+    'b.barb': [`#GET^${api.url}/next?seen={seen}`, '#@needs: a.hurl'],
+  });
+  const run = await passing(files('x, y, 007'));
+  assert.deepEqual([api.requests.at(-1).query, run.captures], [{ seen: '/007' }, { seen: '/007' }]);
+  assert.deepEqual((await failing(files('x, bad, y'))).counts, [2, 1, 1]);
+});
+
+test('rows of a read overlap, and rows of a write go in turn', async (t) => {
+  const waiting = [];
+  const api = await serve(t, {
+    '/read': () =>
+      new Promise((resolve) => waiting.push(resolve) === 3 && waiting.forEach((release) => release({}))),
+  });
+  await passing({
+    'a.barb': [`#GET^${api.url}/read?n={N}`, '#@each: N in 1, 2, 3'],
+    'b.barb': [`#POST^${api.url}/write?n={N}`, '#@each: N in 1, 2, 3'],
+  });
+  assert.deepEqual(
+    api.requests.slice(3).map(({ query }) => query.n),
+    ['1', '2', '3'],
+  );
+});
+
+test('a missing column, a ragged row, a missing table and no rows are each said once, and nothing is sent', async (t) => {
+  const api = await serve(t);
+  for (const [table, error] of [
+    [['page,stats', '/,200', '/a,200'], /^pages.barb:3 pages.csv has no column STATUS.*Did you mean stats/s],
+    [['page,status', '/,200', '/a,200,3'], /^pages.csv:3 /],
+    [['page,status'], /^pages.csv:\d the table has no rows/],
+  ]) {
+    assertEach((await failing({ ...pages(api), 'pages.csv': table })).errors, [error]);
+  }
+  assertEach((await failing({ 'pages.barb': pages(api)['pages.barb'] })).errors, [
+    /^pages.barb:2 cannot read the table/,
+  ]);
+  assert.deepEqual(api.requests, []);
+});
+
+test('a secret column is neither in a title nor anywhere else', async (t) => {
+  const api = await serve(t, { '*': (request, response) => reply(401, request.url)(request, response) });
+  const run = await failing(
+    {
+      'a.barb': [`#GET^${api.url}/{USER}/{PASSWORD}`, '#@each: users.json'],
+      'users.json': JSON.stringify([{ password: 'hunter2-hunter2', user: 'ada' }]),
+    },
+    ALL_REPORTS,
+  );
+  assert.match(run.log, /FAIL a.barb \[1: ada\]/);
+  assert.doesNotMatch(everythingWritten(run), /hunter2/);
+});
+
+test('shards split the rows of a table, and the merge has each once', async (t) => {
+  const api = await serve(t, { '/gone': reply(404) });
+  const reports = {};
+  for (const index of [1, 2]) {
+    const run = await action(pages(api), { shard: `${index}/2`, 'report-json': 'r.json' });
+    assert.equal(run.counts[0], 3 - index);
+    reports[`${index}.json`] = run.read('r.json');
+  }
+  const merged = await passing(reports, { 'merge-reports': '*.json' });
+  assert.deepEqual([merged.counts, api.requests.length], [[3, 0, 0], 3]);
+  assert.match(merged.summary, /\[1: \/\].*\[2: \/about\].*\[3: \/gone\]/s);
+});
+
+test('a run may have 50,000 cases and no more', async (t) => {
+  const api = await serve(t);
+  const file = [`#GET^${api.url}/{N}`, '#@each: n.csv'];
+  const table = ['n', ...Array.from({ length: 25_001 }, (_, index) => index)];
+  assertEach((await failing({ 'a.barb': file, 'b.barb': file, 'n.csv': table })).errors, [/limit of 50,000/]);
+});
