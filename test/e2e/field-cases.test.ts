@@ -86,7 +86,7 @@ test('readiness goes on through refused, 404 and 503', async (t) => {
     { ...ALL, 'wait-for': `http://127.0.0.1:${port}` },
     { onStart },
   );
-  assert.match(run.log, /no response.*status 404.*status 503.*Ready after/s);
+  assert.match(run.log, /connection refused.*status 404.*status 503.*Ready after/s);
 });
 
 test('numbers keep their digits', async (t) => {
