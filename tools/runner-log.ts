@@ -17,14 +17,14 @@ function encodedForms(secret: string): string[] {
     .replaceAll('&', '&amp;')
     .replaceAll('<', '&lt;')
     .replaceAll('>', '&gt;')
-    .replaceAll('"', '&quot;');
-  return [
-    secret,
-    JSON.stringify(secret).slice(1, -1),
-    encodeURIComponent(secret),
-    xml,
-    Buffer.from(secret).toString('base64'),
-  ];
+    .replaceAll('"', '&quot;')
+    .replaceAll("'", '&apos;');
+  // Unlike JavaScript, .NET leaves only letters, digits and `-._~` as they are.
+  const uri = encodeURIComponent(secret).replace(
+    /[!'()*]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+  return [secret, JSON.stringify(secret).slice(1, -1), uri, xml, Buffer.from(secret).toString('base64')];
 }
 
 export class RunnerLog {

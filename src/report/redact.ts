@@ -79,7 +79,9 @@ export class Redactor {
 
   constructor(private readonly vault: Vault) {}
 
+  /** What the text holds under a secret name is hidden in the rest of it too. */
   text(text: string): string {
+    this.vault.meet({ kind: 'text', text });
     return hide(text, this.find(text));
   }
 
@@ -145,22 +147,23 @@ export class Redactor {
   }
 
   private copyText(text: string): string {
-    if (text.length > LONGEST_TEXT_CACHED) return this.text(text);
+    if (text.length > LONGEST_TEXT_CACHED) return hide(text, this.find(text));
     if (this.cache.size >= MOST_TEXTS_CACHED) this.cache.clear();
-    return cached(this.cache, text, () => this.text(text));
+    return cached(this.cache, text, () => hide(text, this.find(text)));
   }
 
   private copyFields(fields: Fields): Fields {
     const { source, expected } = fields;
     // What a check compares a secret with is shown again, bare, as what it expected.
-    if (typeof source === 'string' && expected !== undefined) this.vault.meet({ kind: 'text', text: source });
+    if (typeof source === 'string' && typeof expected === 'string')
+      this.vault.meet({ kind: 'text', text: source, quotes: [expected] });
     const copy: Fields = {};
     for (const key in fields) {
       const value = fields[key];
       if (key === 'curlArguments') copy.curl = this.curl(value as string[]);
       else if (value !== undefined) {
         // Our own keys are single words. Any other is data.
-        const shownKey = /^[a-z][a-zA-Z]*$/.test(key) ? key : this.text(key);
+        const shownKey = /^[a-z][a-zA-Z]*$/.test(key) ? key : this.copyText(key);
         copy[shownKey] = typeof value === 'string' ? this.copyField(key, value, fields) : this.copy(value);
       }
     }

@@ -2,7 +2,7 @@
 import type { Header } from '../model/exchange.ts';
 import { compactJson, isJson, startsLikeJson } from '../support/json-text.ts';
 import { nonEmptyLines } from '../support/text.ts';
-import { findingAt, type Finding, type Label } from './finding.ts';
+import { findingAt, type Finding, type FindingFilter, type Label } from './finding.ts';
 import { lookOf } from './looks.ts';
 import type { Names } from './names.ts';
 import type { Place } from './place.ts';
@@ -14,6 +14,7 @@ type PlaceOf<Kind> = Extract<Place, { kind: Kind }>;
 
 /** Masks and excerpts work by the line. A line that is only `}` is no secret. */
 export function linesOf(finding: Finding): Finding[] {
+  if (/^\S+$/.test(finding.value)) return [finding];
   const lines = nonEmptyLines(finding.value);
   const telling = lines.filter(
     (line) => lines.length === 1 || (line.length >= SHORTEST_MASK && /\w/.test(line)),
@@ -24,24 +25,28 @@ export function linesOf(finding: Finding): Finding[] {
 /** A value that is secret as a whole, and those of its parts that may be shown without the rest. */
 function findInValue(value: string, label: Label, names: Names): Finding[] {
   const whole = value.trim();
+  const named = names.policy.detects ? findInText(whole, names) : [];
   if (!startsLikeJson(whole) || !isJson(whole)) {
     const [credential] = findInHeader('Authorization', whole, names);
     const hasScheme = credential && /^(?:basic|bearer) \S+$/i.test(whole);
-    const inner = hasScheme ? [{ ...credential, name: label.name }] : findInText(whole, names);
+    const inner = hasScheme ? [{ ...credential, name: label.name }] : named;
     return [findingAt(0, whole, label), ...inner];
   }
   const compact = findingAt(0, compactJson(whole), label);
   const parts = findInSecretJson(whole, label.name, names).filter((part) => lookOf(part.value) === 'opaque');
-  const named = findInText(whole, names);
   // `[]` and `{"enabled":true}` hold nothing to hide.
   const isSecret =
     label.evidence === 'declared' || label.evidence === 'certain' ? /\w/.test(whole) : parts.length > 0;
   return [...(isSecret ? [compact] : []), ...named, ...parts.map((part) => ({ ...part, isPart: true }))];
 }
 
-function findInVariable(name: string, value: string, names: Names): Finding[] {
+function findInVariable(
+  { name, value }: PlaceOf<'variable'>,
+  names: Names,
+  isWanted?: FindingFilter,
+): Finding[] {
   const label = names.ofVariable(name);
-  return label ? findInValue(value, label, names) : findInText(value, names);
+  return label ? findInValue(value, label, names) : findInText(value, names, isWanted);
 }
 
 function findInHeaders(headers: readonly Header[], names: Names): Finding[] {
@@ -58,18 +63,19 @@ function findInRequest({ url, headers, options, body }: PlaceOf<'request'>, name
   return [...passwords, ...findInHeaders(headers ?? [], names), ...inTexts];
 }
 
-function findInResponse({ calls, preview, quotes, wholeBody }: PlaceOf<'response'>, names: Names): Finding[] {
+function findInResponse(place: PlaceOf<'response'>, names: Names, isWanted?: FindingFilter): Finding[] {
+  const { calls, preview, quotes } = place;
   const inHeaders = calls.flatMap(({ response }) => findInHeaders(response.headers, names));
-  return inHeaders.concat(findInText(quotes.length > 0 ? wholeBody() : preview, names));
+  return inHeaders.concat(findInText(quotes.length > 0 ? place.wholeBody() : preview, names, isWanted));
 }
 
-export function findSecrets(place: Place, names: Names): Finding[] {
+export function findSecrets(place: Place, names: Names, isWanted?: FindingFilter): Finding[] {
   if (place.kind === 'declared')
     return findInValue(place.value, { name: place.name ?? 'SECRET', evidence: 'declared' }, names);
   if (!names.policy.detects) return [];
   switch (place.kind) {
     case 'variable':
-      return findInVariable(place.name, place.value, names);
+      return findInVariable(place, names, isWanted);
     case 'unused': {
       // `mask: '*'` does not mean PATH and HOME.
       const label = names.ofField(place.name);
@@ -89,6 +95,6 @@ export function findSecrets(place: Place, names: Names): Finding[] {
     case 'request':
       return findInRequest(place, names);
     case 'response':
-      return findInResponse(place, names);
+      return findInResponse(place, names, isWanted);
   }
 }

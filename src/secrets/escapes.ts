@@ -6,11 +6,14 @@ const ENTITY = /&(?:amp|lt|gt|quot|apos|#\d{1,6}|#x[\da-f]{1,5});/gi;
 
 export const EACH_ESCAPING = [PERCENT, BACKSLASH, ENTITY];
 export const ANY_ESCAPING = new RegExp(EACH_ESCAPING.map(({ source }) => source).join('|'), 'gi');
-export const ESCAPE_SIGN = /[%\\&]/;
 export const DEEPEST_ESCAPING = 3;
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
+
+export function hasEscapeSign(text: string): boolean {
+  return text.includes('%') || text.includes('\\') || text.includes('&');
+}
 
 function decode(escape: string): string {
   if (escape.startsWith('%')) {

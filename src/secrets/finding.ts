@@ -32,6 +32,9 @@ export interface Finding extends Label {
   isPart?: boolean;
 }
 
+/** Lets the caller pass over the rows of a long list, before they cost anything. */
+export type FindingFilter = (name: string, written: string) => boolean;
+
 export function strongest(left: Evidence, right: Evidence | undefined): Evidence {
   return right !== undefined && EVIDENCE.indexOf(right) < EVIDENCE.indexOf(left) ? right : left;
 }

@@ -31,6 +31,8 @@ const WORD = /^(?:\p{Lu}?\p{Ll}{1,14}|\p{Lu}{1,15})$/u;
 const UNPRONOUNCEABLE = /[b-df-hj-np-tv-xz]{6}/i;
 const DATE = /^\d{4}-\d\d-\d\d(?:[T ][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
 const ADDRESS = /^(?:https?:\/\/[\w.:/-]+|[\w.+-]+@[a-z\d-]+(?:\.[a-z\d-]+)*\.[a-z]{2,})$/;
+/** Most secrets are settled by this alone. */
+const IDENTIFIER = /^(?=\D*\d)[\w-]{12,}$/;
 const SHORTEST_OPAQUE = 8;
 const LONGEST_PHRASE = 300;
 
@@ -59,7 +61,7 @@ function lookOfPhrase(phrase: string): Look {
 }
 
 export function lookOf(value: string): Look {
-  if (value.length > LONGEST_PHRASE) return 'opaque';
+  if (value.length > LONGEST_PHRASE || IDENTIFIER.test(value)) return 'opaque';
   const lowerCase = value.toLowerCase();
   if (SETTINGS.has(lowerCase) || COMPLAINTS.has(lowerCase) || /^-?\d$/.test(value) || standsForAValue(value))
     return 'ordinary';

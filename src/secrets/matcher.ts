@@ -1,5 +1,5 @@
 // Finds known secrets in text, as they are, escaped and encoded.
-import { ANY_ESCAPING, DEEPEST_ESCAPING, EACH_ESCAPING, ESCAPE_SIGN, unescaped } from './escapes.ts';
+import { ANY_ESCAPING, DEEPEST_ESCAPING, EACH_ESCAPING, hasEscapeSign, unescaped } from './escapes.ts';
 import { REACHES, type Reach } from './policy.ts';
 import { Search, type Match } from './search.ts';
 
@@ -57,7 +57,7 @@ export class SecretMatcher {
   add(secret: Secret): void {
     const { value, reach } = secret;
     if (this.knows(value, reach)) return;
-    if (ESCAPE_SIGN.test(value)) this.escapings = EACH_ESCAPING;
+    if (hasEscapeSign(value)) this.escapings = EACH_ESCAPING;
     this.search.set(value, secret, reach === 'anywhere' || reach === 'encoded');
     if (reach !== 'encoded') return;
     for (const form of encodedForms(value)) {
@@ -65,15 +65,10 @@ export class SecretMatcher {
     }
   }
 
-  clear(): void {
-    this.search.clear();
-    this.escapings = [ANY_ESCAPING];
-  }
-
   find(text: string, depth: number = 0): Match<Secret>[] {
     if (this.search.isEmpty) return [];
     const matches = this.search.find(text).filter((match) => isWithinReach(match, text));
-    if (depth === DEEPEST_ESCAPING || !ESCAPE_SIGN.test(text)) return matches;
+    if (depth === DEEPEST_ESCAPING || !hasEscapeSign(text)) return matches;
     for (const escaping of this.escapings) {
       const layer = unescaped(text, escaping);
       if (!layer) continue;

@@ -11,8 +11,8 @@ export type Place =
   | { kind: 'unused'; name: string; value: string }
   /** A capture that is about to become a step's output. */
   | { kind: 'output'; name: string; value: string }
-  /** A text that is about to be shown. */
-  | { kind: 'text'; text: string }
+  /** A text that is about to be shown, and what is shown of it bare. */
+  | { kind: 'text'; text: string; quotes?: readonly string[] }
   /** A header that is about to be shown. */
   | { kind: 'header'; name: string; value: string }
   /** A request, or as much of it as is known yet. */

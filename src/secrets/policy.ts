@@ -30,7 +30,7 @@ export interface Treatment {
 /** The runner would star every `1` in the job's log. */
 export const SHORTEST_MASK = 4;
 const SHORTEST_GUESSED_MASK = 6;
-/** The most masks that one value, request or output can cause by guesses. */
+/** The most masks that guesses in one value, request or output can cause. */
 export const MOST_MASKS_A_PLACE = 20;
 /** The same for an output of many lines, which cannot be masked whole instead. */
 export const MOST_MASKS_AN_OUTPUT = 100;
@@ -39,14 +39,6 @@ export const VALUES_BEFORE_A_LIST = 3;
 /** What a run keeps of values that nobody asked for, so that its cost does not grow with the lists that it reads. */
 export const ALLOWANCE = { encoded: 5000, listed: 10_000 };
 
-/** Whether it is hidden at least where it stands. */
-export function isHidden({ value, evidence, isCookie }: Finding): boolean {
-  if (standsForAValue(value)) return false;
-  if (evidence === 'declared' || isCookie) return true;
-  const look = lookOf(value);
-  return evidence === 'faint' ? look === 'opaque' : look !== 'ordinary';
-}
-
 /** Undefined if the value is no secret. */
 export function treatmentOf(finding: Finding, origin: Origin): Treatment | undefined {
   const { value, evidence } = finding;
@@ -54,13 +46,15 @@ export function treatmentOf(finding: Finding, origin: Origin): Treatment | undef
     const masks = value.length >= SHORTEST_MASK;
     return { reach: masks ? 'encoded' : 'as a word', masks };
   }
-  if (!isHidden(finding)) return undefined;
   const look = lookOf(value);
   if (look === 'opaque') {
     const isDoubtful = evidence === 'faint' || finding.isPart === true;
     return { reach: 'encoded', masks: origin === 'own' && (!isDoubtful || looksRandom(value)) };
   }
-  if (look === 'ordinary' || evidence === 'faint') return { reach: 'in place', masks: false };
+  if (look === 'ordinary' || evidence === 'faint') {
+    const isCovered = (evidence === 'declared' || finding.isCookie === true) && !standsForAValue(value);
+    return isCovered ? { reach: 'in place', masks: false } : undefined;
+  }
   if (origin === 'passing') return { reach: 'alone', masks: false };
   const masks = evidence === 'certain' && value.length >= SHORTEST_GUESSED_MASK && !isStockPassword(value);
   return { reach: masks ? 'encoded' : 'as a word', masks };

@@ -1,4 +1,5 @@
 import { CUT_MARK, excerpt } from '../support/text.ts';
+import { ANY_ESCAPING, unescaped } from './escapes.ts';
 
 /** No report shows more of one text. */
 const LONGEST_SHOWN = 16_384;
@@ -13,7 +14,8 @@ export class Quotes {
   constructor(quotes: readonly string[]) {
     for (const quote of quotes) {
       const shown = excerpt(quote, LONGEST_SHOWN).replaceAll(/\.\.\."?\)/g, CUT_MARK);
-      for (const run of shown.match(RUN) ?? []) {
+      const plain = unescaped(shown, ANY_ESCAPING)?.text ?? '';
+      for (const run of `${shown} ${plain}`.match(RUN) ?? []) {
         if (!run.endsWith(CUT_MARK)) this.runs.add(run);
         else if (run.length > 4) this.starts.push(run.slice(0, -1));
       }
@@ -23,7 +25,7 @@ export class Quotes {
   mayHold(value: string): boolean {
     if (this.runs.has(value) || this.starts.some((start) => value.startsWith(start))) return true;
     if (!/[^\w-]/.test(value)) return false;
-    const runs = value.match(RUN) ?? [];
+    const runs = (unescaped(value, ANY_ESCAPING)?.text ?? value).match(RUN) ?? [];
     const longest = runs.reduce((best, run) => (run.length > best.length ? run : best), '');
     return longest === '' || this.runs.has(longest) || this.starts.some((start) => value.includes(start));
   }

@@ -13,7 +13,8 @@ export interface Match<Data> extends Range {
 
 /** A cut that leaves fewer characters of a string is not noticed. */
 const SHORTEST_START = 4;
-const FILTER_BITS = 20;
+const WIDEST_START = 8;
+const FILTER_BITS = 23;
 /** Ours, and the one in jq's messages. */
 const CUT = new RegExp(`${CUT_MARK}|\\.\\.\\."?\\)`, 'g');
 /** What a cut can leave of an escape. */
@@ -66,11 +67,6 @@ class Starts {
     // In two steps, since a shift by 32 is a shift by nothing.
     return (((hash << 1) << (this.shift - 1)) + Math.imul(code, 0x2c1b3c6d)) | 0;
   }
-
-  clear(): void {
-    for (const key of this.lengths.keys()) this.filter[key >>> (33 - FILTER_BITS)] = 0;
-    this.lengths.clear();
-  }
 }
 
 /** Thirty well-mixed bits. */
@@ -78,9 +74,7 @@ const keyOf = (hash: number): number => Math.imul(hash, 0x9e3779b1) >>> 2;
 
 export class Search<Data> {
   private readonly strings = new Map<string, Data>();
-  private readonly long = new Starts(8);
-  private readonly medium = new Starts(SHORTEST_START);
-  private readonly short = new Starts(1);
+  private readonly starts = [WIDEST_START, SHORTEST_START, 1].map((width) => new Starts(width));
   /** The first characters of the strings that are also found when cut short. */
   private readonly openings = new Set<string>();
 
@@ -94,19 +88,14 @@ export class Search<Data> {
 
   set(text: string, data: Data, isFoundWhenCut: boolean): void {
     this.strings.set(text, data);
-    [this.long, this.medium, this.short].find(({ width }) => text.length >= width)?.add(text);
+    this.starts.find(({ width }) => text.length >= width)?.add(text);
     if (isFoundWhenCut) this.openings.add(text.slice(0, SHORTEST_START));
-  }
-
-  clear(): void {
-    if (this.isEmpty) return;
-    for (const part of [this.strings, this.long, this.medium, this.short, this.openings]) part.clear();
   }
 
   find(text: string): Match<Data>[] {
     const matches: Match<Data>[] = [];
     const cuts = text.includes(CUT_MARK) || text.includes('...') ? cutsIn(text) : [];
-    for (const starts of [this.long, this.medium, this.short]) {
+    for (const starts of this.starts) {
       let next = 0;
       starts.scan(text, (start, lengths) => {
         while ((cuts[next]?.end ?? Infinity) <= start) next++;
@@ -121,7 +110,7 @@ export class Search<Data> {
     }
     // Too little may be left in front of a cut for the scan to see.
     for (const cut of cuts) {
-      for (let start = Math.max(0, cut.start - this.long.width); start + SHORTEST_START <= cut.end; start++) {
+      for (let start = Math.max(0, cut.start - WIDEST_START); start + SHORTEST_START <= cut.end; start++) {
         if (this.opens(text, start)) matches.push({ start, end: cut.end });
       }
     }

@@ -1,14 +1,14 @@
 // Remembers the secrets that a run has met, and tells the runner of those that the policy says to mask.
+import { lazy } from '../support/lazy.ts';
 import { detached } from '../support/memory.ts';
 import { CUT_MARK, nonEmptyLines } from '../support/text.ts';
 import { findSecrets, linesOf } from './detect.ts';
-import type { Finding } from './finding.ts';
+import type { Finding, FindingFilter } from './finding.ts';
 import { SecretMatcher } from './matcher.ts';
 import { Names, type SecretPolicy } from './names.ts';
 import type { Place } from './place.ts';
 import {
   ALLOWANCE,
-  isHidden,
   MOST_MASKS_A_PLACE,
   MOST_MASKS_AN_OUTPUT,
   SHORTEST_MASK,
@@ -37,8 +37,6 @@ const LONGEST_NAMED_VALUE = 8192;
 export class Vault {
   private readonly names: Names;
   private readonly matcher = new SecretMatcher();
-  /** What one text holds under secret names, to hide it in the rest of that text too. */
-  private readonly repeats = new SecretMatcher();
   private readonly masked = new Set<string>();
   /** The values of the names in `unmask`. */
   private readonly exempt = new Set<string>();
@@ -63,8 +61,9 @@ export class Vault {
       if (!this.isNewVariable(place)) return;
       if (place.kind === 'variable' && this.names.isUnmasked(place.name)) return this.release(place);
     }
-    const findings = findSecrets(place, this.names);
-    if (findings.length > 0) this.keep(findings, place);
+    const quotes = lazy(() => new Quotes('quotes' in place ? (place.quotes ?? []) : []));
+    const findings = findSecrets(place, this.names, this.listFilter(quotes));
+    if (findings.length > 0) this.keep(findings, place, quotes);
   }
 
   /** Whether a capture of this name is secret, should its value turn out to be more than a setting. */
@@ -77,17 +76,14 @@ export class Vault {
     const text = place.kind === 'text' ? place.text : place.value;
     const hidden: Hidden[] = [];
     for (const finding of findSecrets(place, this.names)) {
-      if (!isHidden(finding)) continue;
+      if (!treatmentOf(finding, 'passing')) continue;
       const { start, end, value, name } = finding;
       // The mark of a cut stays.
       hidden.push({ start, end: text[end - 1] === CUT_MARK ? end - 1 : end, value, name });
-      if (!this.matcher.knows(value, 'anywhere') && treatmentOf(finding, 'passing')?.reach === 'encoded')
-        this.repeats.add({ value, name, reach: 'anywhere' });
     }
-    for (const { start, end, data } of this.matcher.find(text).concat(this.repeats.find(text)))
+    for (const { start, end, data } of this.matcher.find(text))
       hidden.push({ start, end, value: data?.value, name: data?.name ?? 'SECRET' });
-    this.repeats.clear();
-    return hidden.filter(({ value }) => value === undefined || !this.isExempt(value));
+    return this.exempt.size === 0 ? hidden : hidden.filter(({ value = '' }) => !this.isExempt(value));
   }
 
   /** The variable that holds a value is a better name for it than the field that it was sent in. */
@@ -108,13 +104,24 @@ export class Vault {
   }
 
   private release(place: Extract<Place, { kind: 'variable' }>): void {
-    this.exempt.add(place.value);
+    if (place.value !== '') this.exempt.add(place.value);
     for (const { value } of this.hiddenIn({ kind: 'text', text: place.value }))
       this.released.add(value ?? '');
   }
 
-  private keep(findings: Finding[], place: Place): void {
-    const quotes = new Quotes(quotesOf(place));
+  /** Of a list, wants the first rows, those that the allowance has room for, and those that are shown bare. */
+  private listFilter(quotes: () => Quotes): FindingFilter {
+    const counts = new Map<string, number>();
+    let room = this.allowance.listed;
+    return (name, written) => {
+      const count = counts.get(name) ?? 0;
+      if (count >= VALUES_BEFORE_A_LIST) return room-- > 0 || quotes().mayHold(written);
+      counts.set(name, count + 1);
+      return true;
+    };
+  }
+
+  private keep(findings: Finding[], place: Place, quotes: () => Quotes): void {
     // What is only in a body that was sent is not the job's to keep secret.
     const tellsRunner = place.kind !== 'request' || place.body === undefined;
     const counts = new Map<string, number>();
@@ -123,14 +130,14 @@ export class Vault {
       const count = (counts.get(whole.name) ?? 0) + 1;
       counts.set(whole.name, count);
       const isListed = count > VALUES_BEFORE_A_LIST + (whole.isPart ? MOST_MASKS_A_PLACE / 2 : 0);
-      if (isListed && this.allowance.listed <= 0 && !quotes.mayHold(whole.value)) continue;
+      if (isListed && this.allowance.listed <= 0 && !quotes().mayHold(whole.value)) continue;
       const origin = originOf(whole, place);
       for (const finding of linesOf(whole)) {
         const treatment = treatmentOf(finding, origin);
         const isDeclared = finding.evidence === 'declared' && origin === 'own' && !isListed;
         if (isDeclared && this.names.policy.unmask.size > 0) this.declared.add(finding.value);
         if (!treatment || treatment.reach === 'in place' || this.isExempt(finding.value)) continue;
-        if (treatment.reach === 'alone' && !quotes.mayHold(finding.value)) continue;
+        if (treatment.reach === 'alone' && !quotes().mayHold(finding.value)) continue;
         const masks = treatment.masks && tellsRunner && (isDeclared || (!isListed && masksLeft > 0));
         this.remember(finding, masks ? treatment.reach : this.afford(finding, treatment.reach, isListed));
         if (masks && this.mask(finding.value) && !isDeclared) masksLeft--;
@@ -176,11 +183,6 @@ export class Vault {
     const masks = fresh.length > MOST_MASKS_A_PLACE && isOneLine ? [place.value.trim()] : fresh;
     for (const piece of masks.slice(0, MOST_MASKS_AN_OUTPUT)) this.mask(piece);
   }
-}
-
-function quotesOf(place: Place): readonly string[] {
-  if (place.kind === 'text') return [place.text];
-  return place.kind === 'response' ? place.quotes : [];
 }
 
 function originOf({ evidence }: Finding, { kind }: Place): Origin {

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { PULL_REQUEST, serveGitHub } from '../support/github.ts';
+import { FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
 import { check } from '../support/property.ts';
 import { ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
@@ -243,4 +244,51 @@ test('a secret capture that does not complete still hides its value', async (t) 
   const written = everythingWritten(run);
   for (const secret of [...planted, '918273645']) assert.ok(!written.includes(secret), secret);
   assert.match(run.summary, /still-readable/);
+});
+
+test('in a body of any format a planted secret is hidden and masked as an output, and ordinary words stay readable', async (t) => {
+  let bodies;
+  const github = await serveGitHub(t);
+  const api = await serve(t, {
+    '*': (request, response) => reply(200, bodies[request.path.slice(1)])(request, response),
+  });
+  const kinds = Object.keys(FORMATS).filter((kind) => kind !== 'address');
+  const secrets = fc.uniqueArray(secretValue, { minLength: kinds.length, maxLength: kinds.length });
+  await check(
+    fc.asyncProperty(secretName, nesting, secrets, ordinaryWord, async (name, path, planted, word) => {
+      const files = {
+        'words.barb': [`#GET^${api.url}/words`, `#x-set-bypass-cookie: ${word}`, '#WORD$$.errors.password'],
+      };
+      bodies = { words: { errors: { password: word }, message: `email is ${word}` } };
+      for (const [index, kind] of kinds.entries()) {
+        bodies[kind] = FORMATS[kind]([name, ...path], planted[index], `${kind} is ${word}`);
+        const query = `regex "(${planted[index].slice(0, 3)}\\\\d\\\\w+?${planted[index].slice(-3)})\\\\b"`;
+        files[`${kind}-read.barb`] = [`#GET^${api.url}/${kind}`, `#V${index}?${query}`];
+        files[`${kind}-fail.barb`] = [`#POST^${api.url}/${kind}`, `#?${query} == "x"`, '', bodies[kind]];
+      }
+      const run = await failing(
+        files,
+        { ...ALL_REPORTS, comment: 'always' },
+        { env: github.env, event: PULL_REQUEST },
+      );
+      const written = everythingWritten(run) + github.comments[0].body;
+      for (const [index, kind] of kinds.entries()) {
+        assert.ok(!written.includes(planted[index]), `${kind} leaked`);
+        assert.ok(run.summary.includes(`${kind} is ${word}`), `${kind} is not readable`);
+      }
+      assert.ok(run.summary.includes(`email is ${word}`));
+      assert.deepEqual(run.runner.masks.toSorted(), planted.toSorted());
+    }),
+    5,
+  );
+});
+
+test('an output that a report hides is masked, unless unmask names it', async (t) => {
+  const api = await serve(t, {
+    '/': { access_token: 'value-one', tokens: { refresh: 'value-two' }, id: 'order-1234' },
+  });
+  const files = { 'a.barb': [`#GET^${api.url}`, '#ACCESS$$.access_token', '#BOTH|.tokens', '#ID$$.id'] };
+  assert.deepEqual((await passing(files)).runner.masks, ['value-one', 'value-two']);
+  const run = await passing(files, { unmask: 'access, both' });
+  assert.deepEqual([run.runner.masks, run.captures.ACCESS], [[], 'value-one']);
 });

@@ -1,21 +1,42 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Redactor } from '../../src/report/redact.ts';
+import { curlCommand, variablesIn } from '../../src/report/shell.ts';
 import { namesASecret } from '../../src/secrets/names.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { excerpt } from '../../src/support/text.ts';
+import { format, FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
 import { check } from '../support/property.ts';
 
+function meeting(places, policy = {}) {
+  const masks = [];
+  const vault = new Vault({ mask: new Set(), unmask: new Set(), detects: true, ...policy }, (mask) =>
+    masks.push(mask),
+  );
+  for (const place of places) vault.meet(place);
+  return { masks, redactor: new Redactor(vault) };
+}
+
+const response = (body, ...quotes) => ({
+  kind: 'response',
+  calls: [],
+  preview: excerpt(body, 4096),
+  quotes,
+  wholeBody: () => body,
+});
+const variable = (name, value) => ({ kind: 'variable', name, value });
+const output = (name, value) => ({ kind: 'output', name, value });
+const header = (name, value) => ({ kind: 'request', headers: [{ name, value }] });
+
 function redactorOf(...secrets) {
-  const vault = new Vault({ mask: new Set(), unmask: new Set(), detects: true });
-  for (const secret of secrets) vault.meet({ kind: 'declared', name: 'KEY', value: secret });
-  return new Redactor(vault);
+  return meeting(secrets.map((value) => ({ kind: 'declared', name: 'KEY', value }))).redactor;
 }
 
 test('names that hold a secret, and names that only describe one', () => {
   const secret =
-    'TOKEN accessToken ADMIN_API_KEY x-api-key apikey PGPASSWORD csrftoken JSESSIONID SESSION_ID Set-Cookie auth client_secret TOKEN_2 privateKey';
+    'TOKEN accessToken ADMIN_API_KEY x-api-key apikey PGPASSWORD csrftoken JSESSIONID SESSION_ID Set-Cookie auth client_secret TOKEN_2 TOKEN_USER1 CSRF privateKey';
   const plain =
     'AUTHOR authority TOKEN_URL token_type session_count tokenExpiresAt hasPassword max_tokens key monkey passenger PWD SSH_AUTH_SOCK';
   assert.deepEqual(
@@ -75,4 +96,208 @@ test('wherever a text is cut, at most three characters of a secret are left', ()
 test('a placeholder under a secret name is not itself a secret', () => {
   const line = '/a?token={TOKEN} {"password": "{PASSWORD}", "secret": "{{ secret }}", "api_key": {KEY}}';
   assert.equal(redactorOf().text(line), line);
+});
+
+test('a secret in any format, at any depth, is hidden there, when shown bare, and as an output', () => {
+  const padding = fc.constantFrom(0, 30_000);
+  check(
+    fc.property(format, secretName, nesting, secretValue, padding, (kind, name, path, secret, length) => {
+      const body = FORMATS[kind]([name, ...path], secret, 'order-20417');
+      const shown = redactorOf().data(body);
+      assert.ok(!shown.includes(secret) && shown.includes('order-20417'), shown);
+      assert.ok(redactorOf().holdsSecret(body));
+
+      const bare = kind === 'address' ? `p@${secret}` : secret;
+      const { masks, redactor } = meeting([
+        response(`${'\n'.repeat(length)}${body}`, bare),
+        output('A', bare),
+        output('B', 'order-20417'),
+      ]);
+      assert.deepEqual([redactor.text(`got ${bare}`), masks], ['got ***', [bare]]);
+    }),
+    1500,
+  );
+});
+
+test('wherever a body is cut, a secret in it is not shown', () => {
+  check(
+    fc.property(format, secretName, nesting, secretValue, fc.nat(200), (kind, name, path, secret, length) => {
+      // There the name comes after the value.
+      fc.pre(kind !== 'input');
+      const shown = redactorOf().data(excerpt(FORMATS[kind]([name, ...path], secret, 'x'), length));
+      assert.ok(!shown.includes(secret.slice(0, 8)), shown);
+    }),
+    1500,
+  );
+});
+
+test('an ordinary word under a secret name is neither hidden nor masked, by whichever route it came', () => {
+  check(
+    fc.property(format, secretName, nesting, ordinaryWord, (kind, name, path, word) => {
+      fc.pre(kind !== 'address');
+      const body = FORMATS[kind]([name, ...path], word, `email is ${word}`);
+      const { masks, redactor } = meeting([
+        response(body, word),
+        variable(name, word),
+        header(`x-${name}`, word),
+        header('Cookie', `${name}=${word}`),
+        { kind: 'request', url: `http://host/?${name}=${word}` },
+        output(name, word),
+      ]);
+      assert.deepEqual([redactor.text(body), masks, redactor.holdsSecret(body)], [body, [], false]);
+    }),
+    1000,
+  );
+});
+
+test('a password that is a word is hidden in its field and when quoted, but not in a sentence', () => {
+  const body = '{"password":"sunshine","credentials":{"db":{"pin":4821}},"weather":"some sunshine"}';
+  const { redactor } = meeting([response(body, 'sunshine', '[4821]')]);
+  assert.deepEqual(redactor.data([body, 'sunshine', '"sunshine"', '[4821]']), [
+    '{"password":"***","credentials":{"db":{"pin":***}},"weather":"some sunshine"}',
+    '***',
+    '"***"',
+    '[***]',
+  ]);
+});
+
+test('the runner is told of what was declared, and of a guess only if it is worth a mask', () => {
+  const { masks } = meeting(
+    [
+      { kind: 'declared', name: 'A', value: 'true' },
+      variable('STAGE', 'production'),
+      variable('PASSWORD', 'sunshine'),
+      variable('DB_PASSWORD', 'postgres'),
+      variable('SESSION_STORE', 'database'),
+      header('Cookie', 'zone=Europe/Amsterdam; theme=midnight; app=k3j4h5g6f7d8'),
+      { kind: 'request', url: 'https://ada:p@ss@w0rd@host/' },
+    ],
+    { mask: new Set(['stage']) },
+  );
+  assert.deepEqual(masks, ['true', 'production', 'sunshine', 'k3j4h5g6f7d8', 'p@ss@w0rd']);
+});
+
+test('a large value causes few masks, and a part is masked only for its own name or shape', () => {
+  const strings = Array.from({ length: 5000 }, (_, index) => [`item${index}`, `label-of-${index}`]);
+  const value = JSON.stringify({
+    stage: 'production',
+    ...Object.fromEntries(strings),
+    api_key: 'the-last-one',
+  });
+  assert.deepEqual(meeting([variable('SECRETS', value), output('SECRETS', value)]).masks, [
+    value,
+    'the-last-one',
+  ]);
+  assert.deepEqual(meeting([variable('ALL', value), output('ALL', value)]).masks, ['the-last-one']);
+
+  const rows = JSON.stringify(strings.map(([, id]) => ({ session_id: id })));
+  const { masks } = meeting([variable('ROWS', rows), output('ROWS', rows)]);
+  assert.ok(masks.length < 10 && masks.includes(rows), String(masks.length));
+});
+
+test('any row of a long list is hidden when it is shown bare', () => {
+  const ids = Array.from({ length: 30_000 }, (_, index) => `sess.${index}x7k2m9`);
+  const body = JSON.stringify(ids.map((id) => ({ session_id: id })));
+  const { redactor } = meeting([response(body, `"${ids[29_000]}"`)]);
+  assert.equal(redactor.text(`"${ids[29_000]}"`), '"***"');
+});
+
+test('unmask keeps an output, and what is in it, from being masked, but not what was declared', () => {
+  const values = { A: 'value-one', B: '{"token":"value-two"}', C: 'value-three' };
+  const { masks } = meeting(
+    [
+      { kind: 'declared', value: values.C },
+      ...Object.entries(values).map(([name, value]) => variable(name, value)),
+      response('{"access_token":"value-one"}'),
+      header('Authorization', 'Bearer value-one'),
+      ...Object.entries(values).map(([name, value]) => output(name, value)),
+      output('barb-captures', JSON.stringify(values)),
+    ],
+    { unmask: new Set(['a', 'b', 'c']) },
+  );
+  assert.deepEqual(masks, ['value-three']);
+});
+
+test('both sides of a comparison, and the lines of a verbose log, are redacted', () => {
+  const pairs = [
+    ['$.auth.token: expected "a", got "b"', '$.auth.token: expected "***", got "***"'],
+    ['$.tax.NL: expected 21, got 9'],
+    [
+      '> Authorization: Basic YTpi\n< Set-Cookie: s=abc; Path=/',
+      '> Authorization: Basic ***\n< Set-Cookie: s=***; Path=/',
+    ],
+    ['< X-Token: abc-12345\n\nbad abc-12345', '< X-Token: ***\n\nbad ***'],
+    ['< Access-Control-Allow-Credentials: true'],
+    ['token: jsonpath "$.token"'],
+    ['#?header "Set-Cookie" contains "HttpOnly"'],
+    ['http://localhost:8080/users/@me'],
+  ];
+  for (const [text, shown = text] of pairs) assert.equal(redactorOf().text(text), shown);
+  const { source, expected } = redactorOf().data({
+    source: '#?jsonpath "$.token" == "abc"',
+    expected: '"abc"',
+  });
+  assert.deepEqual([source, expected], ['#?jsonpath "$.token" == "***"', '"***"']);
+});
+
+test('no field escapes by its name, and what a merge needs survives any secret', () => {
+  const redactor = redactorOf('failed', 'error', 'check', 'test', 'login', 'abcd', 'TOKEN', 'leak');
+  const own = {
+    shard: { plan: 'abcd0123abcd' },
+    files: [{ id: 'login.barb', file: 'login.barb', verdict: 'failed', role: 'test' }, { id: '0123abcd' }],
+    diagnostics: [{ severity: 'error', stage: 'check', file: 'login.barb' }],
+    curl: `curl --header 'Authorization: Bearer '"$TOKEN" --data '{"password":"'"$A"'"}'`,
+  };
+  assert.deepEqual(redactor.data(own), own);
+  const keys = [
+    'verdict',
+    'severity',
+    'stage',
+    'role',
+    'plan',
+    'id',
+    'file',
+    'method',
+    'curl',
+    'title',
+    '/leak',
+  ];
+  assert.doesNotMatch(
+    JSON.stringify(redactor.data(Object.fromEntries(keys.map((key) => [key, 'a leak'])))),
+    /leak/,
+  );
+});
+
+test("a curl command uses the file's own variables, and one for each secret", () => {
+  const { redactor } = meeting([variable('FORM', 'value-one')]);
+  const command = redactor.curl([
+    ...['--data', 'csrfmiddlewaretoken=value-one&password=value-two', '--form-string', 'password=two words'],
+    ...['--header', 'X-Price: "$HOME"'],
+  ]);
+  assert.deepEqual(variablesIn(command), ['FORM', 'password', 'password_3']);
+  assert.doesNotMatch(command, /value-|words/);
+});
+
+test(
+  'the shell reads back any argument, and an apostrophe is not escaped',
+  { skip: process.platform === 'win32' },
+  () => {
+    assert.match(curlCommand(['--data', `{"a":"it's me","b":"pa$$!"}`]), /it's me.*pa\$\$!/);
+    const texts = fc.sample(fc.string({ unit: fc.constantFrom(...`a'"\\$\`!,&= \n\té`) }), {
+      seed: 1,
+      numRuns: 500,
+    });
+    const script = `curl() { printf '%s\\0' "$@"; }; ${curlCommand(texts)}`;
+    assert.deepEqual(
+      execFileSync('bash', ['-c', script], { encoding: 'utf8' }).split('\0').slice(0, -1),
+      texts,
+    );
+    assert.deepEqual(variablesIn(curlCommand(texts)), []);
+  },
+);
+
+test('without detection, only what was declared is hidden', () => {
+  const places = [{ kind: 'declared', value: 'value-one' }, variable('TOKEN', 'value-two')];
+  const { redactor } = meeting(places, { detects: false });
+  assert.equal(redactor.text('value-one token=value-two //a:b@c'), '*** token=value-two //a:b@c');
 });

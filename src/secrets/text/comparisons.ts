@@ -1,13 +1,15 @@
 // A value beside the path that leads to it: in a check's source line, and in a list of differences.
 import type { Label } from '../finding.ts';
+import { looksRandom } from '../looks.ts';
 import { readJsonValue } from './json.ts';
 import type { Reader } from './reader.ts';
 
 /** `jsonpath "$.auth.token" == "…"`, `header "X-Token" != "…"` */
 const CHECK =
-  /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})" +(?:not +)?(?:[=!]=|contains|includes|startsWith|endsWith) +/g;
+  /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})" +(?:not +)?([=!]=|contains|includes|startsWith|endsWith) +/g;
 /** `$.auth.token: expected "…", got "…"` */
 const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}): /g;
+const OPERAND = /"[^"\n]*/y;
 const NEXT_VALUE = /[^\n"{[]*?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
 
 function labelOfPath(reader: Reader, path: string): Label | undefined {
@@ -22,9 +24,14 @@ function labelOfPath(reader: Reader, path: string): Label | undefined {
 
 export function readComparisons(reader: Reader): void {
   const { text } = reader;
-  for (const { 0: all, 1: path = '', index } of text.includes('" ') ? text.matchAll(CHECK) : []) {
+  for (const { 0: all, 1: path = '', 2: predicate = '', index } of text.includes(' ')
+    ? text.matchAll(CHECK)
+    : []) {
     const label = labelOfPath(reader, path);
-    if (label) readJsonValue(reader, index + all.length, label);
+    // `contains "HttpOnly"` and `startsWith "sk_"` speak of a value's form.
+    const isWhole =
+      predicate.endsWith('=') || looksRandom(reader.match(OPERAND, index + all.length)?.[0] ?? '');
+    if (label && isWhole) readJsonValue(reader, index + all.length, label);
   }
   let at = 0;
   for (const { 0: all, 1: path = '', index } of text.includes('$') ? text.matchAll(DIFFERENCE) : []) {

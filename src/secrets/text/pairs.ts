@@ -11,6 +11,7 @@ const EQUALS = /=(?![=>])| = /y;
 const END_OF_VALUE = /[\s&"<>\\]|[;,'](?![^\s&"'<>\\;,)\]}/])|[;,][\w.-]{1,50}=/g;
 const END_OF_PARAMETER = new RegExp(`#|${END_OF_VALUE.source}`, 'g');
 const COLON = /:(?: +|(?=["'\r\n]))/y;
+const VERB = / is:? ["']?/y;
 const REST_OF_LINE = /[^\r\n]*/y;
 const REST_OF_QUOTE = /[^\r\n"'<\\]*/y;
 const ONE_WORD = /[^\s"'<>,;\\)]*(?<![.:])/y;
@@ -40,6 +41,15 @@ export function readAssignment(reader: Reader, name: NameAt): number | undefined
   if (written.includes('+'))
     reader.add(start, written, name.label, (value) => percentDecode(value.replaceAll('+', ' ')));
   return end;
+}
+
+/** `Your password is …` */
+export function readSentence(reader: Reader, { end, label }: NameAt): number | undefined {
+  const start = reader.skip(VERB, end);
+  if (start === undefined) return undefined;
+  const word = reader.match(ONE_WORD, start)?.[0] ?? '';
+  if (/\d/.test(word)) reader.add(start, word, { name: label.name, evidence: 'faint' });
+  return start;
 }
 
 /** The lines of YAML that are indented below a name. */

@@ -1,4 +1,4 @@
-import { findingAt, type Finding, type Label } from '../finding.ts';
+import { findingAt, type Finding, type FindingFilter, type Label } from '../finding.ts';
 import type { Names } from '../names.ts';
 
 const SCHEME = /^(?:basic|bearer|token) +(?=\S+$)/i;
@@ -12,6 +12,7 @@ export class Reader {
   constructor(
     readonly text: string,
     readonly names: Names,
+    private readonly isWanted?: FindingFilter,
   ) {}
 
   /** Matches a sticky pattern at this index. */
@@ -33,7 +34,7 @@ export class Reader {
 
   /** Adds a value, less the `Bearer` in front of it. */
   add(start: number, written: string, label: Label | undefined, decode?: (text: string) => string): void {
-    if (!label || written === '') return;
+    if (!label || written === '' || this.isWanted?.(label.name, written) === false) return;
     const scheme = written.includes(' ') ? (SCHEME.exec(written)?.[0].length ?? 0) : 0;
     const rest = written.slice(scheme);
     this.findings.push(findingAt(start + scheme, rest, label, decode?.(rest)));

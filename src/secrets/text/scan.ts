@@ -1,11 +1,11 @@
 // Finds secrets in text of any format. It looks for secret names, and then at what stands around each.
-import { ANY_ESCAPING, DEEPEST_ESCAPING, unescaped } from '../escapes.ts';
-import type { Finding } from '../finding.ts';
+import { ANY_ESCAPING, DEEPEST_ESCAPING, hasEscapeSign, unescaped } from '../escapes.ts';
+import type { Finding, FindingFilter } from '../finding.ts';
 import type { Names } from '../names.ts';
 import { readComparisons } from './comparisons.ts';
 import { readJsonValue, readNamedValue } from './json.ts';
 import { readElement, readNamedByAttribute } from './markup.ts';
-import { readAfterColon, readAssignment } from './pairs.ts';
+import { readAfterColon, readAssignment, readSentence } from './pairs.ts';
 import { Reader, type NameAt } from './reader.ts';
 import { findShapes } from './shapes.ts';
 
@@ -49,7 +49,8 @@ function readBareName(reader: Reader, start: number, end: number): number | unde
     readAfterColon(reader, name) ??
     readNamedValue(reader, name) ??
     readElement(reader, name) ??
-    readNamedByAttribute(reader, name)
+    readNamedByAttribute(reader, name) ??
+    readSentence(reader, name)
   );
 }
 
@@ -81,32 +82,26 @@ function outside(known: Finding[], others: Finding[], length: number): Finding[]
   return others.filter(({ start, end }) => !isTaken[start] || !isTaken[end - 1]);
 }
 
-function scanLayer(text: string, names: Names, depth: number, wasEscaped: WasEscaped): Finding[] {
-  const reader = new Reader(text, names);
-  const hasStem = readNames(reader, wasEscaped);
-  if (hasStem) readComparisons(reader);
-  const findings = reader.findings.concat(findShapes(text));
-  const mayHideMore =
-    depth < DEEPEST_ESCAPING && (hasStem || /@|%40|%25/.test(text)) && ESCAPED_SYNTAX.test(text);
-  const layer = mayHideMore ? unescaped(text, ANY_ESCAPING) : undefined;
-  if (!layer) return findings;
-  const { originOf } = layer;
-  const deeper = scanLayer(
-    layer.text,
-    names,
-    depth + 1,
-    (start, end) => originOf(end) - originOf(start) > end - start,
-  );
-  const placed = deeper.map((found) => ({
-    ...found,
-    start: originOf(found.start),
-    end: originOf(found.end),
-  }));
-  return findings.concat(outside(findings, placed, text.length));
-}
-
-export function findInText(text: string, names: Names): Finding[] {
-  return names.policy.detects ? scanLayer(text, names, 0, undefined) : [];
+export function findInText(text: string, names: Names, isWanted?: FindingFilter): Finding[] {
+  const scan = (layer: string, depth: number, wasEscaped: WasEscaped): Finding[] => {
+    const reader = new Reader(layer, names, isWanted);
+    const hasStem = readNames(reader, wasEscaped);
+    if (hasStem) readComparisons(reader);
+    const findings = reader.findings.concat(findShapes(layer));
+    const mayHideMore = hasEscapeSign(layer) && (hasStem || /@|%40|%25/.test(layer));
+    if (depth === DEEPEST_ESCAPING || !mayHideMore || !ESCAPED_SYNTAX.test(layer)) return findings;
+    const below = unescaped(layer, ANY_ESCAPING);
+    if (!below) return findings;
+    const { originOf } = below;
+    const deeper = scan(below.text, depth + 1, (start, end) => originOf(end) - originOf(start) > end - start);
+    const placed = deeper.map((found) => ({
+      ...found,
+      start: originOf(found.start),
+      end: originOf(found.end),
+    }));
+    return findings.concat(outside(findings, placed, layer.length));
+  };
+  return scan(text, 0, undefined);
 }
 
 /** Every string and number in JSON that is secret as a whole. */

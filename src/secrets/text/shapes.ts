@@ -11,6 +11,9 @@ const PREFIXED =
 /** A password may hold `@` and `/`, so it ends at the `@` that a host follows. Digits alone are a port. */
 const URL_PASSWORD =
   /\/\/([^\s/?#:"<>[\\]{0,200}):(?!\d*[/?#,;')…]|\d+\\)([^\s"<>…]{0,500}?)(?:@(?=[^\s/?#@"<>]{0,300}(?:[/?#\s"<>]|$))|(?=…))/g;
+/** A database's address has no `@` in its path, so there the password ends at the last one. */
+const DATABASE_PASSWORD =
+  /(?<=\w)(?<!https?|wss?):\/\/[^\s/?#:"<>[\\]{0,200}:(?!\d+[/,])((?:(?!:\/\/)[^\s"<>]){1,500})@/dgi;
 const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
 
 /** Says no, for most texts, in one pass. */
@@ -23,6 +26,10 @@ function findInUrls(text: string, findings: Finding[]): void {
     if (password === '' || looksRandom(user))
       findings.push(findingAt(index + 2, user, label, percentDecode(user)));
     findings.push(findingAt(index + user.length + 3, password, label, percentDecode(password)));
+  }
+  for (const { 1: password = '', indices } of text.matchAll(DATABASE_PASSWORD)) {
+    if (/@.*[/?#]/.test(password))
+      findings.push(findingAt(indices?.[1]?.[0] ?? 0, password, label, percentDecode(password)));
   }
   for (const { 1: user = '', index } of text.matchAll(URL_USER)) {
     if (looksRandom(user)) findings.push(findingAt(index + 2, user, label, percentDecode(user)));
