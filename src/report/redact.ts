@@ -27,11 +27,16 @@ const OWN_VALUES = new Map([
   ['id', HASH],
 ]);
 
+function isOwnValue(key: string, value: unknown): boolean {
+  return typeof value === 'string' && OWN_VALUES.get(key)?.test(value) === true;
+}
+
 function isOwn(key: string, value: string, fields: Fields): boolean {
-  if (OWN_VALUES.get(key)?.test(value)) return true;
+  if (isOwnValue(key, value)) return true;
   // The path of a result or a diagnostic is one in the repository. An id may be that path and a number or a hash.
   const { file, verdict, severity } = fields;
-  if (typeof file !== 'string' || (verdict ?? severity) === undefined) return false;
+  const isResult = isOwnValue('verdict', verdict) || isOwnValue('severity', severity);
+  if (typeof file !== 'string' || !isResult) return false;
   if (key === 'file') return true;
   return key === 'id' && value.startsWith(file) && /^\W*[\da-f]*\W?$/.test(value.slice(file.length));
 }

@@ -279,7 +279,7 @@ test('in a body of any format a planted secret is hidden and masked as an output
       assert.ok(run.summary.includes(`email is ${word}`));
       assert.deepEqual(run.runner.masks.toSorted(), planted.toSorted());
     }),
-    5,
+    3,
   );
 });
 

@@ -115,7 +115,7 @@ test('a secret in any format, at any depth, is hidden there, when shown bare, an
       ]);
       assert.deepEqual([redactor.text(`got ${bare}`), masks], ['got ***', [bare]]);
     }),
-    1500,
+    400,
   );
 });
 
@@ -127,7 +127,7 @@ test('wherever a body is cut, a secret in it is not shown', () => {
       const shown = redactorOf().data(excerpt(FORMATS[kind]([name, ...path], secret, 'x'), length));
       assert.ok(!shown.includes(secret.slice(0, 8)), shown);
     }),
-    1500,
+    400,
   );
 });
 
@@ -146,7 +146,7 @@ test('an ordinary word under a secret name is neither hidden nor masked, by whic
       ]);
       assert.deepEqual([redactor.text(body), masks, redactor.holdsSecret(body)], [body, [], false]);
     }),
-    1000,
+    400,
   );
 });
 

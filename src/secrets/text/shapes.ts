@@ -13,7 +13,7 @@ const URL_PASSWORD =
   /\/\/([^\s/?#:"<>[\\]{0,200}):(?!\d*[/?#,;')…]|\d+\\)([^\s"<>…]{0,500}?)(?:@(?=[^\s/?#@"<>]{0,300}(?:[/?#\s"<>]|$))|(?=…))/g;
 /** A database's address has no `@` in its path, so there the password ends at the last one. */
 const DATABASE_PASSWORD =
-  /(?<=\w)(?<!https?|wss?):\/\/[^\s/?#:"<>[\\]{0,200}:(?!\d+[/,])((?:(?!:\/\/)[^\s"<>]){1,500})@/dgi;
+  /(?<=\w)(?<!https?|wss?):\/\/[^\s/?#:"<>[\\]{0,200}:(?!\d+[/,])((?:(?!:\/\/)[^\s"<>…]){1,500})(?:@|…)/dgi;
 const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
 
 /** Says no, for most texts, in one pass. */
@@ -27,8 +27,8 @@ function findInUrls(text: string, findings: Finding[]): void {
       findings.push(findingAt(index + 2, user, label, percentDecode(user)));
     findings.push(findingAt(index + user.length + 3, password, label, percentDecode(password)));
   }
-  for (const { 1: password = '', indices } of text.matchAll(DATABASE_PASSWORD)) {
-    if (/@.*[/?#]/.test(password))
+  for (const { 0: all, 1: password = '', indices } of text.matchAll(DATABASE_PASSWORD)) {
+    if (/@.*[/?#…]/.test(all))
       findings.push(findingAt(indices?.[1]?.[0] ?? 0, password, label, percentDecode(password)));
   }
   for (const { 1: user = '', index } of text.matchAll(URL_USER)) {
