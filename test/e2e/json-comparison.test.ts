@@ -45,6 +45,12 @@ test('differences are listed by path, digit for digit, and bounded', async (t) =
   }
 });
 
+test('strings that look the same are told apart by position', async (t) => {
+  const api = await serve(t, { '/': ['a\u00a0b', `${'x'.repeat(500)}1`] });
+  const { log } = await failing({ 'a.json': `["a b", "${'x'.repeat(500)}2"]`, 'a.barb': expecting(api.url) });
+  assert.match(log, /\$\[0\].*differ at character 2\)\n.*\$\[1\].*differ at character 501\)/);
+});
+
 test('a file that is missing, not JSON, or named by a server is an error at its line', async (t) => {
   const api = await serve(t, { '/': { name: 'a' } });
   const run = await failing({

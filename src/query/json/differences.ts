@@ -42,7 +42,9 @@ export function describeDifference(expected: Found, actual: Found): string {
   const wanted = excerpt(describe(expected), LONGEST_VALUE);
   const found = excerpt(describe(actual), LONGEST_VALUE);
   const line = `expected ${wanted}, got ${found}`;
-  if (wanted !== found || typeof expected !== 'string' || typeof actual !== 'string') return line;
+  // Two spellings of an accent, or two kinds of space, look the same.
+  const lookAlike = wanted.normalize('NFKC') === found.normalize('NFKC');
+  if (!lookAlike || typeof expected !== 'string' || typeof actual !== 'string') return line;
   return `${line} (they differ at character ${grouped(firstDifference(expected, actual) + 1)})`;
 }
 
