@@ -1,36 +1,22 @@
 // The programs that run a job: the action, bare Node and curl.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BARE_ENVIRONMENT, NODE, ROOT, startStep, temporaryFolder } from '../tools/runner.ts';
-
-/** One login, then `count` requests with its token. */
-export interface Job {
-  origin: string;
-  kind: 'item' | 'large' | 'secret';
-  count: number;
-  latency: number;
-  /** One request at a time: for the action, in one .hurl file. */
-  isSequential?: boolean;
-  /** A line added to each .barb file. */
-  extraLine?: (index: number) => string;
-}
+import { LOGIN_BODY, loginUrl, urlsOf, type Files, type Job } from './job.ts';
 
 export interface Measurement {
   ms: number;
+  cpuMs?: number;
   peakMb?: number;
+  sendsNothing?: boolean;
 }
 
 /** Writes what it needs, and returns the function that does one timed run. */
 export type Contender = (job: Job) => () => Promise<Measurement>;
 
-export const LOGIN_BODY = '{"user":"bench"}';
-export const loginUrl = ({ origin, latency }: Job): string => `${origin}/login/0/${latency}`;
-export const urlsOf = ({ origin, kind, count, latency }: Job): string[] =>
-  Array.from({ length: count }, (_, index) => `${origin}/${kind}/${index}/${latency}`);
-
-export function folderWith(files: Record<string, string>): string {
+export function folderWith(files: Files): string {
   const folder = temporaryFolder();
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
   return folder;
@@ -50,34 +36,37 @@ export async function timed(
   return { ms: performance.now() - start };
 }
 
-function actionFiles(job: Job): Record<string, string> {
-  if (job.isSequential) {
-    const entries = urlsOf(job).map((url) => `GET ${url}\nAuthorization: Bearer {{token}}\nHTTP 200\n`);
-    return {
-      'all.hurl': `POST ${loginUrl(job)}\n${LOGIN_BODY}\nHTTP 200\n[Captures]\ntoken: jsonpath "$.token"\n${entries.join('')}`,
+export function action(
+  filesFor: (job: Job) => Files,
+  inputs: Record<string, string> = {},
+  dueExitCode: number = 0,
+): Contender {
+  return (job) => {
+    const workspace = folderWith(filesFor(job));
+    // The probe costs a little, so it is left out where start-up is what is measured.
+    const nodeFlags = job.count > 0 ? ['--require', join(ROOT, 'bench/probe.cjs')] : [];
+    return async () => {
+      const { exitCode, output, durationMs, rawSummary } = await startStep({ workspace, inputs, nodeFlags });
+      if (exitCode !== dueExitCode || rawSummary === '')
+        throw new Error(`the action exited with ${exitCode}:\n${output.slice(-2000)}`);
+      const [, cpuMicroseconds, peakKib] = /cpu-us=(\d+) peak-kib=(\d+)/.exec(output) ?? [];
+      return { ms: durationMs, cpuMs: Number(cpuMicroseconds) / 1000, peakMb: (Number(peakKib) * 1024) / 1e6 };
     };
-  }
-  const requests = urlsOf(job).map((url, index) => [
-    `read-${index}.barb`,
-    `#GET^${url}\n#Authorization: Bearer {TOKEN}\n#>login.barb\n${job.extraLine?.(index) ?? ''}\n`,
-  ]);
-  return {
-    'login.barb': `#POST^${loginUrl(job)}\n#TOKEN$$.token\n\n${LOGIN_BODY}\n`,
-    ...Object.fromEntries(requests),
   };
 }
 
-export const action: Contender = (job) => {
-  const workspace = folderWith(actionFiles(job));
-  const inputs = job.isSequential ? { files: 'all.hurl' } : {};
-  // The probe costs a little, so it is left out of the short jobs.
-  const nodeFlags = job.count >= 500 ? ['--require', join(ROOT, 'bench/peak-memory.cjs')] : [];
-  return async () => {
-    const { exitCode, output, durationMs, rawSummary } = await startStep({ workspace, inputs, nodeFlags });
-    if (exitCode !== 0 || rawSummary === '') throw new Error(`the action failed:\n${output.slice(-2000)}`);
-    return { ms: durationMs, peakMb: (Number(/peak-kib=(\d+)/.exec(output)?.[1]) * 1024) / 1e6 };
+/** The time of `JSON.parse` alone, in a fresh process as the action's is. */
+export function parsing(texts: string[]): Contender {
+  const folder = folderWith(Object.fromEntries(texts.entries()));
+  const script = `const texts = ${JSON.stringify([...texts.keys()])}.map((name) => fs.readFileSync(String(name), 'utf8'));
+    const start = performance.now();
+    texts.map((text) => JSON.parse(text));
+    performance.now() - start`;
+  return () => async () => {
+    const printed = execFileSync(NODE, ['--print', script], { cwd: folder, encoding: 'utf8' });
+    return { ms: Number(printed), sendsNothing: true };
   };
-};
+}
 
 const bareNode =
   (script: string): Contender =>

@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { installInto } from '../tools/install.ts';
 import { NODE } from '../tools/runner.ts';
-import { folderWith, LOGIN_BODY, loginUrl, timed, urlsOf, type Contender, type Job } from './contenders.ts';
+import { folderWith, timed, type Contender } from './contenders.ts';
+import { LOGIN_BODY, loginUrl, urlsOf, type Job } from './job.ts';
 
 interface Peer {
   args: string[];

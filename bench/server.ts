@@ -1,18 +1,22 @@
 // The benchmark's API, in a process of its own. It counts the requests that carry the right token.
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { catalogue, item, ITEMS_IN_2_MB, ITEMS_IN_5_MB, listWith } from './bodies.ts';
+import type { Job } from './job.ts';
 
 const TOKEN = 'bench-token-5f3c9a71d2e84b60';
-const item = (id: number): object => ({
-  id,
-  name: `Item ${id}`,
-  price: 1250,
-  tags: ['new', 'sale'],
-  stock: { count: 7 },
-});
-const LARGE = Buffer.from(
-  JSON.stringify({ id: 1, items: Array.from({ length: 23_000 }, (_, id) => item(id)) }),
-);
+const LARGE = Buffer.from(catalogue(ITEMS_IN_2_MB));
+const LARGER = Buffer.from(catalogue(ITEMS_IN_5_MB));
+const BODIES: Record<Job['kind'] | 'login', (id: number) => Buffer | string> = {
+  login: () => JSON.stringify({ token: TOKEN }),
+  item: (id) => JSON.stringify(item(id)),
+  large: () => LARGE,
+  larger: () => LARGER,
+  secret: () => JSON.stringify({ token: crypto.randomUUID() }),
+  session_id: (page) => listWith('session_id', page),
+  shelf_code: (page) => listWith('shelf_code', page),
+  emojis: () => JSON.stringify({ kettle: 'https://example.com/kettle.png' }),
+};
 let served = 0;
 
 const server = createServer((request, response) => {
@@ -26,10 +30,7 @@ const server = createServer((request, response) => {
   if (kind !== 'login' && request.headers.authorization !== `Bearer ${TOKEN}`)
     return void response.writeHead(401).end();
   served++;
-  if (kind === 'login') send(JSON.stringify({ token: TOKEN }));
-  else if (kind === 'large') send(LARGE);
-  else if (kind === 'secret') send(JSON.stringify({ token: crypto.randomUUID() }));
-  else send(JSON.stringify(item(Number(id))));
+  send(BODIES[kind as keyof typeof BODIES](Number(id)));
 });
 
 server.listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));

@@ -1,43 +1,53 @@
-// The small shop API that the example suite tests. To run it by hand: node examples/api.js
-import { randomBytes } from 'node:crypto';
+// The small shop API that the example suite and the recipes test. To run it by hand: node examples/api.js
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { recipeRoutes } from './recipe-routes.js';
 
+const DOCUMENT = JSON.parse(readFileSync(new URL('openapi.json', import.meta.url), 'utf8'));
 const PRODUCTS = [
   { sku: 'A-1', name: 'Kettle', price: 24.5 },
   { sku: 'B-2', name: 'Teapot', price: 18 },
 ];
 
-/** With `broken`, it has the faults of a bad deploy. */
-export async function startApi({ port = 0, password = 'open-sesame', broken = false } = {}) {
-  const tokens = new Set();
-  const orders = new Map();
-  let [healthChecks, lastId] = [0, 1000];
+const base64 = (data) => Buffer.from(JSON.stringify(data)).toString('base64url');
 
-  async function answer(request) {
+/** With `broken`, it has the faults of a bad deploy. */
+export async function startApi({ port = 0, password = 'open-sesame', broken = false, commit } = {}) {
+  const users = new Map();
+  const orders = new Map();
+  const recipes = recipeRoutes(commit);
+  let healthChecks = 0;
+  let lastId = 1000;
+
+  function logIn({ user, password: given }) {
+    if (given !== password) return [401, { error: 'wrong password' }];
+    const token = `${base64({ alg: 'HS256' })}.${base64({ sub: user })}.${randomUUID()}`;
+    users.set(token, user);
+    return [200, { token, expires_in: 3600 }];
+  }
+
+  function placeOrder({ sku, quantity = 1 }) {
+    const { price } = PRODUCTS.find((product) => product.sku === sku);
+    const order = { id: ++lastId, sku, quantity, total: price * (broken ? 1 : quantity), state: 'pending' };
+    orders.set(`/orders/${order.id}`, order);
+    return [201, { order }];
+  }
+
+  async function answer(request, response) {
     const route = `${request.method} ${request.url}`;
-    if (route === 'GET /health')
-      return ++healthChecks < 3 ? [503, { status: 'starting' }] : [200, { status: 'ok' }];
-    if (route === 'GET /products')
-      return broken ? [502, { error: 'the catalogue did not answer' }] : [200, PRODUCTS];
-    if (route === 'POST /login') {
-      if ((await json(request)).password !== password) return [401, { error: 'wrong password' }];
-      const token = randomBytes(16).toString('hex');
-      tokens.add(token);
-      return [200, { token, expires_in: 3600 }];
-    }
-    if (!tokens.has(request.headers.authorization?.replace('Bearer ', '')))
-      return [401, { error: 'log in first' }];
-    if (route === 'GET /me') return [200, { user: 'smoke', orders: orders.size }];
-    if (route === 'POST /orders') {
-      const { sku, quantity } = await json(request);
-      const price = PRODUCTS.find((product) => product.sku === sku).price;
-      const order = { id: ++lastId, sku, quantity, total: price * (broken ? 1 : quantity), state: 'pending' };
-      orders.set(`/orders/${order.id}`, order);
-      return [201, { order }];
-    }
+    const user = users.get(request.headers.authorization?.replace('Bearer ', ''));
+    if (route in recipes) return recipes[route](request, response, user);
+    if (route === 'GET /openapi.json') return [200, DOCUMENT];
+    if (route === 'GET /health') return ++healthChecks < 3 ? [503, { status: 'starting' }] : [200, { status: 'ok' }];
+    if (route === 'GET /products') return [200, broken ? [{ sku: 'A-1', name: 'Kettle', price: '24.50' }] : PRODUCTS];
+    if (route === 'POST /login') return logIn(await json(request));
+    if (!user) return [401, { error: 'log in first' }];
+    if (route === 'GET /me') return [200, { user, orders: orders.size }];
+    if (route === 'POST /orders') return placeOrder(await json(request));
     const order = orders.get(request.url);
     if (!order) return [404, { error: 'not found' }];
     if (request.method === 'DELETE') return [orders.delete(request.url) && 204];
@@ -47,8 +57,8 @@ export async function startApi({ port = 0, password = 'open-sesame', broken = fa
   }
 
   const server = createServer(async (request, response) => {
-    const [status, body] = await answer(request).catch(() => [400, { error: 'bad request' }]);
-    response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
+    const [status, body] = await answer(request, response).catch(() => [400, { error: 'bad request' }]);
+    if (status) response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {

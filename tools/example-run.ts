@@ -17,6 +17,8 @@ export async function runExample(broken: boolean, inputs: StepOptions['inputs'] 
         variables: `BASE_URL=${api.url}`,
         secrets: 'PASSWORD=open-sesame',
         'wait-for': '{BASE_URL}/health',
+        openapi: '{BASE_URL}/openapi.json',
+        'openapi-smoke': true,
         ...inputs,
       },
     });
