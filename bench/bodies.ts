@@ -38,7 +38,10 @@ export function openApiDocument(otherPaths: number): string {
     responses: { 200: { description: 'OK', content: { 'application/json': { schema } } } },
   });
   const get = answering({ $ref: '#/components/schemas/Item' });
-  const others = Array.from({ length: otherPaths }, (_, index) => [`/other-${index}/{id}/{latency}`, { get }]);
+  const others = Array.from({ length: otherPaths }, (_, index) => [
+    `/other-${index}/{id}/{latency}`,
+    { get },
+  ]);
   return JSON.stringify({
     openapi: '3.0.3',
     info: { title: 'Benchmark', version: '1' },

@@ -50,7 +50,11 @@ export function action(
       if (exitCode !== dueExitCode || rawSummary === '')
         throw new Error(`the action exited with ${exitCode}:\n${output.slice(-2000)}`);
       const [, cpuMicroseconds, peakKib] = /cpu-us=(\d+) peak-kib=(\d+)/.exec(output) ?? [];
-      return { ms: durationMs, cpuMs: Number(cpuMicroseconds) / 1000, peakMb: (Number(peakKib) * 1024) / 1e6 };
+      return {
+        ms: durationMs,
+        cpuMs: Number(cpuMicroseconds) / 1000,
+        peakMb: (Number(peakKib) * 1024) / 1e6,
+      };
     };
   };
 }

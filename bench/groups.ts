@@ -31,7 +31,11 @@ function besideOthers(job: JobMaker, peers: Record<string, Contender>): Group[] 
     { title: 'start-up', rounds: 41, entrants: () => on(job(0), all) },
     { title: '100 files, 50 ms latency', rounds: 9, entrants: () => on(job(100, { latency: 50 }), all) },
     { title: '2,000 files, no latency', rounds: 11, entrants: () => on(job(2000), all) },
-    { title: '2,000 requests in one .hurl file', rounds: 7, entrants: () => on(job(2000, { isSequential: true }), inTurn) },
+    {
+      title: '2,000 requests in one .hurl file',
+      rounds: 7,
+      entrants: () => on(job(2000, { isSequential: true }), inTurn),
+    },
   ];
 }
 
@@ -52,7 +56,10 @@ function features(job: JobMaker): Group[] {
   const diff = (): Entrants => {
     const body = catalogue(ITEMS_IN_5_MB);
     const expected = body.replaceAll('7000,"name', '7001,"name');
-    const files = (its: Job): Files => ({ ...withLine(() => '#@expect: all.json')(its), 'all.json': expected });
+    const files = (its: Job): Files => ({
+      ...withLine(() => '#@expect: all.json')(its),
+      'all.json': expected,
+    });
     return on(job(1, { kind: 'larger' }), {
       'no comparison': action(flat),
       'a diff that fails': action(files, {}, 1),
@@ -79,16 +86,25 @@ function scale(job: JobMaker): Group[] {
     'a plain name': [action(withLine(() => '#$$[0].id')), job(200, { kind: 'shelf_code' })],
     'a secret name': [action(withLine(() => '#$$[0].id')), job(200, { kind: 'session_id' })],
   });
-  const large = { 'bare Node': baseline, 'barb-action': action(flat), 'with a filter': action(withLine(() => '#$$.id')) };
+  const large = {
+    'bare Node': baseline,
+    'barb-action': action(flat),
+    'with a filter': action(withLine(() => '#$$.id')),
+  };
   return [
     tenfold('flat', flat),
     tenfold('a chain', chain),
     tenfold('a hub', hub),
-    tenfold('a secret captured in every file', withLine((index) => `#TOKEN_${index}$$.token`), { kind: 'secret' }),
+    tenfold(
+      'a secret captured in every file',
+      withLine((index) => `#TOKEN_${index}$$.token`),
+      { kind: 'secret' },
+    ),
     {
       title: '10,000 cases',
       rounds: 3,
-      entrants: () => on(job(10_000), { files: action(flat), 'rows of one file': action(rows), 'bare Node': baseline }),
+      entrants: () =>
+        on(job(10_000), { files: action(flat), 'rows of one file': action(rows), 'bare Node': baseline }),
     },
     { title: '200 lists of 5,000 rows', rounds: 3, entrants: lists },
     { title: '500 responses of 2 MB', rounds: 3, entrants: () => on(job(500, { kind: 'large' }), large) },
@@ -103,7 +119,11 @@ function openApi(job: JobMaker): Group[] {
     });
   const responses = (): Entrants => {
     const its = job(2000);
-    return on(its, { unchecked: action(flat), checked: checked(its, 0), 'among 2,000 paths': checked(its, 2000) });
+    return on(its, {
+      unchecked: action(flat),
+      checked: checked(its, 0),
+      'among 2,000 paths': checked(its, 2000),
+    });
   };
   const github = (): Entrants => {
     const home = join(tmpdir(), 'barb-bench-documents');

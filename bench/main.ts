@@ -17,7 +17,8 @@ const PEER_ROUNDS = 3;
 const server = fork(new URL('server.ts', import.meta.url));
 const [port] = (await once(server, 'message')) as [number];
 
-const median = (values: number[]): number => values.toSorted((left, right) => left - right)[values.length >> 1] ?? NaN;
+const median = (values: number[]): number =>
+  values.toSorted((left, right) => left - right)[values.length >> 1] ?? NaN;
 
 function cells(own: number[], yardstick: number[]): string {
   const ratio = median(own) / median(yardstick);
@@ -52,11 +53,14 @@ async function compare({ title, rounds, entrants }: Group): Promise<void> {
     }
   }
   console.log(`\n${title} (median of ${rounds})`);
-  for (const { name, measurements } of runs) console.log(row(name, measurements, runs[0]?.measurements ?? []));
+  for (const { name, measurements } of runs)
+    console.log(row(name, measurements, runs[0]?.measurements ?? []));
 }
 
 const version = execFileSync(process.env.BARB_NODE, ['--version'], { encoding: 'utf8' }).trim();
-console.log(`Node ${version}, ${cpus().length} x ${cpus()[0]?.model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`);
+console.log(
+  `Node ${version}, ${cpus().length} x ${cpus()[0]?.model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`,
+);
 try {
   for (const group of groupsFor(`http://127.0.0.1:${port}`, peers)) {
     if (group.title.includes(flags.only ?? '')) await compare(group);

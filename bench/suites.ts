@@ -8,7 +8,10 @@ export const loginOnly = (job: Job): Files => ({
 });
 
 /** A file for each request, with these lines below its first two. */
-export function eachFile(lines: (index: number, count: number) => string, method: string = 'GET'): (job: Job) => Files {
+export function eachFile(
+  lines: (index: number, count: number) => string,
+  method: string = 'GET',
+): (job: Job) => Files {
   return (job) => {
     const files = urlsOf(job).map((url, index) => [
       `read-${index}.barb`,

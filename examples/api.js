@@ -7,7 +7,7 @@ import { json } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { recipeRoutes } from './recipe-routes.js';
 
-const DOCUMENT = JSON.parse(readFileSync(new URL('openapi.json', import.meta.url), 'utf8'));
+const DOCUMENT = readFileSync(new URL('openapi.json', import.meta.url));
 const PRODUCTS = [
   { sku: 'A-1', name: 'Kettle', price: 24.5 },
   { sku: 'B-2', name: 'Teapot', price: 18 },
@@ -42,8 +42,10 @@ export async function startApi({ port = 0, password = 'open-sesame', broken = fa
     const user = users.get(request.headers.authorization?.replace('Bearer ', ''));
     if (route in recipes) return recipes[route](request, response, user);
     if (route === 'GET /openapi.json') return [200, DOCUMENT];
-    if (route === 'GET /health') return ++healthChecks < 3 ? [503, { status: 'starting' }] : [200, { status: 'ok' }];
-    if (route === 'GET /products') return [200, broken ? [{ sku: 'A-1', name: 'Kettle', price: '24.50' }] : PRODUCTS];
+    if (route === 'GET /health')
+      return ++healthChecks < 3 ? [503, { status: 'starting' }] : [200, { status: 'ok' }];
+    if (route === 'GET /products')
+      return [200, broken ? [{ sku: 'A-1', name: 'Kettle', price: '24.50' }] : PRODUCTS];
     if (route === 'POST /login') return logIn(await json(request));
     if (!user) return [401, { error: 'log in first' }];
     if (route === 'GET /me') return [200, { user, orders: orders.size }];
@@ -58,7 +60,8 @@ export async function startApi({ port = 0, password = 'open-sesame', broken = fa
 
   const server = createServer(async (request, response) => {
     const [status, body] = await answer(request, response).catch(() => [400, { error: 'bad request' }]);
-    if (status) response.writeHead(status, { 'Content-Type': 'application/json' }).end(JSON.stringify(body));
+    const bytes = body === DOCUMENT ? body : JSON.stringify(body);
+    if (status) response.writeHead(status, { 'Content-Type': 'application/json' }).end(bytes);
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {

@@ -10,7 +10,9 @@ export function recipeRoutes(commit) {
     'GET /admin': (request, response, user) => [user === 'admin' ? 200 : 403, {}],
     'GET /config': () => [200, { currency: 'EUR', tax: { NL: 21 }, updatedAt: new Date() }],
     'POST /oauth/token': async (request) =>
-      new URLSearchParams(await text(request)).get('client_secret') ? [200, { access_token: randomUUID() }] : [401, {}],
+      new URLSearchParams(await text(request)).get('client_secret')
+        ? [200, { access_token: randomUUID() }]
+        : [401, {}],
     'POST /graphql': async (request) =>
       (await json(request)).variables.sku === 'A-1'
         ? [200, { data: { product: { name: 'Kettle' } } }]
@@ -22,7 +24,10 @@ export function recipeRoutes(commit) {
     },
     'GET /prices/live': (request, response) => {
       response.writeHead(200, { 'Content-Type': 'text/event-stream' });
-      const ticker = setInterval(() => response.write('event: price\ndata: {"sku":"A-1","price":24.5}\n\n'), 20);
+      const ticker = setInterval(
+        () => response.write('event: price\ndata: {"sku":"A-1","price":24.5}\n\n'),
+        20,
+      );
       response.on('close', () => clearInterval(ticker));
       return [];
     },

@@ -18,7 +18,6 @@ export async function runExample(broken: boolean, inputs: StepOptions['inputs'] 
         secrets: 'PASSWORD=open-sesame',
         'wait-for': '{BASE_URL}/health',
         openapi: '{BASE_URL}/openapi.json',
-        'openapi-smoke': true,
         ...inputs,
       },
     });

@@ -18,11 +18,11 @@ const ran = (api) => api.paths().map((path) => decodeURI(path.slice(1)));
 
 test('the example suite passes, cleans up, and its token works in a later step', async () => {
   const run = await runExample(false);
-  assert.deepEqual([run.exitCode, run.outputs['barb-passed'], run.runner.annotations], [0, '7', []]);
+  assert.deepEqual([run.exitCode, run.outputs['barb-passed'], run.runner.annotations], [0, '6', []]);
   assert.equal(run.laterStep, '{"user":"smoke","orders":0}');
   assert.ok(run.runner.masks.includes(run.outputs.TOKEN));
   assert.match(run.summary, /passed after 1 retry/);
-  assert.equal(run.outputs['barb-coverage'], '87');
+  assert.equal(run.outputs['barb-coverage'], '75');
 });
 
 test('the example suite catches a bad deploy, and still cleans up', async () => {

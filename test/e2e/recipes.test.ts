@@ -7,8 +7,12 @@ import { barb, failing, passing, workspaceOf } from '../support/run.ts';
 
 const COMMIT = 'c0ffee0000000000000000000000000000000000';
 const blocksOf = (page, language) =>
-  [...readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, 'gms'))].map(([, text]) => text);
-const RECIPES = Object.fromEntries(blocksOf('docs/recipes.md', 'barb').map((text) => [/^## (\S+)/.exec(text)[1], text]));
+  [...readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, 'gms'))].map(
+    ([, text]) => text,
+  );
+const RECIPES = Object.fromEntries(
+  blocksOf('docs/recipes.md', 'barb').map((text) => [/^## (\S+)/.exec(text)[1], text]),
+);
 
 async function deployed(t, options) {
   const api = await startApi({ commit: COMMIT, ...options });
@@ -48,7 +52,7 @@ test('the commands for staging and production run what they say', async (t) => {
     assert.equal(run.exitCode, 0, run.stderr);
     totals.push(/^(.*) in /m.exec(run.stdout)[1]);
   }
-  assert.deepEqual(totals, ['16 passed', '8 passed, 8 skipped', '3 passed']);
+  assert.deepEqual(totals, ['16 passed', '9 passed, 7 skipped', '3 passed']);
 });
 
 test("the README's file passes", async (t) => {

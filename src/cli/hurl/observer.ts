@@ -18,7 +18,7 @@ import { printDiagnostics, type ProgressLine } from '../terminal.ts';
 import { entryJson, fileJson } from './json.ts';
 import { Output } from './output.ts';
 import { storeBody, type Collected } from './reports.ts';
-import { responseHead, verboseLog } from './verbose.ts';
+import { refuseRedactInVerbose, responseHead, verboseLog } from './verbose.ts';
 
 interface FileState {
   /** Each entry's latest attempt, kept only if something will be printed from it. */
@@ -28,11 +28,12 @@ interface FileState {
   reportEntries: JsonObject[];
   curl: string[];
   log: string;
+  refusals: Diagnostic[];
 }
 
 export class HurlObserver implements Observer {
   readonly collected: Collected = { json: [], curl: [], cookies: [] };
-  /** As the engine gave them, but failed where the output could not be written. */
+  /** As the engine gave them, but failed for what only this command finds wrong. */
   readonly results: CaseResult[] = [];
   private readonly states = new Map<Case, FileState>();
   private readonly output: Output;
@@ -56,6 +57,7 @@ export class HurlObserver implements Observer {
       reportEntries: [],
       curl: [],
       log: '',
+      refusals: [],
     }));
     const reportFolder = flags.get('report-json');
     state.last = attempt;
@@ -68,6 +70,7 @@ export class HurlObserver implements Observer {
       );
     if (attempt.request && flags.get('curl') !== undefined)
       state.curl.push(curlCommand(curlArguments(attempt.request, process.cwd())));
+    if (!flags.isOn('test')) state.refusals.push(...refuseRedactInVerbose(attempt, source));
     state.log += verboseLog(attempt);
     // A later `redact` may name a value that this entry's log already holds.
     if (
@@ -84,14 +87,14 @@ export class HurlObserver implements Observer {
     this.states.delete(which);
     this.progressLine.clear();
     if (state) this.flushLog(state);
-    const outputErrors = this.printOutput(which, outcome, state);
+    const errors = state?.refusals.length ? state.refusals : this.printOutput(which, outcome, state);
     const result: CaseResult =
-      outputErrors.length === 0
+      errors.length === 0
         ? outcome.result
         : {
             ...outcome.result,
             verdict: 'failed',
-            diagnostics: [...outcome.result.diagnostics, ...outputErrors],
+            diagnostics: [...outcome.result.diagnostics, ...errors],
           };
     this.results.push(result);
     this.progressLine.above(() => {

@@ -1,6 +1,8 @@
 // The log of --verbose: `>` is what was sent, `<` what was received, `*` a remark.
+import { diagnose, Problem, type Diagnostic } from '../../model/diagnostic.ts';
 import type { Call } from '../../model/exchange.ts';
 import type { RequestOptions } from '../../model/options.ts';
+import type { Source } from '../../model/source.ts';
 import { describe } from '../../model/value.ts';
 import { curlCommand } from '../../report/shell.ts';
 import type { Attempt } from '../../run/context.ts';
@@ -14,6 +16,18 @@ function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
   if (options['very-verbose']) return 'debug';
   if (options.verbose !== undefined) return options.verbose ? 'verbose' : undefined;
   return options.verbosity;
+}
+
+/** Hurl fails an entry that asks for both, so a file that passed here would not pass there. */
+export function refuseRedactInVerbose({ entry, options, exchange }: Attempt, source: Source): Diagnostic[] {
+  const asksForLog = entry.options.some(({ name }) => name.includes('verbos')) && verbosityOf(options);
+  if (!exchange || !asksForLog) return [];
+  const problem = new Problem('an entry with the verbose option cannot redact a capture', {
+    hint: 'Remove the option, and run with --verbose.',
+  });
+  return entry.captures
+    .filter(({ secret }) => secret)
+    .map(({ span }) => diagnose(problem, 'runtime', source, span));
 }
 
 export function responseHead({ response }: Call): string[] {
