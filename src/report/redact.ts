@@ -20,9 +20,9 @@ const LONGEST_TEXT_CACHED = 1000;
 /** What a report must keep to be read back and merged, whatever the secrets are. A field is kept only with such a value. */
 const OWN_VALUES = new Map([
   ['verdict', /^(?:passed|failed|skipped)$/],
-  ['severity', /^(?:error|warning|notice)$/],
+  ['severity', /^(?:error|warning)$/],
   ['stage', /^(?:usage|plan|runtime|check)$/],
-  ['role', /^(?:test|dependency|clean-?up|needed[ -]?by[a-z -]*clean-?up)$/i],
+  ['role', /^(?:test|dependency|cleanup|needed-by-cleanup)$/],
   ['plan', HASH],
   ['id', HASH],
 ]);

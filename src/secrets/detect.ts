@@ -12,6 +12,9 @@ import { findInSecretJson, findInText } from './text/scan.ts';
 
 type PlaceOf<Kind> = Extract<Place, { kind: Kind }>;
 
+/** A shorter string in a secret's JSON, such as `en`, would be hidden everywhere. */
+const SHORTEST_PART = 8;
+
 /** Masks and excerpts work by the line. A line that is only `}` is no secret. */
 export function linesOf(finding: Finding): Finding[] {
   if (/^\S+$/.test(finding.value)) return [finding];
@@ -32,12 +35,13 @@ function findInValue(value: string, label: Label, names: Names): Finding[] {
     const inner = hasScheme ? [{ ...credential, name: label.name }] : named;
     return [findingAt(0, whole, label), ...inner];
   }
-  const compact = findingAt(0, compactJson(whole), label);
-  const parts = findInSecretJson(whole, label.name, names).filter((part) => lookOf(part.value) === 'opaque');
-  // `[]` and `{"enabled":true}` hold nothing to hide.
-  const isSecret =
-    label.evidence === 'declared' || label.evidence === 'certain' ? /\w/.test(whole) : parts.length > 0;
-  return [...(isSecret ? [compact] : []), ...named, ...parts.map((part) => ({ ...part, isPart: true }))];
+  const isSure = label.evidence === 'declared' || label.evidence === 'certain';
+  const parts = findInSecretJson(whole, label.name, names)
+    .filter((part) => (isSure ? part.value.length >= SHORTEST_PART : lookOf(part.value) === 'opaque'))
+    .map((part): Finding => ({ ...part, evidence: 'likely', isPart: true }));
+  // `[]`, and a session that is `{"active":true}`, hold nothing to hide.
+  const isSecret = isSure ? /\w/.test(whole) : parts.length > 0;
+  return [...(isSecret ? [findingAt(0, compactJson(whole), label)] : []), ...named, ...parts];
 }
 
 function findInVariable(

@@ -14,6 +14,7 @@ export interface Match<Data> extends Range {
 /** A cut that leaves fewer characters of a string is not noticed. */
 const SHORTEST_START = 4;
 const WIDEST_START = 8;
+const LONGEST_OVERLAP = 256;
 const FILTER_BITS = 23;
 /** Ours, and the one in jq's messages. */
 const CUT = new RegExp(`${CUT_MARK}|\\.\\.\\."?\\)`, 'g');
@@ -97,7 +98,9 @@ export class Search<Data> {
     const cuts = text.includes(CUT_MARK) || text.includes('...') ? cutsIn(text) : [];
     for (const starts of this.starts) {
       let next = 0;
+      let resume = 0;
       starts.scan(text, (start, lengths) => {
+        if (start < resume) return;
         while ((cuts[next]?.end ?? Infinity) <= start) next++;
         const cut = cuts[next];
         for (const length of lengths) {
@@ -106,6 +109,9 @@ export class Search<Data> {
           else if (cut && start + length > cut.start && this.opens(text, start))
             matches.push({ start, end: cut.end });
         }
+        // A long string that repeats itself would match again at every step.
+        const last = matches.at(-1);
+        if (last?.start === start && last.end - start > LONGEST_OVERLAP) resume = last.end - LONGEST_OVERLAP;
       });
     }
     // Too little may be left in front of a cut for the scan to see.

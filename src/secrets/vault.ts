@@ -4,6 +4,7 @@ import { detached } from '../support/memory.ts';
 import { CUT_MARK, nonEmptyLines } from '../support/text.ts';
 import { findSecrets, linesOf } from './detect.ts';
 import type { Finding, FindingFilter } from './finding.ts';
+import { isStockPassword } from './looks.ts';
 import { SecretMatcher } from './matcher.ts';
 import { Names, type SecretPolicy } from './names.ts';
 import type { Place } from './place.ts';
@@ -19,8 +20,6 @@ import {
 } from './policy.ts';
 import { Quotes } from './quotes.ts';
 import type { Range } from './search.ts';
-
-export type { SecretPolicy };
 
 /** A piece of a text that must not be shown. */
 export interface Hidden extends Range {
@@ -61,7 +60,7 @@ export class Vault {
       if (!this.isNewVariable(place)) return;
       if (place.kind === 'variable' && this.names.isUnmasked(place.name)) return this.release(place);
     }
-    const quotes = lazy(() => new Quotes('quotes' in place ? (place.quotes ?? []) : []));
+    const quotes = lazy(() => new Quotes(quotesOf(place)));
     const findings = findSecrets(place, this.names, this.listFilter(quotes));
     if (findings.length > 0) this.keep(findings, place, quotes);
   }
@@ -129,7 +128,8 @@ export class Vault {
     for (const whole of findings) {
       const count = (counts.get(whole.name) ?? 0) + 1;
       counts.set(whole.name, count);
-      const isListed = count > VALUES_BEFORE_A_LIST + (whole.isPart ? MOST_MASKS_A_PLACE / 2 : 0);
+      // The parts of one value share its name.
+      const isListed = count > (whole.isPart ? MOST_MASKS_A_PLACE : VALUES_BEFORE_A_LIST);
       if (isListed && this.allowance.listed <= 0 && !quotes().mayHold(whole.value)) continue;
       const origin = originOf(whole, place);
       for (const finding of linesOf(whole)) {
@@ -158,7 +158,8 @@ export class Vault {
   private remember({ value, name }: Finding, reach: Reach): void {
     if (this.matcher.knows(value, reach)) return;
     // Of a value that was cut, the start is known.
-    const known = value.endsWith(CUT_MARK) && value.length > 8 ? value.slice(0, -1) : value;
+    const known =
+      value.endsWith(CUT_MARK) && reach !== 'alone' && reach !== 'as a word' ? value.slice(0, -1) : value;
     this.matcher.add({ value: detached(known), name, reach });
   }
 
@@ -185,7 +186,14 @@ export class Vault {
   }
 }
 
-function originOf({ evidence }: Finding, { kind }: Place): Origin {
-  if (kind === 'unused') return evidence === 'declared' ? 'own' : 'passing';
-  return kind === 'response' || kind === 'text' ? 'passing' : 'own';
+function quotesOf(place: Place): readonly string[] {
+  // A server may echo a password that no file uses.
+  if (place.kind === 'unused')
+    return isStockPassword(place.value) || place.value.length < 8 ? [] : [place.value];
+  return 'quotes' in place ? (place.quotes ?? []) : [];
+}
+
+function originOf({ name, evidence }: Finding, place: Place): Origin {
+  if (place.kind === 'unused') return evidence === 'declared' && name === place.name ? 'own' : 'passing';
+  return place.kind === 'response' || place.kind === 'text' ? 'passing' : 'own';
 }

@@ -10,7 +10,7 @@ const CHECK =
 /** `$.auth.token: expected "…", got "…"` */
 const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}): /g;
 const OPERAND = /"[^"\n]*/y;
-const NEXT_VALUE = /[^\n"{[]*?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
+const NEXT_VALUE = /[^\n"{[]{0,100}?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
 
 function labelOfPath(reader: Reader, path: string): Label | undefined {
   // Conditions and functions say nothing of the value at the end.
