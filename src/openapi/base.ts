@@ -1,5 +1,4 @@
 // Where the operations live. Of the servers that a document names, only the path prefix is used.
-import { Problem } from '../model/diagnostic.ts';
 import type { Part } from '../query/schema/part.ts';
 import { percentDecode } from '../support/text.ts';
 
@@ -48,12 +47,6 @@ export class Base {
   readonly segments: string[];
 
   constructor(text: string) {
-    if (!/^https?:\/\//i.test(text.trim()) || !URL.canParse(text)) {
-      throw new Problem('the base of the OpenAPI operations is not an http or https URL', {
-        actual: text,
-        hint: 'Set openapi-base, or the variable BASE_URL, to a URL such as https://staging.example.com',
-      });
-    }
     this.url = new URL(text);
     this.segments = prefixOf(this.url.pathname);
   }

@@ -9,9 +9,9 @@ import { findExcluded } from './exclude.ts';
 import { Judge, type Findings } from './judge.ts';
 import { listOperations, type Operation } from './operations.ts';
 import { Routes } from './routes.ts';
-import { smokeRequest, type SmokeRequest, type VariableFinder } from './smoke.ts';
+import { smokeRequest, type SmokeRequest, type Supplies } from './smoke.ts';
 
-export type { DocumentSource, SmokeRequest };
+export type { DocumentSource, SmokeRequest, Supplies };
 
 export interface ContractOptions {
   /** The URL where the operations live. */
@@ -35,11 +35,10 @@ export interface Contract {
     body: ResponseBody | undefined,
     fileChecksStatus: boolean,
   ): Promise<Judgement | undefined>;
-  /**
-   * One for each GET operation, in the document's order. `variableFor` gives the exact name of the
-   * variable or capture that has this name in any letter case.
-   */
-  smokeRequests(variableFor: VariableFinder): SmokeRequest[];
+  /** The name of a hop's operation, with nothing checked. */
+  operationOf(call: Call): string | undefined;
+  /** One for each GET operation, in the document's order. */
+  smokeRequests(supplies: Supplies): SmokeRequest[];
 }
 
 /** A server that answers a path with or without its last slash has the same operation at both. */
@@ -75,9 +74,14 @@ export async function loadContract(source: DocumentSource, options: ContractOpti
       });
       return { faults: [], warnings: [unmatched] };
     },
-    smokeRequests: (variableFor) =>
+    operationOf(call) {
+      const url = new URL(call.url);
+      const segments = base.rest(url);
+      return segments && findOperation(routes, call, segments, url)?.name;
+    },
+    smokeRequests: (supplies) =>
       included
         .filter(({ method }) => method === 'GET')
-        .map((operation) => smokeRequest(operation, references, base, variableFor)),
+        .map((operation) => smokeRequest(operation, references, base, supplies)),
   };
 }

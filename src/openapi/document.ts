@@ -6,8 +6,7 @@ import { readSchemaFile, References } from '../query/schema/references.ts';
 import { excerpt } from '../support/text.ts';
 
 export type DocumentSource =
-  | { kind: 'file'; path: string; name: string }
-  | { kind: 'url'; name: string; bytes: Buffer; contentType?: string };
+  { kind: 'file'; path: string; name: string } | { kind: 'url'; name: string; bytes: Buffer };
 
 /** Not a file's URL, so that no reference in the document can lead to a file. */
 const SERVED_URL = 'served:/document';

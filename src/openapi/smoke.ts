@@ -21,7 +21,15 @@ import { reasonNotToSend, reasonToLeave } from './smoke-safety.ts';
 export type SmokeRequest =
   { operation: string; script: Script } | { operation: string; untestedReason: string };
 
-export type VariableFinder = (name: string) => string | undefined;
+type VariableFinder = (name: string) => string | undefined;
+
+/** What a run has for the parameters of its requests. */
+export interface Supplies {
+  /** The exact name of the variable or capture that has this name in any letter case. */
+  variableFor: VariableFinder;
+  /** In lower case, the headers that are sent anyway. A document's example must not replace one. */
+  headers: Set<string>;
+}
 
 const encodeSegment = (text: string): string => percentEncode(text, /[^\w.~!$&'()*+,;=:@-]+/g);
 /** `{+path}` and `{proxy+}` take the variables `path` and `proxy`. */
@@ -89,13 +97,15 @@ export function smokeRequest(
   operation: Operation,
   references: References,
   base: Base,
-  variableFor: VariableFinder,
+  { variableFor, headers }: Supplies,
 ): SmokeRequest {
   const untested = (untestedReason: string): SmokeRequest => ({ operation: operation.name, untestedReason });
   try {
     const risk = reasonToLeave(operation, references);
     if (risk) return untested(risk);
-    const parameters = requiredParameters(operation, references);
+    const parameters = requiredParameters(operation, references).filter(
+      ({ name, location }) => location !== 'header' || !headers.has(name.toLowerCase()),
+    );
     const refusal = parameters.map(reasonNotToSend).find((reason) => reason !== undefined);
     if (refusal) return untested(refusal);
     const unset = findUnsetNames(operation, parameters, variableFor);

@@ -1,10 +1,12 @@
 // Holds each response against the OpenAPI document.
 import { checksStatus } from '../../model/check.ts';
 import { diagnose, warning } from '../../model/diagnostic.ts';
+import type { Call } from '../../model/exchange.ts';
 import type { Entry } from '../../model/script.ts';
 import type { OpenApiSettings } from '../../model/settings.ts';
 import type { Source } from '../../model/source.ts';
-import type { Contract } from '../../openapi/contract.ts';
+import type { Contract, Judgement } from '../../openapi/contract.ts';
+import type { ResponseBody } from '../../query/body.ts';
 import type { Attempt } from '../context.ts';
 
 function hasStatusCheck({ gates, checks }: Entry): boolean {
@@ -25,17 +27,26 @@ export class ContractCheck {
     const expectsStatus = hasStatusCheck(entry) && attempt.errors.length === 0;
     for (const call of exchange.calls) {
       const isLast = call === exchange.last;
-      const judgement = await this.contract.judge(call, isLast ? body : undefined, isLast && expectsStatus);
+      const judgement = await this.judgeHop(call, isLast ? body : undefined, isLast && expectsStatus);
       if (!judgement) continue;
       const { operation, faults, warnings } = judgement;
-      if (operation !== undefined)
+      if (operation !== undefined) {
         attempt.operationCalls.push({ operation, covers: call.response.status < 400 });
-      if (this.mode === 'off') continue;
-      const isStrict = this.mode === 'error';
-      if (isStrict)
-        attempt.errors.push(...faults.map((fault) => diagnose(fault, 'check', source, entry.span)));
-      const lesser = isStrict ? warnings : [...faults, ...warnings];
-      attempt.warnings.push(...lesser.map((problem) => warning(problem, 'check', source, entry.span)));
+      }
+      attempt.errors.push(...faults.map((fault) => diagnose(fault, 'check', source, entry.span)));
+      attempt.warnings.push(...warnings.map((problem) => warning(problem, 'check', source, entry.span)));
     }
+  }
+
+  /** As `openapi-check` would have it. */
+  private async judgeHop(
+    call: Call,
+    body: ResponseBody | undefined,
+    expectsStatus: boolean,
+  ): Promise<Judgement | undefined> {
+    if (this.mode === 'off') return { operation: this.contract.operationOf(call), faults: [], warnings: [] };
+    const judgement = await this.contract.judge(call, body, expectsStatus);
+    if (!judgement || this.mode === 'error') return judgement;
+    return { ...judgement, faults: [], warnings: [...judgement.faults, ...judgement.warnings] };
   }
 }

@@ -52,8 +52,10 @@ async function download(
     if (response.status >= 300) {
       throw new Problem(`the server answered ${response.status}`, { hint: 'Check the address in openapi.' });
     }
-    const body = new ResponseBody(response, settings.maxBodyBytes);
-    return { kind: 'url', name: url, bytes: body.bytes(), contentType: body.contentType };
+    const bytes = new ResponseBody(response, settings.maxBodyBytes).bytes();
+    // Every fault names the document, so credentials and the query are left out.
+    const { origin, pathname } = new URL(url);
+    return { kind: 'url', name: origin + pathname, bytes };
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     throw new Problem(`cannot fetch the OpenAPI document ${url}: ${error.message}`, error.details);

@@ -3,7 +3,8 @@ import type { Coverage } from '../../model/coverage.ts';
 import { warning, type Diagnostic } from '../../model/diagnostic.ts';
 import type { Draft, Step } from '../../model/plan.ts';
 import type { OpenApiSettings } from '../../model/settings.ts';
-import type { SmokeRequest } from '../../openapi/contract.ts';
+import { literalText } from '../../model/template.ts';
+import type { SmokeRequest, Supplies } from '../../openapi/contract.ts';
 import { capturedNames } from '../../plan/names.ts';
 import { namesASecret } from '../../secrets/names.ts';
 import type { OperationCall, RunContext } from '../context.ts';
@@ -18,6 +19,12 @@ export interface OpenApiSession {
   coverageOf(calls: OperationCall[]): Coverage;
 }
 
+interface Files {
+  steps: Step[];
+  /** The one that `openapi-needs` names. */
+  need?: Draft;
+}
+
 /**
  * The document chooses the names, so it is not offered the environment, where `path` would find PATH. Nor can
  * a server's document ask for a secret that merely lies in an env file.
@@ -29,9 +36,25 @@ function offeredNames(steps: Step[], { isFromUrl }: OpenedContract, { settings }
   return [...inFiles, ...variables.keys(), ...captured];
 }
 
-function smokeRequests(names: string[], { contract }: OpenedContract): SmokeRequest[] {
-  const byLowerCase = new Map(names.map((name) => [name.toLowerCase(), name]));
-  return contract.smokeRequests((name) => byLowerCase.get(name.toLowerCase()));
+/** The `headers` input, and what `openapi-needs` shares with all that it needs in turn. */
+function sentHeaders(need: Draft | undefined, { given }: RunContext): Set<string> {
+  const drafts = new Set(need ? [need] : []);
+  for (const { needs } of drafts) {
+    for (const { draft } of needs) drafts.add(draft);
+  }
+  const shared = [...drafts]
+    .flatMap(({ script }) => script.sharedHeaders)
+    .map(({ name }) => literalText(name) ?? '');
+  return new Set([...given.headers().map(({ name }) => name), ...shared].map((name) => name.toLowerCase()));
+}
+
+function suppliesOf({ steps, need }: Files, opened: OpenedContract, context: RunContext): Supplies {
+  const names = new Set(offeredNames(steps, opened, context));
+  const byLowerCase = new Map([...names].map((name) => [name.toLowerCase(), name]));
+  return {
+    variableFor: (name) => (names.has(name) ? name : byLowerCase.get(name.toLowerCase())),
+    headers: sentHeaders(need, context),
+  };
 }
 
 function draftOf(request: SmokeRequest, need: Draft | undefined, folder: string): Draft[] {
@@ -42,16 +65,15 @@ function draftOf(request: SmokeRequest, need: Draft | undefined, folder: string)
   return [{ script, folder, selected: true, needs, variants, operation, diagnostics: [] }];
 }
 
-/** `steps` are those of the files, and `need` is the one among them that `openapi-needs` names. */
 export async function openSession(
   openApi: OpenApiSettings,
-  files: { steps: Step[]; need?: Draft },
+  files: Files,
   context: RunContext,
   signal: AbortSignal,
 ): Promise<OpenApiSession> {
   const opened = await openContract(openApi, context, signal);
   const { contract } = opened;
-  const requests = openApi.smoke ? smokeRequests(offeredNames(files.steps, opened, context), opened) : [];
+  const requests = openApi.smoke ? contract.smokeRequests(suppliesOf(files, opened, context)) : [];
   const reasons = new Map(
     requests.map((each) => [each.operation, 'script' in each ? undefined : each.untestedReason]),
   );
