@@ -1,0 +1,231 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { documentOf, json, object, returning } from '../support/openapi.ts';
+import {
+  action,
+  ALL_REPORTS,
+  assertEach,
+  barb,
+  everythingWritten,
+  failing,
+  passing,
+} from '../support/run.ts';
+import { serve } from '../support/server.ts';
+
+const get = (more) => ({ get: returning({}, more) });
+const required = (location, name, more = {}) => ({ in: location, name, required: true, ...more });
+const inputsFor = (api, more = {}) => ({
+  variables: `BASE_URL=${api.url}`,
+  openapi: 'api.json',
+  'openapi-smoke': 'true',
+  ...ALL_REPORTS,
+  ...more,
+});
+const reportOf = (run) => JSON.parse(run.read(ALL_REPORTS['report-json']));
+const untested = (run) =>
+  Object.fromEntries(
+    reportOf(run)
+      .coverage.operations.filter(({ covered }) => !covered)
+      .map(({ name, untestedReason }) => [name, untestedReason]),
+  );
+
+test('they follow the files, precede clean-up, and leave out what a file covered', async (t) => {
+  const api = await serve(t, { '/v1/login': { token: 'tok-0123456789abcdef', order: 7 } });
+  const paths = {
+    '/login': { post: returning() },
+    '/seen': get(),
+    '/orders/{orderId}': get(),
+    '/tidy': { delete: returning() },
+  };
+  const files = {
+    'api.json': documentOf(paths, {}, { servers: [{ url: '/v1' }] }),
+    'a-tidy.barb': ['#DELETE^{BASE_URL}/v1/tidy', '#@cleanup: true'],
+    'login.barb': [
+      '#POST^{BASE_URL}/v1/login',
+      '#TOKEN|.token',
+      '#ORDERID|.order',
+      '#@share-header: Authorization: Bearer {TOKEN}',
+    ],
+    'seen.barb': '#GET^{BASE_URL}/v1/seen',
+  };
+  const run = await passing(files, inputsFor(api, { 'openapi-needs': 'login.barb' }));
+  assert.deepEqual(api.paths(), ['/v1/login', '/v1/seen', '/v1/orders/7', '/v1/tidy']);
+  assert.equal(api.last('/v1/orders/7').headers.authorization, 'Bearer tok-0123456789abcdef');
+  assert.deepEqual([run.counts, run.outputs['barb-coverage']], [[4, 0, 0], '100']);
+  assert.match(run.read(ALL_REPORTS['report-junit']), /<testcase [^>]*name="GET \/orders\/\{orderId\}"/);
+  assert.doesNotMatch(everythingWritten(run), /tok-0123456789abcdef/);
+});
+
+test('a required parameter takes a variable, else what the document suggests, else is named', async (t) => {
+  const api = await serve(t);
+  const parameters = [
+    required('query', 'region', { schema: { default: 'us' } }),
+    required('query', 'limit', { example: 5, schema: { default: 10 } }),
+    required('query', 'q', { examples: { first: { value: 'a&b' } } }),
+    required('query', 'state', { schema: { $ref: '#/components/schemas/State' } }),
+    required('query', 'ids', { schema: { type: 'array', example: [1, 2] } }),
+    required('header', 'X-Version', { schema: { example: 2 } }),
+    required('cookie', 'theme', { example: 'dark' }),
+    { in: 'query', name: 'optional', example: 1 },
+  ];
+  const paths = {
+    '/search': { parameters, ...get() },
+    '/users/{id}': get({ parameters: [required('path', 'id', { example: 1 })] }),
+    '/report': get({ parameters: [required('query', 'from')] }),
+  };
+  const files = { 'api.json': documentOf(paths, { State: { enum: ['open', 'paid'] } }) };
+  const run = await passing(files, inputsFor(api, { variables: `BASE_URL=${api.url}\nREGION=eu west` }));
+  const [{ url, headers }, ...others] = api.requests;
+  assert.equal(url, '/search?region=eu%20west&limit=10&q=a%26b&state=open&ids=1&ids=2');
+  assert.deepEqual([headers['x-version'], headers.cookie, others], ['2', 'theme=dark', []]);
+  assert.deepEqual(untested(run), {
+    'GET /users/{id}': 'set the variable id',
+    'GET /report': 'set the variable from',
+  });
+  assert.match(run.summary, /<details><summary>2 untested operations.*set the variable id/s);
+});
+
+test('a captured value cannot take a request elsewhere', async (t) => {
+  const api = await serve(t, { '/list': { name: 'a?b#c', up: '..' } });
+  const files = {
+    'api.json': documentOf({ '/files/{name}/meta': get(), '/folders/{up}/meta': get() }),
+    'list.barb': ['#GET^{BASE_URL}/list', '#NAME|.name', '#UP|.up'],
+  };
+  assertEach((await failing(files, inputsFor(api))).errors, [/UP came from a response and would change/]);
+  assert.deepEqual(api.paths(), ['/list', '/files/a%3Fb%23c/meta']);
+});
+
+test("a required header that is sent anyway is not replaced by the document's example", async (t) => {
+  const api = await serve(t);
+  const parameters = [required('header', 'X-Tenant', { example: 'acme' }), required('header', 'X-Session')];
+  const files = {
+    'api.json': documentOf({ '/a': get({ parameters }) }),
+    'login.barb': ['#POST^{BASE_URL}/login', '#@share-header: x-session: ours-too'],
+  };
+  await passing(files, inputsFor(api, { headers: 'X-Tenant: ours', 'openapi-needs': 'login.barb' }));
+  const { headers } = api.last('/a');
+  assert.deepEqual([headers['x-tenant'], headers['x-session']], ['ours', 'ours-too']);
+});
+
+test('what could do harm or never end is not requested', async (t) => {
+  const api = await serve(t);
+  const paths = {
+    '/catalog/outlets': { ...get(), post: returning(), delete: returning() },
+    '/exporters': get(),
+    '/old': get({ deprecated: true }),
+    '/events': { get: { responses: { 200: { content: { 'text/event-stream': {} } } } } },
+    '/auth/logout': get(),
+    '/users/sign_out': get(),
+    '/orders/exportAll': get(),
+    '/backup/download.zip': get(),
+  };
+  const run = await passing({ 'api.json': documentOf(paths) }, inputsFor(api));
+  assert.deepEqual(api.requests.map(({ method, path }) => `${method} ${path}`).sort(), [
+    'GET /catalog/outlets',
+    'GET /exporters',
+  ]);
+  assert.equal(untested(run)['GET /events'], 'it is an event stream');
+});
+
+test('a status of 400 or more fails, even if it is documented', async (t) => {
+  const api = await serve(t, { '/a': json(401, {}) });
+  const run = await failing(
+    { 'api.json': documentOf({ '/a': { get: { responses: { 200: {}, 401: {} } } }, '/b': get() }) },
+    inputsFor(api),
+  );
+  assertEach(run.errors, [/401/]);
+  assert.deepEqual([run.counts, run.outputs['barb-coverage']], [[1, 1, 0], '50']);
+});
+
+test('a run with no files and nothing to request fails', async (t) => {
+  const api = await serve(t);
+  await failing({ 'api.json': documentOf({ '/a/{id}': get() }) }, inputsFor(api));
+  assert.deepEqual(api.requests, []);
+});
+
+test('openapi-exclude takes patterns, tags and operation ids, and names a line that matches nothing', async (t) => {
+  const api = await serve(t);
+  const paths = {
+    '/admin': get(),
+    '/admin/users/all': get(),
+    '/a': get({ tags: ['internal'] }),
+    '/b': get({ operationId: 'slowReport' }),
+    '/c': { ...get(), delete: returning() },
+  };
+  const lines = '/admin/**\ninternal\nslowReport\nDELETE /c\ninternl';
+  const run = await passing({ 'api.json': documentOf(paths) }, inputsFor(api, { 'openapi-exclude': lines }));
+  assert.deepEqual([api.paths(), run.outputs['barb-coverage']], [['/c'], '100']);
+  assertEach(run.warnings, [/internl in openapi-exclude matches no operation.*Did you mean internal\?/s]);
+});
+
+test('coverage is shown by tag, rounded down, and held to min-coverage', async (t) => {
+  const api = await serve(t);
+  const paths = {
+    '/a': { ...get({ tags: ['orders'] }), post: returning({}, { tags: ['orders'] }) },
+    '/b': get(),
+  };
+  const files = { 'api.json': documentOf(paths) };
+  const run = await passing(files, inputsFor(api, { 'min-coverage': '66' }));
+  assert.equal(run.outputs['barb-coverage'], '66');
+  for (const page of [run.summary, run.read(ALL_REPORTS['report-html'])]) {
+    assert.match(page, /66%, 2 of 3 operations.*orders.*1 of 2.*No tag.*1 untested operation.*POST \/a/s);
+  }
+  assertEach((await failing(files, inputsFor(api, { 'min-coverage': '67' }))).errors, [
+    /66% .*min-coverage of 67%/,
+  ]);
+});
+
+test('shards request each operation once between them, and the merge joins their coverage', async (t) => {
+  const api = await serve(t);
+  const paths = {
+    '/a': get(),
+    '/b': get(),
+    '/c': get(),
+    '/d': { post: returning() },
+    '/e': { post: returning() },
+  };
+  const files = { 'api.json': documentOf(paths), 'd.barb': '#POST^{BASE_URL}/d' };
+  const merge = async (least) => {
+    const reports = {};
+    for (const index of [1, 2]) {
+      const run = await passing(files, inputsFor(api, { shard: `${index}/2`, 'min-coverage': least }));
+      reports[`${index}.json`] = run.read(ALL_REPORTS['report-json']);
+    }
+    return action(reports, { 'merge-reports': '*.json' });
+  };
+  const merged = await merge('80');
+  assert.deepEqual(api.paths().sort(), ['/a', '/b', '/c', '/d']);
+  assert.deepEqual([merged.exitCode, merged.counts, merged.outputs['barb-coverage']], [0, [4, 0, 0], '80']);
+  assertEach((await merge('81')).errors, [/80% .*min-coverage of 81%/]);
+});
+
+test('secrets stay hidden in requests, in faults and in the URL of the document', async (t) => {
+  const document = documentOf({
+    '/me': {
+      get: returning(object({ access_token: { type: 'integer' } }), {
+        parameters: [required('query', 'api_key')],
+      }),
+    },
+  });
+  const api = await serve(t, {
+    '/me': { access_token: 'tok-from-the-server-123' },
+    '/api.json': JSON.parse(document),
+  });
+  const variables = `BASE_URL=${api.url}\nAPI_KEY=key-0123456789abcdef`;
+  const run = await failing({}, inputsFor(api, { variables, openapi: '{BASE_URL}/api.json?key={API_KEY}' }));
+  assertEach(run.errors, [/\$\.access_token /]);
+  assert.equal(api.last('/me').query.api_key, 'key-0123456789abcdef');
+  assert.doesNotMatch(everythingWritten(run), /key-0123456789abcdef|tok-from-the-server-123/);
+});
+
+test('the command takes the same settings, and lists the requests in a dry run', async (t) => {
+  const api = await serve(t);
+  const files = { 'api.json': documentOf({ '/a': get(), '/b/{id}': get() }) };
+  const flags = ['--openapi', 'api.json', '--openapi-base', api.url, '--openapi-smoke'];
+  const dry = await barb(files, [...flags, '--dry-run']);
+  assert.deepEqual([dry.exitCode, api.requests], [0, []], dry.stderr);
+  assert.ok(dry.stdout.includes(`${api.url}/a`), dry.stdout);
+  const run = await barb(files, flags);
+  assert.deepEqual([run.exitCode, api.paths()], [0, ['/a']]);
+  assert.match(run.stdout + run.stderr, /50%, 1 of 2 operations/);
+});
