@@ -10,6 +10,7 @@ import { TransportProblem, type ResponseHead } from './request.ts';
 const MOST_CODINGS = 5;
 /** Four bytes can stand for 128 KiB, and max-body is checked only between steps. */
 const ZSTD_STEP_BYTES = 1024;
+const ZSTD_STEP_MS = 2000;
 /** A stream that is cut short still gives all that it held. */
 const TO_THE_CUT = { finishFlush: constants.Z_SYNC_FLUSH };
 
@@ -25,9 +26,15 @@ function through(source: AsyncIterable<Buffer>, transform: Transform): Transform
 async function* unzstd(source: AsyncIterable<Buffer>): AsyncGenerator<Uint8Array> {
   const { Decompress } = await import('fzstd');
   const blocks: Uint8Array[] = [];
-  const decoder = new Decompress((block) => blocks.push(block));
+  let stepEnd = 0;
+  const decoder = new Decompress((block) => {
+    // The library moves a frame's whole window for each block, however large the frame says it is.
+    if (performance.now() > stepEnd) throw new TransportProblem('the zstd body takes too long to decode');
+    blocks.push(block);
+  });
   for await (const piece of source) {
     for (let at = 0; at < piece.length; at += ZSTD_STEP_BYTES) {
+      stepEnd = performance.now() + ZSTD_STEP_MS;
       decoder.push(piece.subarray(at, at + ZSTD_STEP_BYTES));
       yield* blocks.splice(0);
     }
