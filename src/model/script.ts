@@ -92,8 +92,6 @@ export interface Embedded {
 /** Where the formats differ. The engine reads these and never asks for the format. */
 export interface Rules {
   options: RequestOptions;
-  /** Sees the environment and earlier files' captures, and offers its own to later files. */
-  sharesVariables: boolean;
   /** Sees the environment by its plain names, and a value in quotes keeps its type. */
   seesEnvironment: boolean;
   /** Takes captures from earlier files and offers its own to later ones, without a dependency. */

@@ -14,7 +14,9 @@ export interface Scope {
   valueOf(placeholder: Placeholder): Value;
   variable(name: string): Value | undefined;
   readContent(content: Content): string | Buffer;
-  /** The full path of a file that the script names. */
+  /** Refuses a value that came from a response. */
+  renderPath(template: Template): string;
+  /** The full path of a schema or an `expect` file, which starts at the script's folder. */
   locate(path: string): string;
   /** With `--update`: takes what an `expect` file should hold, in place of a comparison. */
   update?: (path: string, json: string, span: Span) => void;

@@ -1,7 +1,6 @@
 import { Script } from 'node:vm';
 import { Problem } from '../model/diagnostic.ts';
 import { MAX_FILTER_MS } from '../model/limits.ts';
-import { stalling } from '../support/clock.ts';
 import { errorCode } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';
 import { formatDuration } from '../support/units.ts';
@@ -14,9 +13,7 @@ function interruptibly<Result>(work: () => Result, timeout: number, breakOnSigin
   const slot = globalThis as { [WORK]?: () => Result };
   slot[WORK] = work;
   try {
-    return stalling(
-      () => runner().runInThisContext({ timeout, breakOnSigint, displayErrors: false }) as Result,
-    );
+    return runner().runInThisContext({ timeout, breakOnSigint, displayErrors: false }) as Result;
   } finally {
     slot[WORK] = undefined;
   }

@@ -1,4 +1,5 @@
 // Holds a response against its entry: gates, status, captures, checks.
+import { resolve } from 'node:path';
 import { checksStatus, type Check } from '../model/check.ts';
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange } from '../model/exchange.ts';
@@ -10,7 +11,7 @@ import type { Scope } from '../query/scope.ts';
 import { hideUncaptured, runCapture } from './captures.ts';
 import type { Attempt, FileContext } from './context.ts';
 import { redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
-import { locate, readContent } from './request/file-access.ts';
+import { readContent } from './request/file-access.ts';
 
 /** The value that a name had before a capture of it. */
 interface Replaced {
@@ -61,7 +62,8 @@ class Examination {
       valueOf: (placeholder) => variables.require(placeholder).value,
       variable: (name) => variables.get(name)?.value,
       readContent: (content) => readContent(content, context),
-      locate: (path) => locate(path, context),
+      renderPath: (template) => variables.renderPathToRead(template),
+      locate: (path) => resolve(step.draft.folder, path),
       update: settings.updatesExpected ? update : undefined,
       jqPath: settings.jqPath,
       acceptsOlderJsonPath: step.script.rules.acceptsOlderJsonPath,

@@ -58,7 +58,3 @@ export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>
     signal?.addEventListener('abort', wake);
   });
 }
-
-export function stalling<Result>(work: () => Result): Result {
-  return work();
-}

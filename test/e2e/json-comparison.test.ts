@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
-import { assertEach, failing, passing } from '../support/run.ts';
+import { assertEach, barb, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
 const expecting = (url, ...lines) => [`#GET^${url}`, '#@expect: a.json', ...lines];
@@ -99,4 +101,22 @@ test('a .hurl body is compared as text, and explained by path or by line', async
     /line 2: expected "2\\n", got "two\\n"/,
   ])
     assert.match(log, explanation);
+});
+
+test('--update writes the files of cases that pass, also above the folder, and refuses a secret', async (t) => {
+  const api = await serve(t, {
+    '/a': { n: 1, at: 5 },
+    '/b': { n: 2 },
+    '/c': { user: { token: 'abcdef123456' } },
+  });
+  const files = {
+    'suite/a.hurl': ['# @expect: ../expected/a.json', '# @ignore: $.at', `GET ${api.url}/a`],
+    'suite/b.barb': [`#GET^${api.url}/b`, '#@expect: b.json', '#?status == 201'],
+    'suite/c.barb': [`#GET^${api.url}/c`, '#@expect: c.json'],
+  };
+  const run = await barb(files, ['--test', '--update', 'suite']);
+  assert.equal(run.read('expected/a.json'), '{\n  "n": 1\n}\n');
+  assert.match(run.stderr, /suite\/c.barb:2.*#@ignore: \$.user.token.*Wrote expected\/a.json/s);
+  assert.deepEqual([run.exitCode, readdirSync(join(run.workspace, 'suite')).length], [3, 3]);
+  await passing(run.workspace, { files: 'suite/a.hurl' });
 });

@@ -110,15 +110,8 @@ function damaged(sample) {
 }
 
 const newVault = () => new Vault({ mask: new Set(), unmask: new Set(), detects: true });
-const variablesWith = (variable, rules = BARB_RULES) => {
-  const everyName = { get: () => variable, keys: () => [] };
-  return new Variables(
-    everyName,
-    rules,
-    { variables: new Map(), fallbackVariables: new Map(), environment: {} },
-    newVault(),
-  );
-};
+const variablesWith = (variable, rules = BARB_RULES) =>
+  Object.assign(new Variables({ vault: newVault() }, rules), { get: () => variable });
 
 function templatesIn(node) {
   if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];

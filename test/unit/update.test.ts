@@ -11,15 +11,18 @@ import { runCheck } from '../../src/query/checks.ts';
 import { writeExpected } from '../../src/query/json/update.ts';
 import { temporaryFolder } from '../../tools/runner.ts';
 
+const SUITE = temporaryFolder();
+
 function expecting(body, ignored, file, update?) {
   const lines = ['#GET^http://localhost', '#@expect: a.json', ...ignored.map((path) => `#@ignore: ${path}`)];
   const response = { status: 200, headers: [], rawBody: Buffer.from(body) };
+  writeFileSync(join(SUITE, 'a.json'), file);
   return runCheck(parseBarb('a.barb', lines.join('\n')).entries[0].checks[0], {
     exchange: { last: { response } },
     body: new ResponseBody(response, 1e6),
     render: literalText,
-    locate: (path) => `/suite/${path}`,
-    readContent: () => Buffer.from(file),
+    renderPath: literalText,
+    locate: (path) => join(SUITE, path),
     update,
   });
 }
@@ -31,7 +34,7 @@ test('the updated text keeps digits, lacks ignored places, and passes', async ()
   const updates = [];
   assert.deepEqual(await expecting(body, ignored, 'not JSON', (...update) => updates.push(update)), []);
   const [[path, json]] = updates;
-  assert.equal(path, '/suite/a.json');
+  assert.equal(path, join(SUITE, 'a.json'));
   assert.match(json, /^\{\n {2}"id": [^]*\n\}\n$/);
   assert.equal(
     json.replace(/\s/g, ''),

@@ -11,7 +11,6 @@ import { isComment, readPreambleLine, readRequestLine, type Draft } from './prea
 
 export const BARB_RULES: Rules = {
   options: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
-  sharesVariables: true,
   seesEnvironment: true,
   seesEarlierCaptures: true,
   readsInLineOrder: true,

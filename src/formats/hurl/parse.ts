@@ -12,7 +12,6 @@ import { fieldReader, REQUEST_SECTIONS, RESPONSE_SECTIONS, type LineReader } fro
 
 const HURL_RULES: Rules = {
   options: { 'max-redirs': 50 },
-  sharesVariables: false,
   seesEnvironment: false,
   seesEarlierCaptures: false,
   readsInLineOrder: false,

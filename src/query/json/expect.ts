@@ -1,11 +1,12 @@
 // The `expect` check: the body equals a JSON file by meaning.
+import { readFileSync } from 'node:fs';
 import type { CheckOf } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { Source } from '../../model/source.ts';
 import type { Template } from '../../model/template.ts';
 import { toJsonText, type Value } from '../../model/value.ts';
 import { decodeFile } from '../../support/charset.ts';
-import { errorMessage } from '../../support/errors.ts';
+import { errorMessage, fileErrorReason } from '../../support/errors.ts';
 import { indentJson } from '../../support/json-text.ts';
 import type { Scope } from '../scope.ts';
 import { ANYTHING, jsonDifferences } from './differences.ts';
@@ -15,17 +16,12 @@ import { findPlaces, removePlaces } from './ignore.ts';
 
 const UPDATE_HINT = 'To write it from the response, run barb --update.';
 
-/** Undefined only for a file that is missing while it may be written. A path that is refused stays refused. */
-function readExpected(path: Template, scope: Scope): string | undefined {
+function readExpected(path: string, name: string, { span }: Template): string {
   try {
-    return decodeFile(Buffer.from(scope.readContent({ kind: 'file', path })));
+    return decodeFile(readFileSync(path));
   } catch (error) {
-    if (!(error instanceof Problem && error.message.startsWith('cannot read'))) throw error;
-    if (scope.update) return undefined;
-    throw new Problem(error.message, {
-      span: path.span,
-      hint: `The path starts at this file. ${UPDATE_HINT}`,
-    });
+    const hint = `The path starts at this file. ${UPDATE_HINT}`;
+    throw new Problem(`cannot read ${name}: ${fileErrorReason(error)}`, { span, hint });
   }
 }
 
@@ -75,14 +71,14 @@ async function compare({ path, ignored }: CheckOf<'expect'>, text: string, scope
 }
 
 export async function checkExpected(check: CheckOf<'expect'>, scope: Scope): Promise<Problem[]> {
-  const text = readExpected(check.path, scope);
-  const name = scope.render(check.path);
+  const name = scope.renderPath(check.path);
+  const path = scope.locate(name);
   if (scope.update) {
     const body = await bodyLessIgnored(check.ignored, ALL_NUMBERS, null, scope);
-    scope.update(scope.locate(name), `${indentJson(toJsonText(body))}\n`, check.span);
+    scope.update(path, `${indentJson(toJsonText(body))}\n`, check.span);
     return [];
   }
-  const differences = await compare(check, text ?? '', scope);
+  const differences = await compare(check, readExpected(path, name, check.path), scope);
   if (differences.length === 0) return [];
   const hint = 'If the response is right, run barb --update. For a value that varies, add an ignore line.';
   return [new Problem(`the body differs from ${name}`, { differences, quotesBody: true, hint })];
