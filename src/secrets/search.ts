@@ -29,10 +29,10 @@ class Starts {
   /** Says no, for most hashes, far sooner than the map. */
   private readonly filter = new Uint8Array(2 ** FILTER_BITS / 8);
   /** Each character is shifted out of the hash by the `width` that follow it. */
-  private readonly shift: number;
+  private readonly factor: number;
 
   constructor(readonly width: number) {
-    this.shift = 32 / width;
+    this.factor = (2 ** (32 / width)) | 0;
   }
 
   add(text: string): void {
@@ -45,33 +45,36 @@ class Starts {
   }
 
   keyAt(text: string, at: number): number {
+    const { factor } = this;
     let hash = 0;
-    for (let index = at; index < at + this.width; index++) hash = this.roll(hash, text.charCodeAt(index));
+    for (let index = at; index < at + this.width; index++) hash = roll(hash, text.charCodeAt(index), factor);
     return keyOf(hash);
   }
 
   /** Calls `visit` wherever one of the strings may start. */
   scan(text: string, visit: (at: number, lengths: number[]) => void): void {
     if (this.lengths.size === 0) return;
+    const { factor, filter } = this;
     let hash = 0;
     for (let index = 0; index < text.length; index++) {
-      hash = this.roll(hash, text.charCodeAt(index));
+      hash = roll(hash, text.charCodeAt(index), factor);
       const key = keyOf(hash);
       const slot = key >>> (30 - FILTER_BITS);
-      if (((this.filter[slot >>> 3] ?? 0) & (1 << (slot & 7))) === 0) continue;
+      if (((filter[slot >>> 3] ?? 0) & (1 << (slot & 7))) === 0) continue;
       const lengths = this.lengths.get(key);
       if (lengths && index + 1 >= this.width) visit(index + 1 - this.width, lengths);
     }
   }
+}
 
-  private roll(hash: number, code: number): number {
-    // In two steps, since a shift by 32 is a shift by nothing.
-    return (((hash << 1) << (this.shift - 1)) + Math.imul(code, 0x2c1b3c6d)) | 0;
-  }
+function roll(hash: number, code: number, factor: number): number {
+  return (Math.imul(hash, factor) + code) | 0;
 }
 
 /** Thirty well-mixed bits. */
-const keyOf = (hash: number): number => Math.imul(hash, 0x9e3779b1) >>> 2;
+function keyOf(hash: number): number {
+  return Math.imul(hash, 0x9e3779b1) >>> 2;
+}
 
 export class Search<Data> {
   private readonly strings = new Map<string, Data>();
