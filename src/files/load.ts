@@ -83,7 +83,7 @@ export class Loader {
     let bytes: Buffer;
     try {
       bytes = file.content ?? readSmallFile(file.path);
-      if (this.settings.requiresUtf8 && !isUtf8(bytes))
+      if (this.settings.decodesStrictly && !isUtf8(bytes))
         throw new Problem('it is not UTF-8', { hint: 'Save it as UTF-8.' });
     } catch (error) {
       if (!(error instanceof Problem)) throw error;

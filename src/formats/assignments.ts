@@ -110,6 +110,8 @@ class AssignmentReader {
     text: string,
     /** Set for an env file, which has escapes, `${NAME}` and comments after values. An input has none. */
     private readonly environment: ((name: string) => string | undefined) | undefined,
+    /** What the env files before this one set. */
+    private readonly earlier?: ReadonlyMap<string, Expanded>,
   ) {
     this.source = new Source('', text.replace(/\r\n?/g, '\n'));
     this.cursor = new Cursor(this.source.text);
@@ -203,14 +205,18 @@ class AssignmentReader {
   private expand(text: string, inDoubleQuotes: boolean): Expanded {
     const lookUp = (name: string): Expanded | undefined => {
       const value = this.environment?.(name);
-      return typeof value === 'string' ? { value } : this.entries.get(name);
+      return typeof value === 'string' ? { value } : (this.entries.get(name) ?? this.earlier?.get(name));
     };
     return expand(text, lookUp, inDoubleQuotes);
   }
 }
 
-export function parseEnvFile(text: string, lookUp: (name: string) => string | undefined): Assignments {
-  return new AssignmentReader(text, lookUp).readAll();
+export function parseEnvFile(
+  text: string,
+  lookUp: (name: string) => string | undefined,
+  earlier?: ReadonlyMap<string, Expanded>,
+): Assignments {
+  return new AssignmentReader(text, lookUp, earlier).readAll();
 }
 
 export function parseAssignments(text: string): Assignments {

@@ -51,8 +51,8 @@ export interface HurlSettings {
   noProxy?: string;
   /** `[Cookies]` follow a redirect to another origin, as they do in Hurl. */
   forwardsCookieSection?: boolean;
-  /** A file that is not UTF-8 is an error. */
-  requiresUtf8?: boolean;
+  /** A file must be UTF-8, and a body is decoded by its headers alone. */
+  decodesStrictly?: boolean;
   /** A file named twice runs twice, no poll holds the others back, and a run that sends nothing succeeds. */
   runsFilesAsListed?: boolean;
 }

@@ -57,7 +57,7 @@ function isLarge({ last: { response } }: Exchange): boolean {
 
 function receive(attempt: Attempt, exchange: Exchange, { settings }: FileContext): ResponseBody {
   attempt.exchange = exchange;
-  attempt.body = new ResponseBody(exchange.last.response, settings.maxBodyBytes);
+  attempt.body = new ResponseBody(exchange.last.response, settings.maxBodyBytes, settings.decodesStrictly);
   return attempt.body;
 }
 

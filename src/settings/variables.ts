@@ -93,7 +93,9 @@ export function readEnvFiles(inputs: Inputs, place: Place, vault: Vault): Map<st
   for (const written of named.length > 0 ? named : found) {
     const path = resolve(workingDirectory, written);
     const origin = { file: displayName(path, displayRoot), isNamed: named.length > 0 };
-    for (const assignment of readEnvFile(path, origin, inputs, (text) => parseEnvFile(text, lookUp))) {
+    for (const assignment of readEnvFile(path, origin, inputs, (text) =>
+      parseEnvFile(text, lookUp, values),
+    )) {
       // Masked in the whole job only once a file uses it: an application's `SESSION_DRIVER=file` is no secret.
       vault.meet({ kind: 'unused', name: assignment.name, value: assignment.value });
       values.set(assignment.name, assignment);

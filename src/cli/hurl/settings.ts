@@ -127,7 +127,7 @@ export function readHurlSettings(
     hasNoCookieStore: flags.isOn('no-cookie-store'),
     noProxy: flags.get('no-proxy'),
     forwardsCookieSection: true,
-    requiresUtf8: true,
+    decodesStrictly: true,
     runsFilesAsListed: true,
   };
 }
