@@ -28,8 +28,9 @@ const MOST_FLAWS_SHOWN = 3;
 /** A body that is absent, or only a part of the whole. */
 const WITHOUT_WHOLE_BODY = new Set([204, 205, 206, 304]);
 
+/** The operation does not lead with a colon, since redaction would take `/token: …` for a secret and its name. */
 function problemAt({ name }: Operation, part: Part, message: string, details: ProblemDetails = {}): Problem {
-  return new Problem(`${name}: ${message} (${part.place()})`, details);
+  return new Problem(`${message} (${name}, ${part.place()})`, details);
 }
 
 export class Judge {
@@ -57,7 +58,7 @@ export class Judge {
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       const list = error instanceof EndlessSchema ? hearing.warnings : hearing.faults;
-      list.push(new Problem(`${operation.name}: ${error.message}`, { ...error.details }));
+      list.push(new Problem(`${error.message} (${operation.name})`, { ...error.details }));
     }
     return { faults: hearing.faults, warnings: hearing.warnings };
   }
@@ -185,10 +186,9 @@ export class Judge {
       return;
     }
     const found = await validator.findFaults(document, (path, rule) => ({
-      message: `${path} does not match the schema (${rule.place()})`,
+      message: `${path} does not match the schema (${operation.name}, ${rule.place()})`,
       hint: `The rule is ${rule.pointer()}`,
     }));
-    for (const { message, details } of found)
-      faults.push(new Problem(`${operation.name}: ${message}`, details));
+    faults.push(...found);
   }
 }

@@ -58,7 +58,7 @@ test("the servers' prefix may be in the base or not, and their hosts are left al
     for (const prefix of ['', '/api', '/api/v2/']) {
       const files = { 'api.json': document, ...gets('/api/v2/orders', '/health') };
       const run = await failing(files, inputsFor(api, { 'openapi-base': `{BASE_URL}${prefix}` }));
-      assertEach(run.errors, [/^0.barb:1 GET \/orders: \$ /]);
+      assertEach(run.errors, [/^0.barb:1 \$ .*\(GET \/orders, /]);
     }
   }
   assert.deepEqual(named.requests, []);
@@ -91,8 +91,8 @@ test('an undocumented status that the file checks for is a warning, and covers n
     inputsFor(api),
   );
   assertEach(run.warnings, [
-    /^a.barb:1 GET \/a: the status 404 is not documented/,
-    /^b.hurl:1 GET \/a: the status 404/,
+    /^a.barb:1 the status 404 is not documented \(GET \/a, /,
+    /^b.hurl:1 the status 404/,
   ]);
   assert.equal(run.outputs['barb-coverage'], '0');
 });
@@ -133,9 +133,11 @@ test('a missing header, an empty body and a page under */* each fail at their li
   };
   const run = await failing(files, inputsFor(api));
   assertEach(run.errors, [
-    new RegExp(`required header X-Request-Id is missing \\(api.json:${lineOf(document, 'X-Request-Id')}\\)`),
-    /GET \/empty: the body is empty/,
-    /GET \/page: the body is HTML/,
+    new RegExp(
+      `required header X-Request-Id is missing \\(GET /header, api.json:${lineOf(document, 'X-Request-Id')}\\)`,
+    ),
+    /the body is empty \(GET \/empty, /,
+    /the body is HTML.*\(GET \/page, /,
   ]);
 });
 
@@ -143,7 +145,7 @@ test('each hop of a redirect is held against its own operation', async (t) => {
   const api = await serve(t, { '/old': reply(302, 'Found', { Location: '/new' }), '/new': 'wrong' });
   const document = documentOf({ '/old': { get: { responses: { 302: {} } } }, '/new': saying('right') });
   const run = await failing({ 'api.json': document, ...gets('/old') }, inputsFor(api));
-  assertEach(run.errors, [/GET \/new: \$ /]);
+  assertEach(run.errors, [/\$ .*\(GET \/new, /]);
 });
 
 test('a request is exempt if it says so, in either format', async (t) => {
@@ -153,7 +155,7 @@ test('a request is exempt if it says so, in either format', async (t) => {
     'a.barb': ['#GET^{BASE_URL}/a', '#@openapi: false'],
     'b.hurl': ['# @openapi: false', 'GET {{BASE_URL}}/a', 'GET {{BASE_URL}}/b', 'GET {{BASE_URL}}/a'],
   };
-  assertEach((await failing(files, inputsFor(api))).errors, [/^b.hurl:4 GET \/\{name\}: /]);
+  assertEach((await failing(files, inputsFor(api))).errors, [/^b.hurl:4 .*\(GET \/\{name\}, /]);
 });
 
 test('a request that matches nothing is a warning, and a run of only those fails', async (t) => {
@@ -177,9 +179,9 @@ test("a flaw in one operation's schema is a warning, and its other rules still h
   assertEach(run.errors, [/^1.barb:1 .*required property 'id'/s]);
   assert.match(
     run.warnings[0],
-    new RegExp(`GET /good: .*type must be one of.*api.json:${lineOf(document, '"text"')}`),
+    new RegExp(`type must be one of.*GET /good, api.json:${lineOf(document, '"text"')}`),
   );
-  assert.match(run.warnings.at(-1), /GET \/loop: .*refers to itself without end/);
+  assert.match(run.warnings.at(-1), /refers to itself without end.*GET \/loop/);
 });
 
 test('a discriminator picks the branch whose faults are shown', async (t) => {
@@ -215,7 +217,7 @@ test('a document of many files is read as responses need them', async (t) => {
     inputsFor(api, { openapi: 'spec/api.yaml' }),
   );
   assertEach(run.errors, [
-    /\$\.children\[0\]\.children .*\(spec\/tree\.yaml:3\)/,
+    /\$\.children\[0\]\.children .* spec\/tree\.yaml:3\)/,
     /none\.yaml at spec\/paths\/lost\.yaml:2 cannot be read: no such file/,
   ]);
 });

@@ -188,5 +188,5 @@ test('a schema that would take for ever is stopped', async (t) => {
     t,
     documentOf({ '/a': { get: returning(ref('S0')) } }, { ...Object.fromEntries(doubling), S60: {} }),
   );
-  assertEach(run.errors, [/GET \/a: the schema was stopped at the limit of 10 s/]);
+  assertEach(run.errors, [/the schema was stopped at the limit of 10 s \(GET \/a\)/]);
 });

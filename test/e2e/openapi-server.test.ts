@@ -103,7 +103,7 @@ for (const [name, [drift, message, documentLine]] of Object.entries(DRIFTS)) {
     for (const path of ['/openapi.json', '/openapi.yaml']) {
       const run = await failing({}, { ...inputs, openapi: `{BASE_URL}${path}` });
       assertEach(run.errors, [message]);
-      assert.match(run.errors[0], /GET \/orders\/\{id\}: /);
+      assert.match(run.errors[0], /\(GET \/orders\/\{id\}, /);
       const line = Number(/openapi\.\w+:(\d+)\)/.exec(run.errors[0])[1]);
       assert.match((await app.inject(path)).body.split('\n')[line - 1], documentLine);
       assert.deepEqual([run.counts, run.outputs['barb-coverage']], [[2, 1, 0], '50']);

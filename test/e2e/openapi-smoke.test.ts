@@ -201,20 +201,20 @@ test('shards request each operation once between them, and the merge joins their
 
 test('secrets stay hidden in requests, in faults and in the URL of the document', async (t) => {
   const document = documentOf({
-    '/me': {
+    '/token': {
       get: returning(object({ access_token: { type: 'integer' } }), {
         parameters: [required('query', 'api_key')],
       }),
     },
   });
   const api = await serve(t, {
-    '/me': { access_token: 'tok-from-the-server-123' },
+    '/token': { access_token: 'tok-from-the-server-123' },
     '/api.json': JSON.parse(document),
   });
   const variables = `BASE_URL=${api.url}\nAPI_KEY=key-0123456789abcdef`;
   const run = await failing({}, inputsFor(api, { variables, openapi: '{BASE_URL}/api.json?key={API_KEY}' }));
-  assertEach(run.errors, [/\$\.access_token /]);
-  assert.equal(api.last('/me').query.api_key, 'key-0123456789abcdef');
+  assertEach(run.errors, [/\$\.access_token does not match the schema \(GET \/token, /]);
+  assert.equal(api.last('/token').query.api_key, 'key-0123456789abcdef');
   assert.doesNotMatch(everythingWritten(run), /key-0123456789abcdef|tok-from-the-server-123/);
 });
 

@@ -212,6 +212,15 @@ test('a body with very many faults shows the first ones', async (t) => {
   assert.equal(some.diagnostics.at(-1).message, 'the body has 15 more schema faults');
 });
 
+test('a pattern that is slow without any nesting is stopped too', async (t) => {
+  const api = await serve(t, { '/': ['a'.repeat(200)] });
+  const run = await failing({
+    'slow.json': JSON.stringify({ items: { pattern: `^${'a*'.repeat(12)}b` } }),
+    'a.barb': [`#GET^${api.url}`, '#@schema: slow.json'],
+  });
+  assertEach(run.errors, [/the schema was stopped at the limit of 10 s/]);
+});
+
 test('what would accept anything, or cannot be read, is refused before any request', async (t) => {
   const api = await serve(t);
   const refusals = {

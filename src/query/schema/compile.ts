@@ -43,8 +43,9 @@ export interface Unit {
   flaws: Flaw[];
   /** Once for each reference. */
   uses: Unit[];
-  /** How many schemas it holds. Endless with a pattern, which may take any time. */
+  /** How many schemas it holds. */
   weight: number;
+  patterns: string[];
 }
 
 interface Position extends Scope {
@@ -79,7 +80,7 @@ export class Compiler {
 
   private translateUnit(unit: Unit): Schema {
     // An earlier try may have ended half-way, at a broken reference or at the time limit.
-    Object.assign(unit, { flaws: [], uses: [], weight: 0 });
+    Object.assign(unit, { flaws: [], uses: [], weight: 0, patterns: [] });
     return this.translate(unit.part, { ...unit.scope, unit, depth: 0 });
   }
 
@@ -88,7 +89,7 @@ export class Compiler {
     const variants = cached(this.units, part, () => new Map<string, Unit>());
     return cached(variants, JSON.stringify([anchorPlaces, writeOnly, isParent]), () => {
       const scope = { anchors, writeOnly, isParent };
-      return { id: `unit-${this.unitCount++}`, part, scope, flaws: [], uses: [], weight: 0 };
+      return { id: `unit-${this.unitCount++}`, part, scope, flaws: [], uses: [], weight: 0, patterns: [] };
     });
   }
 
@@ -196,7 +197,7 @@ export class Compiler {
   private patternOf(written: string, part: Part, { unit }: Position): string | undefined {
     const pattern = portablePattern(written);
     if (pattern === undefined) unit.flaws.push({ part, reason: 'the pattern is not a regular expression' });
-    else unit.weight = Infinity;
+    else unit.patterns.push(pattern);
     return pattern;
   }
 

@@ -123,3 +123,23 @@ export function portablePattern(pattern: string): string | undefined {
   const respelled = respell(inner ?? pattern, flags);
   return isPattern(respelled) ? respelled : undefined;
 }
+
+/** If it tried every way, a pattern would take `factor * length ** degree` steps on a text. */
+export interface Backtracking {
+  factor: number;
+  degree: number;
+}
+
+export function backtrackingOf(pattern: string): Backtracking {
+  const unbounded = { factor: Infinity, degree: 1 };
+  // A class such as `[]` or `[^]` would be misread as the start of a longer one.
+  if (pattern.length > LONGEST_FOREIGN_PATTERN || /\[\^?\]/.test(pattern)) return unbounded;
+  const tokens = pattern.match(TOKEN) ?? [];
+  const isRepeat = (token: string = ''): boolean => /^[*+{]/.test(token);
+  const repeatsGroup = tokens.some((token, index) => token === ')' && isRepeat(tokens[index + 1]));
+  if (repeatsGroup || /\\[1-9k]/.test(pattern)) return unbounded;
+  const forks = tokens.filter((token) => token === '|' || token.startsWith('?'));
+  const loops = tokens.filter((token) => isRepeat(token) && !/^\{\d\d?\}/.test(token));
+  const isAnchored = tokens[0] === '^' && !forks.includes('|');
+  return { factor: tokens.length * 2 ** forks.length, degree: loops.length + (isAnchored ? 0 : 1) };
+}

@@ -8,10 +8,12 @@ import { withinTimeLimit } from '../time-limit.ts';
 import type { Compiler, Flaw, Unit } from './compile.ts';
 import { MismatchReader, type Mismatch } from './mismatches.ts';
 import type { Part } from './part.ts';
+import { backtrackingOf, type Backtracking } from './patterns.ts';
 
 const MOST_FAULTS_SHOWN = 10;
-/** Schemas times characters of JSON. Below this a check cannot take long, and timing it would cost more than it does. */
+/** Schemas times characters of JSON. */
 const SMALL_WORK = 2_000_000;
+const FEW_PATTERN_STEPS = 500_000_000;
 const SMALL_TEXT = 20_000;
 const LONGEST_CHAIN = 100;
 
@@ -65,6 +67,7 @@ export class Validator {
   readonly flaws: Flaw[];
   private readonly schema: Schema;
   private readonly weight: number;
+  private readonly patterns: Backtracking[];
 
   /** Throws if a reference is broken. */
   constructor(
@@ -75,13 +78,14 @@ export class Validator {
     this.schema = compiler.lookup[units[0].id] as Schema;
     this.flaws = units.flatMap((unit) => unit.flaws);
     this.weight = expandedWeight(units[0], new Map(), 0);
+    this.patterns = [...new Set(units.flatMap((unit) => unit.patterns))].map(backtrackingOf);
   }
 
   async findFaults(document: JsonDocument, word: Wording): Promise<Problem[]> {
-    const { length } = document.text;
-    const isSmall = length < SMALL_TEXT && this.weight * length < SMALL_WORK;
     const work = (): Mismatch[] => this.findMismatches(document.root);
-    const mismatches = isSmall ? work() : await withinTimeLimit('the schema', () => work);
+    const mismatches = this.isQuick(document.text.length)
+      ? work()
+      : await withinTimeLimit('the schema', () => work);
     const problems: Problem[] = [];
     for (const mismatch of mismatches.slice(0, MOST_FAULTS_SHOWN)) {
       problems.push(await toProblem(mismatch, document, word));
@@ -89,6 +93,13 @@ export class Validator {
     const more = mismatches.length - problems.length;
     if (more > 0) problems.push(new Problem(`the body has ${counted(more, 'more schema fault')}`));
     return problems;
+  }
+
+  /** Whether the check cannot take long on JSON of this length. Timing it would then cost more than it does. */
+  private isQuick(length: number): boolean {
+    const { weight, patterns } = this;
+    if (length > SMALL_TEXT || weight * length > SMALL_WORK) return false;
+    return patterns.every(({ factor, degree }) => weight * factor * length ** degree < FEW_PATTERN_STEPS);
   }
 
   private findMismatches(value: Value): Mismatch[] {
