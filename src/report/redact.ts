@@ -4,7 +4,7 @@ import type { RunResult } from '../model/result.ts';
 import type { Hidden, Vault } from '../secrets/vault.ts';
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
-import { curlCommand, resplitCommand, variablesIn, type WordPart } from './shell.ts';
+import { curlCommandWith, resplitCommand, variablesIn, type WordPart } from './shell.ts';
 
 declare const brand: unique symbol;
 export type Redacted<Data> = Data & { readonly [brand]: true };
@@ -105,7 +105,7 @@ export class Redactor {
   /** A curl command with `$NAME` in place of each secret. */
   curl(curlArguments: string[]): string {
     const variable = this.namer([]);
-    return curlCommand(curlArguments, (argument, flag) =>
+    return curlCommandWith(curlArguments, (argument, flag) =>
       split(argument, this.findInArgument(argument, flag), variable),
     );
   }

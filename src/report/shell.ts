@@ -39,24 +39,34 @@ function quoteParts(parts: WordPart[]): string {
   return quoted.join('') || "''";
 }
 
-/** A command for Bash or zsh. `split` may cut an argument into text and variables. */
-export function curlCommand(
+function commandOf(
   curlArguments: string[],
-  split: (argument: string, flag: string | undefined) => WordPart[] = (argument: string): WordPart[] => [
-    argument,
-  ],
+  toWord: (argument: string, flag: string | undefined) => string,
 ): string {
   const words = curlArguments.map((argument, index) => {
     const flag = curlArguments[index - 1];
     const isFlag = /^--[a-z\d.-]+$/.test(argument) && !flag?.startsWith('--data');
     if (isFlag) return argument;
-    const parts = split(argument, flag);
+    const word = toWord(argument, flag);
     const needsNoQuotes =
       (flag === '--request' && /^[A-Z]+$/.test(argument)) ||
       (/^--(?:cacert|cert|key)$/.test(flag ?? '') && /^[\w./-]+$/.test(argument));
-    return needsNoQuotes && parts[0] === argument ? argument : quoteParts(parts);
+    return needsNoQuotes && word === `'${argument}'` ? argument : word;
   });
   return ['curl', ...words].join(' ');
+}
+
+/** A command for Bash or zsh, quoted as Hurl quotes it. */
+export function curlCommand(curlArguments: string[]): string {
+  return commandOf(curlArguments, inSingleQuotes);
+}
+
+/** The same for a report. `split` cuts an argument into text and variables. */
+export function curlCommandWith(
+  curlArguments: string[],
+  split: (argument: string, flag: string | undefined) => WordPart[],
+): string {
+  return commandOf(curlArguments, (argument, flag) => quoteParts(split(argument, flag)));
 }
 
 /** Cuts more variables out of a finished command. Those that it has stay. */

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Redactor } from '../../src/report/redact.ts';
-import { curlCommand, variablesIn } from '../../src/report/shell.ts';
+import { curlCommandWith, variablesIn } from '../../src/report/shell.ts';
 import { namesASecret } from '../../src/secrets/names.ts';
 import { Vault } from '../../src/secrets/vault.ts';
 import { excerpt } from '../../src/support/text.ts';
@@ -282,17 +282,20 @@ test(
   'the shell reads back any argument, and an apostrophe is not escaped',
   { skip: process.platform === 'win32' },
   () => {
-    assert.match(curlCommand(['--data', `{"a":"it's me","b":"pa$$!"}`]), /it's me.*pa\$\$!/);
+    assert.match(
+      curlCommandWith(['--data', `{"a":"it's me","b":"pa$$!"}`], (text) => [text]),
+      /it's me.*pa\$\$!/,
+    );
     const texts = fc.sample(fc.string({ unit: fc.constantFrom(...`a'"\\$\`!,&= \n\té`) }), {
       seed: 1,
       numRuns: 500,
     });
-    const script = `curl() { printf '%s\\0' "$@"; }; ${curlCommand(texts)}`;
+    const script = `curl() { printf '%s\\0' "$@"; }; ${curlCommandWith(texts, (text) => [text])}`;
     assert.deepEqual(
       execFileSync('bash', ['-c', script], { encoding: 'utf8' }).split('\0').slice(0, -1),
       texts,
     );
-    assert.deepEqual(variablesIn(curlCommand(texts)), []);
+    assert.deepEqual(variablesIn(curlCommandWith(texts, (text) => [text])), []);
   },
 );
 

@@ -6,7 +6,8 @@ import { oneLine, visible } from '../plain-text.ts';
 /** Outside code, GitHub makes these into a mention, a reference to an issue or a commit, an emoji, or a formula. */
 const ACTIVE = /@|#\d|GH-\d|:\/\/|\b[\da-f]{7,40}\b|:[\w+-]+:|\$.*\$/i;
 
-export const escaped = (text: string): string => escapeMarkup(visible(text)).replaceAll('\n', '&#10;');
+export const escaped = (text: string): string =>
+  escapeMarkup(visible(text)).replaceAll("'", '&apos;').replaceAll('\n', '&#10;');
 export const code = (text: string): string => `<code>${escaped(text)}</code>`;
 export const block = (text: string): string => `<pre>${escaped(text)}</pre>`;
 
