@@ -29,6 +29,22 @@ export class UploadSocket extends Socket {
 
   /** For TLS, which would take over a socket's descriptor, but writes to any other stream. */
   asStream(): Duplex {
-    return Duplex.from({ readable: this, writable: this });
+    // Duplex.from would wait for ever for a socket that has ended to drain.
+    const stream = new Duplex({
+      allowHalfOpen: false,
+      read: (): void => void this.resume(),
+      write: (chunk: Buffer, _, done): void => {
+        if (this.writable) this.write(chunk, () => done());
+        else done();
+      },
+      destroy: (error, done): void => {
+        this.destroy();
+        done(error);
+      },
+    });
+    this.on('data', (chunk: Buffer) => stream.push(chunk) || this.pause());
+    this.on('end', () => stream.push(null));
+    this.on('error', (error) => stream.destroy(error));
+    return stream;
   }
 }

@@ -2,15 +2,17 @@ import assert from 'node:assert/strict';
 import { constants, createSecureServer, createServer } from 'node:http2';
 import { test } from 'node:test';
 import { assertEach, barb, failing, passing } from '../support/run.ts';
-import { inTurn, serve, serveRaw } from '../support/server.ts';
-import { authority, serveTls } from '../support/tls.ts';
+import { inTurn, listen, serve, serveRaw } from '../support/server.ts';
+import { authority, identity, serveTls } from '../support/tls.ts';
 
 const { NGHTTP2_CANCEL, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM } =
   constants;
 const echo = (request) => request;
 const reset = (code) => (_, response) => void response.stream.close(code);
 const serveBoth = (t, route) => serveTls(t, { '/': route }, { allowHTTP1: true }, createSecureServer);
-const post = (url, ...lines) => ({ 'a.barb': [`#POST^${url}/`, '#@http2: true', ...lines, '#BODY$$.body', '', 'order'] });
+const post = (url, ...lines) => ({
+  'a.barb': [`#POST^${url}/`, '#@http2: true', ...lines, '#BODY$$.body', '', 'order'],
+});
 
 function frame(type, flags, stream, payload = Buffer.alloc(0)) {
   const head = Buffer.from([0, 0, payload.length, type, flags, 0, 0, 0, stream]);
@@ -95,4 +97,24 @@ test('prior knowledge speaks HTTP/2 without TLS, as a flag or an option', async 
   const old = await serve(t);
   const run = await failing({ 'a.barb': [`#GET^${old.url}`, '#@http2-prior-knowledge: true'] });
   assertEach(run.errors, [/not valid HTTP\/2/]);
+});
+
+test('an upload that is dropped or never read fails with its cause', async (t) => {
+  const server = createSecureServer({ ...identity(), allowHTTP1: true }, (request) => {
+    if (request.url === '/dropped')
+      request.once('data', () => (request.stream?.session ?? request.socket).destroy());
+  });
+  const url = `https://127.0.0.1:${await listen(t, server)}`;
+  const files = { 'big.bin': Buffer.alloc(20e6) };
+  for (const path of ['dropped', 'unread']) {
+    for (const version of ['http1.1', 'http2'])
+      files[`${path}-${version}.barb`] = [
+        `#POST^${url}/${path}`,
+        `#@${version}: true`,
+        '#@body-file: big.bin',
+        `#@max-time: ${path === 'unread' ? '2s' : '30s'}`,
+      ];
+  }
+  const run = await failing(files, { cacert: authority, 'parallel-writes': true });
+  assertEach(run.errors, [/without a response/, /without a response/, /timeout/, /timeout/]);
 });
