@@ -62,7 +62,7 @@ function tagTable(rows: string[], maxBytes: number): string {
   const left = rows.length - shown.length;
   const more = left > 0 ? `<tr><td colspan="3">And ${counted(left, 'more tag')}.</td></tr>\n` : '';
   const head = '<tr><th align="left">Tag</th><th align="right">Tested</th><th align="left">Share</th></tr>\n';
-  return `<table>\n${head}${shown.join('')}${more}</table>\n`;
+  return `<table cellpadding="4">\n${head}${shown.join('')}${more}</table>\n`;
 }
 
 function untestedList(items: string[], maxBytes: number): string {

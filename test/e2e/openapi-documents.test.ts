@@ -46,6 +46,7 @@ const BAD_DOCUMENTS = {
     /aliases expand too far/,
   ],
   'has an alias that holds itself': ['openapi: 3.0.0\npaths: &all { /a: *all }', /aliases expand too far/],
+  'is millions of empty lists': [`a: [${'[],'.repeat(3_000_000)}]`, /api\.yaml: it has more than 5,000,000/],
   'is nested without end': [`a: ${'['.repeat(100_000)}`, /api\.yaml: it is not valid YAML/],
 };
 

@@ -9,10 +9,13 @@ import {
   type Event,
 } from 'js-yaml';
 import { Problem } from '../../model/diagnostic.ts';
+import { grouped } from '../../support/text.ts';
 
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 const PARSING = { maxDepth: 500 };
 const MOST_MERGED_KEYS = 1_000_000;
+/** The parser keeps an event for each, so a text of nothing but `[],` would take gigabytes. */
+const MOST_VALUES = 5_000_000;
 
 /** About as many bytes as the value would take with its aliases written out. */
 function expandedSize(value: unknown, sizes: Map<object, number>): number {
@@ -27,7 +30,15 @@ function expandedSize(value: unknown, sizes: Map<object, number>): number {
   return size;
 }
 
+function checkDensity(text: string): void {
+  const valueStarts = /[\n,[{]|- /g;
+  for (let count = 0; valueStarts.test(text); count++) {
+    if (count > MOST_VALUES) throw new Problem(`it has more than ${grouped(MOST_VALUES)} lines and values`);
+  }
+}
+
 export function parseYaml(text: string, maxBytes: number): unknown {
+  checkDensity(text);
   const events = parseEvents(text, PARSING);
   const options = { source: text, schema: SCHEMA, json: true, maxTotalMergeKeys: MOST_MERGED_KEYS };
   const [value] = constructFromEvents(events, options);
