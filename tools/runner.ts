@@ -1,7 +1,7 @@
 // A stand-in for GitHub's runner, for the tests, the demo and the benchmark.
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -28,6 +28,8 @@ export interface StepOptions {
   env?: Record<string, string>;
   event?: { name: string; payload: object };
   matrix?: object;
+  /** The job's temporary folder, for steps of one job. Without it, the step is a job of its own. */
+  jobFolder?: string;
   nodeFlags?: string[];
   onStart?: (child: ChildProcess) => void;
 }
@@ -88,18 +90,21 @@ function inputVariables({ inputs = {}, matrix }: StepOptions): Record<string, st
   );
 }
 
+/** The runner takes a file that is gone as empty. */
+const readIfThere = (path: string): string => (existsSync(path) ? readFileSync(path, 'utf8') : '');
+
 function readFileCommands(path: string): Record<string, string> {
-  const found = readFileSync(path, 'utf8').matchAll(/^(.+?)<<(.+?)\r?\n([^]*?)\r?\n\2\r?$/gm);
+  const found = readIfThere(path).matchAll(/^(.+?)<<(.+?)\r?\n([^]*?)\r?\n\2\r?$/gm);
   return Object.fromEntries([...found].map(([, name = '', , value = '']) => [name, value]));
 }
 
 /** Runs the action's process, and leaves its log unread. */
 export async function startStep(options: StepOptions): Promise<FinishedStep> {
   const folder = temporaryFolder();
-  const file = (name: string, content: string = ''): string => (
-    writeFileSync(join(folder, name), content),
-    join(folder, name)
-  );
+  const file = (name: string, content: string = ''): string => {
+    writeFileSync(join(folder, name), content);
+    return join(folder, name);
+  };
   const env = {
     ...BARE_ENVIRONMENT,
     CI: 'true',
@@ -108,6 +113,8 @@ export async function startStep(options: StepOptions): Promise<FinishedStep> {
     GITHUB_JOB: 'smoke',
     GITHUB_WORKFLOW: 'Deploy',
     GITHUB_RUN_ID: '42',
+    GITHUB_RUN_ATTEMPT: '1',
+    RUNNER_TEMP: options.jobFolder ?? folder,
     GITHUB_SERVER_URL: 'https://github.com',
     // The discard port: a test that sets no API of its own reaches none.
     GITHUB_API_URL: 'http://127.0.0.1:9',
@@ -136,7 +143,7 @@ export async function startStep(options: StepOptions): Promise<FinishedStep> {
     output: Buffer.concat(chunks).toString(),
     outputs: readFileCommands(env.GITHUB_OUTPUT),
     exported: readFileCommands(env.GITHUB_ENV),
-    rawSummary: readFileSync(env.GITHUB_STEP_SUMMARY, 'utf8'),
+    rawSummary: readIfThere(env.GITHUB_STEP_SUMMARY),
   };
 }
 

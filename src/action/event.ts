@@ -1,37 +1,66 @@
+// The event that started the job. Read here, and not by Octokit, to spare every run its loading.
 import { readFileSync } from 'node:fs';
 import { Problem } from '../model/diagnostic.ts';
-import type { Assignment } from '../model/settings.ts';
-import type { Inputs } from '../settings/inputs.ts';
-import { percentEncode } from '../support/text.ts';
+import { fileErrorReason } from '../support/errors.ts';
+import { lazy } from '../support/lazy.ts';
 
-interface DeploymentEvent {
-  deployment_status?: { state?: string; environment_url?: string; target_url?: string };
+const asText = (value: unknown): string | undefined => (typeof value === 'string' && value) || undefined;
+
+export class Event {
+  /** Why the payload is empty, if it could not be read. */
+  readonly fault: string | undefined;
+  private readonly payload: unknown;
+
+  constructor(path: string | undefined) {
+    try {
+      this.payload = path ? JSON.parse(readFileSync(path, 'utf8')) : {};
+    } catch (error) {
+      this.fault = error instanceof SyntaxError ? 'it is not valid JSON' : fileErrorReason(error);
+    }
+  }
+
+  /** The value at a path such as `pull_request.head.sha`. */
+  at(path: string): unknown {
+    return path
+      .split('.')
+      .reduce((value, key) => (value as Record<string, unknown> | undefined)?.[key], this.payload);
+  }
+
+  text(path: string): string | undefined {
+    return asText(this.at(path));
+  }
+
+  /** The commit that was built or deployed, where that is not the job's own. */
+  get builtCommit(): string | undefined {
+    return this.text('workflow_run.head_sha') ?? this.text('deployment.sha');
+  }
+
+  get environment(): string | undefined {
+    return this.text('deployment_status.environment') ?? this.text('deployment.environment');
+  }
+
+  /** The repository that the commit was pushed to, which may be a fork. */
+  get sourceRepository(): string | undefined {
+    return (
+      this.text('pull_request.head.repo.full_name') ?? this.text('workflow_run.head_repository.full_name')
+    );
+  }
+
+  /** What the fault, if there is one, has kept from happening. */
+  unreadable(consequence: string): Problem {
+    return new Problem(`${consequence}: the event's file cannot be read: ${this.fault}`, {
+      hint: 'Check that no step writes to GITHUB_EVENT_PATH.',
+    });
+  }
 }
 
-/** The deployed address as `DEPLOYMENT_URL`. Reads the event itself, to spare every run Octokit. */
-export function deploymentVariables(inputs: Inputs): Assignment[] {
-  const { GITHUB_EVENT_NAME: event, GITHUB_EVENT_PATH: path } = process.env;
-  const name = 'DEPLOYMENT_URL';
-  if (event !== 'deployment_status' || !path) return [];
-  const { state, environment_url, target_url } =
-    (JSON.parse(readFileSync(path, 'utf8')) as DeploymentEvent).deployment_status ?? {};
-  const address = environment_url || target_url;
-  if (state !== 'success') {
-    const hint =
-      "The event fires for every state. Add to the job: if: github.event.deployment_status.state == 'success'";
-    inputs.warn(new Problem(`the deployment's state is ${state}, not success`, { hint }));
-  } else if (!address) inputs.warn(new Problem(`this deployment has no address, so ${name} is not set`));
-  // Without its last slash, so that {DEPLOYMENT_URL}/health is right on every host.
-  return address ? [{ name, value: address.replace(/\/$/, ''), quoted: true }] : [];
+export const currentEvent = lazy(() => new Event(process.env.GITHUB_EVENT_PATH));
+
+export function isSameRepository(left: string | undefined, right: string | undefined): boolean {
+  return left?.toLowerCase() === right?.toLowerCase();
 }
 
-/** A link to a file at this commit, if the repository has it. */
-export function urlOfFile(file: string): string | undefined {
-  const {
-    GITHUB_SERVER_URL: server = 'https://github.com',
-    GITHUB_REPOSITORY: repository,
-    GITHUB_SHA: commit,
-  } = process.env;
-  if (!repository || !commit || /^(?:\.\.|\/|\w:)/.test(file)) return undefined;
-  return `${server}/${repository}/blob/${commit}/${percentEncode(file, /[^\w.~/-]+/g)}`;
+export function repositoryUrl(): string {
+  const { GITHUB_SERVER_URL: server = 'https://github.com', GITHUB_REPOSITORY: repository } = process.env;
+  return `${server}/${repository}`;
 }

@@ -1,9 +1,11 @@
 import * as core from '@actions/core';
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { allDiagnostics } from '../model/result.ts';
+import { placeOf } from '../report/diagnostics.ts';
 import { inert, inertLine } from '../report/plain-text.ts';
 import type { Redacted, RedactedRun } from '../report/redact.ts';
 import type { VerboseSection } from '../suite/verbose.ts';
+import type { Repository } from './repository.ts';
 
 /** The runner keeps this many errors, and as many warnings, of a step. */
 const MOST_ANNOTATIONS = 10;
@@ -28,7 +30,7 @@ export class Log {
   }
 }
 
-export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): void {
+function annotate(diagnostic: Diagnostic, repository: Repository, more: number): void {
   const {
     message,
     row,
@@ -41,9 +43,11 @@ export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): vo
     column,
     length = 1,
   } = diagnostic;
+  const path = file && repository.pathOf(file);
   const lines = [
-    message,
-    row !== undefined && `row: ${row}`,
+    // GitHub would pin it to this repository's file of that name.
+    file && !path ? `${placeOf(diagnostic)}: ${message}` : message,
+    row !== undefined && `row: ${row.replace(/^.+(?=:\d+$)/, (table) => repository.pathOf(table) ?? table)}`,
     expected !== undefined && `expected: ${expected}`,
     actual !== undefined && `${expected === undefined ? 'found' : 'actual'}: ${actual}`,
     ...differences,
@@ -51,12 +55,14 @@ export function annotate(diagnostic: Redacted<Diagnostic>, more: number = 0): vo
     more > 0 && `(And ${more} more: see the log and the summary.)`,
   ];
   // No title: the runner does not hide secrets there.
-  const place = {
-    file: file && inertLine(file),
-    startLine: line,
-    startColumn: column,
-    endColumn: column && column + length - 1,
-  };
+  const place = path
+    ? {
+        file: inertLine(path),
+        startLine: line,
+        startColumn: column,
+        endColumn: column && column + length - 1,
+      }
+    : {};
   (isError(diagnostic) ? core.error : core.warning)(inert(lines.filter(Boolean).join('\n')), place);
 }
 
@@ -68,7 +74,7 @@ export function printVerbose(sections: Redacted<VerboseSection[]>): void {
   }
 }
 
-export function annotateRun(run: RedactedRun): void {
+export function annotateRun(run: RedactedRun, repository: Repository): void {
   for (const notice of run.notices ?? []) core.notice(inertLine(notice));
   for (const severity of ['error', 'warning']) {
     const ofSeverity = (diagnostics: Diagnostic[]): Diagnostic[] =>
@@ -82,10 +88,7 @@ export function annotateRun(run: RedactedRun): void {
     const shown =
       all.length <= MOST_ANNOTATIONS ? all : [...new Set([...firsts, ...all])].slice(0, MOST_ANNOTATIONS);
     for (const diagnostic of shown) {
-      annotate(
-        diagnostic as Redacted<Diagnostic>,
-        diagnostic === shown.at(-1) ? all.length - shown.length : 0,
-      );
+      annotate(diagnostic, repository, diagnostic === shown.at(-1) ? all.length - shown.length : 0);
     }
   }
 }

@@ -1,12 +1,10 @@
-import { appendFileSync } from 'node:fs';
 import * as core from '@actions/core';
-import { diagnose, Problem } from '../model/diagnostic.ts';
-import { succeeded } from '../model/result.ts';
+import { diagnose } from '../model/diagnostic.ts';
+import { runOf, succeeded } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
-import { renderMarkdown } from '../report/markdown/render.ts';
 import { inertLine } from '../report/plain-text.ts';
-import { Redactor, type RedactedRun } from '../report/redact.ts';
-import { caseLine, renderProblems, totalLines } from '../report/terminal.ts';
+import { Redactor } from '../report/redact.ts';
+import { caseLine } from '../report/terminal.ts';
 import { cancellationSignal } from '../run/schedule/cancellation.ts';
 import type { Vault } from '../secrets/vault.ts';
 import { DEFAULT_FILES, INPUTS } from '../settings/declared.ts';
@@ -15,41 +13,23 @@ import { createVault, readSettings } from '../settings/read.ts';
 import type { SuiteObserver } from '../suite/execute.ts';
 import { ResultLines } from '../suite/lines.ts';
 import { perform, type Order } from '../suite/perform.ts';
-import { errorMessage } from '../support/errors.ts';
-import { deploymentVariables, urlOfFile } from './event.ts';
-import { annotate, annotateRun, Log, printVerbose } from './log.ts';
-import { oidcToken } from './oidc.ts';
-import { collectOutputs, writeOutputs } from './outputs.ts';
+import { Delivery } from './delivery.ts';
+import { deploymentVariables } from './deployment.ts';
+import { Log, printVerbose } from './log.ts';
+import { OidcToken } from './oidc.ts';
+import { collectOutputs } from './outputs.ts';
+import { Repository } from './repository.ts';
 
-const BODIES = { full: 'all', failures: 'failures', table: 'none', off: 'none' } as const;
-/** The runner drops a summary past 1,048,576 bytes. */
-const MAX_SUMMARY_BYTES = 1_000_000;
-
-function writeSummary(
-  run: RedactedRun,
-  mode: keyof typeof BODIES,
-  outputNames: string[],
-): Problem | undefined {
-  const path = process.env.GITHUB_STEP_SUMMARY;
-  if (mode === 'off' || !path) return undefined;
-  const options = { bodies: BODIES[mode], maxBytes: MAX_SUMMARY_BYTES, urlOf: urlOfFile, outputNames };
-  try {
-    appendFileSync(path, renderMarkdown(run, options));
-    return undefined;
-  } catch (error) {
-    return new Problem(`the summary was not written: ${errorMessage(error)}`);
-  }
-}
+const workspace = (): string => process.env.GITHUB_WORKSPACE || process.cwd();
 
 function readActionSettings(inputs: Inputs, vault: Vault): Settings {
-  const root = process.env.GITHUB_WORKSPACE || process.cwd();
   const supplied = inputs.lines('merge-reports') ? [] : deploymentVariables(inputs);
-  const settings = readSettings(inputs, { root, environment: process.env, supplied }, vault);
+  const settings = readSettings(inputs, { root: workspace(), environment: process.env, supplied }, vault);
   const audience = inputs.text('oidc-audience');
   return {
     ...settings,
     verbose: settings.verbose || core.isDebug(),
-    renewable: audience === undefined ? undefined : oidcToken(audience),
+    renewable: audience === undefined ? undefined : new OidcToken(audience),
   };
 }
 
@@ -73,37 +53,40 @@ export async function runAction(): Promise<number> {
   const inputs = new Inputs(core.getInput, (name) => name, INPUTS);
   const vault = createVault(inputs, core.setSecret);
   const redactor = new Redactor(vault);
-  const settings = readActionSettings(inputs, vault);
   const summary = inputs.choice('summary', ['full', 'failures', 'table', 'off']);
-  const commentWhen = inputs.choice('comment', ['always', 'failure', 'off']);
+  const when = inputs.choice('comment', ['always', 'failure', 'off']);
   const exportsEnvironment = inputs.boolean('export-env');
-
+  const repository = new Repository(workspace());
   const log = new Log();
-  const { run, captures, verbose } = await perform({
-    ...readSelection(inputs),
-    inputFaults: inputs.diagnostics,
-    settings,
-    vault,
-    redactor,
-    signal,
-    observer: logObserver(log, redactor),
-    reviewCaptures: (all) => collectOutputs(all, exportsEnvironment).warnings,
-  });
-  const outputs = collectOutputs(captures, exportsEnvironment).values;
-  for (const [name, value] of outputs) vault.meet({ kind: 'output', name, value });
-  writeOutputs(outputs, run, exportsEnvironment);
-
-  const warn = (error: unknown): void =>
-    annotate(redactor.data({ ...diagnose(error, 'runtime'), severity: 'warning' }));
-  const unwritten = writeSummary(run, summary, redactor.data([...outputs.keys()]));
-  if (unwritten) warn(unwritten);
-  log.flush();
-  printVerbose(verbose);
-  core.info(`\n${renderProblems(run, BODIES[summary] !== 'none')}${totalLines(run)}`);
-  if (commentWhen !== 'off') {
-    const { comment } = await import('./comment.ts');
-    await comment(run, commentWhen, inputs, signal).then(core.info, warn);
+  try {
+    const settings = readActionSettings(inputs, vault);
+    const { run, captures, verbose } = await perform({
+      ...readSelection(inputs),
+      inputFaults: inputs.diagnostics,
+      settings,
+      vault,
+      redactor,
+      signal,
+      observer: logObserver(log, redactor),
+      reviewCaptures: (all) => collectOutputs(all, exportsEnvironment).warnings,
+    });
+    const outputs = collectOutputs(captures, exportsEnvironment);
+    for (const [name, value] of outputs.values) vault.meet({ kind: 'output', name, value });
+    const delivery = new Delivery(run, { redactor, repository, summary, reports: settings.reports });
+    delivery.writeFiles(outputs);
+    log.flush();
+    printVerbose(verbose);
+    delivery.printResult();
+    if (when !== 'off') await delivery.comment({ when, inputs, settings }, signal);
+    delivery.annotate();
+    return succeeded(delivery.run) ? 0 : 1;
+  } catch (error) {
+    // A fault of our own still leaves later steps a verdict, and people a reason with no secret in it.
+    const run = redactor.data(runOf([diagnose(error, 'runtime')]));
+    const delivery = new Delivery(run, { redactor, repository, summary });
+    log.flush();
+    delivery.writeFiles();
+    delivery.annotate();
+    return 1;
   }
-  annotateRun(run);
-  return succeeded(run) ? 0 : 1;
 }

@@ -2,52 +2,61 @@ import * as core from '@actions/core';
 import { coveragePercent } from '../model/coverage.ts';
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { countVerdicts, succeeded, type RunResult } from '../model/result.ts';
+import { chooseExports } from './exports.ts';
 
-/** The runner refuses the first three kinds. The rest would let a response choose what later steps execute. */
-const NOT_EXPORTED = /^(?:NODE_OPTIONS|GITHUB_.*|RUNNER_.*|ACTIONS_.*|PATH|BASH_ENV|ENV|LD_.*|DYLD_.*)$/i;
+const OWN_OUTPUT = /^barb-(?:result|passed|failed|skipped|captures|coverage)$/i;
+/** What would break a line of the runner's file of outputs. */
+const UNWRITABLE = /[\r\n=]|<</;
 
 export interface Outputs {
   values: Map<string, string>;
+  /** The names that also go into the environment. */
+  exported: Set<string>;
   warnings: Diagnostic[];
 }
+
+const withHint = (messages: Set<string>, hint: string): Problem[] =>
+  [...messages].map((message) => new Problem(message, { hint }));
 
 /** The last capture of each name. As on GitHub, names ignore letter case. */
 export function collectOutputs(captures: [string, string][], exportsEnvironment: boolean): Outputs {
   const latest = new Map<string, [string, string]>();
-  const problems = new Map<string, string>();
+  const clashes = new Set<string>();
+  const refusals = new Set<string>();
   for (const [name, value] of captures) {
-    const key = name.toLowerCase();
-    const rival = latest.get(key)?.[0] ?? name;
-    if (/^barb-(?:result|passed|failed|skipped|captures|coverage)$/.test(key) || /[\r\n=]|<</.test(name)) {
-      problems.set(`the capture ${name} cannot be an output`, 'Give it another name.');
+    if (OWN_OUTPUT.test(name) || UNWRITABLE.test(name)) {
+      refusals.add(`the capture ${name} cannot be an output`);
       continue;
     }
-    if (rival !== name)
-      problems.set(
-        `${rival} and ${name} are the same output`,
-        'Output names ignore letter case; the last wins.',
-      );
-    if (exportsEnvironment && NOT_EXPORTED.test(name)) {
-      problems.set(
-        `${name} is not exported to the environment`,
-        'It is still an output. To export it, give it another name.',
-      );
-    }
+    const key = name.toLowerCase();
+    const rival = latest.get(key)?.[0] ?? name;
+    if (rival !== name) clashes.add(`${rival} and ${name} are the same output`);
     latest.set(key, [name, value]);
   }
-  const warnings = [...problems].map(([message, hint]) => warning(new Problem(message, { hint }), 'runtime'));
-  return { values: new Map(latest.values()), warnings };
+  const values = new Map(latest.values());
+  const exports = exportsEnvironment ? chooseExports(values) : undefined;
+  const problems = [
+    ...withHint(clashes, 'Output names ignore letter case; the last wins.'),
+    ...(exports?.problems ?? []),
+    ...withHint(refusals, 'Give it another name.'),
+  ];
+  const warnings = problems.map((problem) => warning(problem, 'runtime'));
+  return { values, exported: exports?.names ?? new Set(), warnings };
 }
 
-export function writeOutputs(values: Map<string, string>, run: RunResult, exportsEnvironment: boolean): void {
-  for (const [name, value] of values) {
-    core.setOutput(name, value);
-    if (exportsEnvironment && !NOT_EXPORTED.test(name)) core.exportVariable(name, value);
-  }
+export function writeCaptures({ values }: Outputs): void {
+  for (const [name, value] of values) core.setOutput(name, value);
+  // As strings: fromJSON would round a long number.
+  core.setOutput('barb-captures', JSON.stringify(Object.fromEntries(values)));
+}
+
+export function writeExports({ values, exported }: Outputs): void {
+  for (const [name, value] of values) if (exported.has(name)) core.exportVariable(name, value);
+}
+
+export function writeVerdict(run: RunResult): void {
   core.setOutput('barb-result', succeeded(run) ? 'success' : 'failure');
   for (const [verdict, count] of Object.entries(countVerdicts(run)))
     core.setOutput(`barb-${verdict}`, String(count));
   if (run.coverage) core.setOutput('barb-coverage', String(coveragePercent(run.coverage)));
-  // As strings: fromJSON would round a long number.
-  core.setOutput('barb-captures', JSON.stringify(Object.fromEntries(values)));
 }

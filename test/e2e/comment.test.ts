@@ -121,7 +121,10 @@ test('a refusal, a rate limit or an outage is a warning with a remedy, and the v
   const { run } = await setUp(t, { intercept: ({ method }) => (method === 'POST' ? answer : undefined) });
   const reset = String(Math.floor(Date.now() / 1000) + 3600);
   const cases = [
-    [[403, { message: 'Resource not accessible by integration' }], /pull-requests: write/],
+    [
+      [403, { message: 'Resource not accessible by integration' }],
+      /not accessible by integration.*pull-requests: write/s,
+    ],
     [
       [
         403,
@@ -131,7 +134,8 @@ test('a refusal, a rate limit or an outage is a warning with a remedy, and the v
       /rate limit.*again later/s,
     ],
     [[429, { message: 'Slow down' }, { 'retry-after': '600' }], /rate limit/],
-    [[422, { message: 'Issue is locked' }], /GitHub refused it: Issue is locked/],
+    [[422, { message: 'Validation Failed' }], /GitHub refused it: Validation Failed/],
+    [[403, { message: 'Repository was archived so is read-only.' }], /^(?!.*permission).*was archived/s],
     [[502, { message: 'Bad Gateway' }], /GitHub answered 502/],
   ];
   for (const [response, remedy] of cases) {
@@ -164,7 +168,7 @@ test('a large run fits the size limit, and mentions nobody', async (t) => {
   const run = await failing(files, { comment: 'always' }, { event: PULL_REQUEST, env: github.env });
   assert.deepEqual(run.warnings, []);
   assert.match(github.comments[0].body, /600 failed.*more files did not fit/s);
-  assert.doesNotMatch(github.comments[0].body, /@team|about #1/);
+  assert.doesNotMatch(github.comments[0].body.replace(/<code>.*?<\/code>/g, ''), /@team|about #1/);
 });
 
 test('without the input, GitHub is not called', async (t) => {

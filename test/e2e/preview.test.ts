@@ -19,6 +19,27 @@ test('DEPLOYMENT_URL is the environment_url, or else the target_url', async (t) 
   assert.deepEqual(api.paths(), ['/a', '/b', '/target/a']);
 });
 
+test('the target_url is a warning wherever it is used, and only then', async (t) => {
+  const api = await serve(t);
+  const paths = { '/a': { get: { responses: { 200: { description: 'Fine' } } } } };
+  const document = JSON.stringify({ openapi: '3.0.3', info: { title: 'Shop', version: '1' }, paths });
+  const files = { 'a.barb': `#GET^${api.url}/a`, 'api.json': document };
+  const warningsOf = async (own, inputs, status = { target_url: api.url }) =>
+    (await passing(own, inputs, deployed(status))).warnings;
+  const waiting = { 'wait-for': '{DEPLOYMENT_URL}/health' };
+  assertEach(await warningsOf(FILES, waiting), [/^a\.barb:1 .*target_url/]);
+  const uses = [
+    waiting,
+    { headers: 'Origin: {DEPLOYMENT_URL}' },
+    { openapi: 'api.json' },
+    { openapi: 'api.json', 'openapi-base': '{DEPLOYMENT_URL}' },
+  ];
+  for (const inputs of uses) assertEach(await warningsOf(files, inputs), [/^DEPLOYMENT_URL .*target_url/]);
+  assert.deepEqual(await warningsOf(files, { openapi: 'api.json', variables: `BASE_URL=${api.url}` }), []);
+  assert.deepEqual(await warningsOf(FILES, { variables: `DEPLOYMENT_URL=${api.url}` }), []);
+  assert.deepEqual(await warningsOf(FILES, waiting, { environment_url: api.url }), []);
+});
+
 test('a deployment with no address, or not yet a success, says so', async (t) => {
   const api = await serve(t);
   assertEach((await failing(FILES, {}, deployed({}))).warnings, [/has no address/]);

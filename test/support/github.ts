@@ -2,7 +2,12 @@ import { reply, serve } from './server.ts';
 
 export const PULL_REQUEST = { name: 'pull_request', payload: { pull_request: { number: 7 } } };
 
-/** GitHub's REST API for comments and pull requests, under an Enterprise Server prefix. */
+const commitsOf = ({ earlier = [], head }) => [...earlier, head.sha];
+
+/**
+ * GitHub's REST API for comments and pull requests, under an Enterprise Server prefix.
+ * Beside GitHub's own fields, a pull request may have `isFork`, and its `earlier` commits.
+ */
 export async function serveGitHub(
   t,
   { comments = [], pulls = [], login, intercept = () => undefined, start = serve } = {},
@@ -21,18 +26,27 @@ export async function serveGitHub(
     const route = `${request.method} ${request.path.replace(/^\/api\/v3(\/repos\/example\/shop)?/, '')}`;
     const { body } = JSON.parse(request.body || '{}');
     const id = Number(/\d+/.exec(route)?.[0]);
+    const pull = pulls.find(({ number }) => number === id);
     if (!request.headers.authorization) return [401, { message: 'Requires authentication' }];
     if (body?.length > 65_536) return [422, { message: 'Body is too long (maximum is 65536 characters)' }];
     if (route === 'GET /user')
       return login ? [200, author] : [403, { message: 'Resource not accessible by integration' }];
-    if (route === 'GET /pulls')
+    if (route === 'GET /pulls') {
+      const { head } = request.query;
+      const open = pulls.filter(({ state }) => state === 'open');
+      return page(head ? open.filter((each) => each.head.label === head) : open, request);
+    }
+    if (pull && /^GET \/pulls\/\d+$/.test(route)) return [200, pull];
+    if (pull && /^GET \/pulls\/\d+\/commits$/.test(route))
       return page(
-        pulls.filter((pull) => pull.head.label === request.query.head),
+        commitsOf(pull).map((sha) => ({ sha })),
         request,
       );
+    if (pull?.locked && request.method === 'POST')
+      return [403, { message: 'Unable to create comment because issue is locked.' }];
     if (/^GET \/commits\/\w+\/pulls$/.test(route))
       return page(
-        pulls.filter((pull) => !pull.isFork && route.includes(pull.head.sha)),
+        pulls.filter((each) => !each.isFork && commitsOf(each).some((sha) => route.includes(sha))),
         request,
       );
     if (/^GET \/issues\/\d+\/comments$/.test(route))
@@ -53,5 +67,5 @@ export async function serveGitHub(
       reply(status, data, { 'Content-Type': 'application/json', ...headers })(request, response);
     },
   });
-  return { ...server, comments, env: { GITHUB_API_URL: `${server.url}/api/v3` } };
+  return { ...server, comments, pulls, env: { GITHUB_API_URL: `${server.url}/api/v3` } };
 }

@@ -1,10 +1,11 @@
-// Looks at the given variables that the files use, before anything is sent.
+// Looks at the given variables that the files and the inputs use, before anything is sent.
 import { parseAssignments } from '../../formats/assignments.ts';
+import { BARB_RULES } from '../../formats/barb/parse.ts';
 import { Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
 import type { Step } from '../../model/plan.ts';
 import type { Script } from '../../model/script.ts';
 import type { Assignment, Settings } from '../../model/settings.ts';
-import type { Placeholder } from '../../model/template.ts';
+import { placeholdersOf, type Placeholder } from '../../model/template.ts';
 import { cached } from '../../support/lazy.ts';
 import type { Given } from './given.ts';
 import { Variables } from './variables.ts';
@@ -51,21 +52,41 @@ function findClash(name: string, uses: Use[], settings: Settings): [Use, Problem
   return [overruled, new Problem(message, { hint: `${effect} Unset one, or pass ${name} as a variable.` })];
 }
 
-function findDoubt(name: string, uses: Use[]): [Use, Problem] | undefined {
-  const [use] = uses as [Use];
-  const { found } = use;
+function doubtAbout(found: Assignment): Problem | undefined {
   // What came as text was looked at when it was read. The environment's values never were.
   const isUnread = !found.origin && !found.quoted;
   const doubt =
-    found.doubt ?? (isUnread ? parseAssignments(`${name}=${found.value}`).warnings[0] : undefined);
-  return doubt && [use, new Problem(doubt.message, { hint: doubt.hint })];
+    found.doubt ?? (isUnread ? parseAssignments(`${found.name}=${found.value}`).warnings[0] : undefined);
+  return doubt && new Problem(doubt.message, { hint: doubt.hint });
+}
+
+function findDoubt(uses: Use[]): [Use, Problem] | undefined {
+  const [use] = uses as [Use];
+  const doubt = doubtAbout(use.found);
+  return doubt && [use, doubt];
+}
+
+function namesInInputs(given: Given, { headers, waitFor, openApi }: Settings): Set<string> {
+  const fields = headers.flatMap(({ name, value }) => [name, value]);
+  const names = [...fields, waitFor?.url, openApi?.document, openApi?.base]
+    .flatMap((template) => (template ? placeholdersOf(template) : []))
+    .map(({ name }) => name);
+  if (openApi && !openApi.base)
+    names.push(given.find('BASE_URL', BARB_RULES)?.value ? 'BASE_URL' : 'DEPLOYMENT_URL');
+  return new Set(names);
 }
 
 export function reviewVariables(steps: Step[], given: Given, settings: Settings): Diagnostic[] {
-  return [...firstUses(steps, given)]
-    .flatMap(([name, uses]) => [findClash(name, uses, settings), findDoubt(name, uses)])
+  const usesInFiles = firstUses(steps, given);
+  const ofInputs = [...namesInInputs(given, settings)]
+    .flatMap((name) => (usesInFiles.has(name) ? [] : (given.find(name, BARB_RULES) ?? [])))
+    .flatMap((found) => doubtAbout(found) ?? [])
+    .map((doubt) => warning(doubt, 'usage'));
+  const ofFiles = [...usesInFiles]
+    .flatMap(([name, uses]) => [findClash(name, uses, settings), findDoubt(uses)])
     .filter((finding) => finding !== undefined)
     .map(([{ placeholder, script }, { message, details }]) =>
       warning(new Problem(message, { ...details, span: placeholder.span }), 'plan', script.source),
     );
+  return [...ofInputs, ...ofFiles];
 }

@@ -1,0 +1,99 @@
+// Hands a finished run to GitHub. A part that cannot be delivered keeps no other from it.
+import { appendFileSync } from 'node:fs';
+import * as core from '@actions/core';
+import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
+import type { ReportPaths } from '../model/settings.ts';
+import { renderMarkdown } from '../report/markdown/render.ts';
+import { publish } from '../report/publish.ts';
+import type { RedactedRun, Redactor } from '../report/redact.ts';
+import { renderProblems, totalLines } from '../report/terminal.ts';
+import { errorMessage } from '../support/errors.ts';
+import { comment, type CommentOrder } from './comment/post.ts';
+import { annotateRun } from './log.ts';
+import { writeCaptures, writeExports, writeVerdict, type Outputs } from './outputs.ts';
+import type { Repository } from './repository.ts';
+
+const BODIES = { full: 'all', failures: 'failures', table: 'none', off: 'none' } as const;
+/** The runner drops a summary past 1,048,576 bytes. */
+const MAX_SUMMARY_BYTES = 1_000_000;
+
+interface Destination {
+  redactor: Redactor;
+  repository: Repository;
+  summary: keyof typeof BODIES;
+  reports?: ReportPaths;
+}
+
+export class Delivery {
+  private readonly warnings: Diagnostic[] = [];
+
+  constructor(
+    /** With the faults of its delivery, as they come. */
+    public run: RedactedRun,
+    private readonly to: Destination,
+  ) {}
+
+  writeFiles(outputs?: Outputs): void {
+    if (outputs) {
+      this.require('the captures were not made outputs', () => writeCaptures(outputs));
+      this.require('the captures were not exported', () => writeExports(outputs));
+    }
+    this.require('the result was not made an output', () => writeVerdict(this.run));
+    try {
+      this.writeSummary([...(outputs?.values.keys() ?? [])]);
+    } catch (error) {
+      this.warn(new Problem(`the summary was not written: ${errorMessage(error)}`));
+    }
+  }
+
+  printResult(): void {
+    core.info(`\n${renderProblems(this.run, BODIES[this.to.summary] !== 'none')}${totalLines(this.run)}`);
+  }
+
+  async comment(
+    order: Pick<CommentOrder, 'when' | 'inputs' | 'settings'>,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { redactor, repository } = this.to;
+    try {
+      core.info(await comment({ ...order, run: this.run, redactor, repository }, signal));
+    } catch (error) {
+      this.warn(error);
+    }
+  }
+
+  annotate(): void {
+    annotateRun(
+      { ...this.run, diagnostics: [...this.warnings, ...this.run.diagnostics] },
+      this.to.repository,
+    );
+  }
+
+  private writeSummary(outputNames: string[]): void {
+    const { summary, repository, redactor } = this.to;
+    const path = process.env.GITHUB_STEP_SUMMARY;
+    if (summary === 'off' || !path) return;
+    const markdown = renderMarkdown(this.run, {
+      bodies: BODIES[summary],
+      maxBytes: MAX_SUMMARY_BYTES,
+      urlOf: (file) => repository.urlOf(file),
+      outputNames: redactor.data(outputNames),
+    });
+    appendFileSync(path, markdown);
+  }
+
+  /** Later steps count on what this writes, so its failure is the run's, in the reports too. */
+  private require(consequence: string, write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      const fault = diagnose(new Problem(`${consequence}: ${errorMessage(error)}`), 'runtime');
+      const failed = { ...this.run, diagnostics: [...this.run.diagnostics, fault] };
+      this.run = publish(failed, this.to.redactor, this.to.reports ?? {});
+    }
+  }
+
+  private warn(error: unknown): void {
+    this.warnings.push(this.to.redactor.data({ ...diagnose(error, 'runtime'), severity: 'warning' }));
+  }
+}
