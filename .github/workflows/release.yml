@@ -1,4 +1,4 @@
-# Pushing the tag v1.2.3 tests that commit, publishes a release, and moves v1 to it.
+# Pushing the tag v1.2.3 tests that commit, publishes a release, and moves v1 forward to it.
 name: Release
 
 on:
@@ -19,14 +19,7 @@ jobs:
       contents: write
     steps:
       - uses: actions/checkout@v5
-      - name: Check that the tag is the package's version
-        run: test "$GITHUB_REF_NAME" = "v$(jq -r .version package.json)"
-      - name: Publish the release
+      - name: Publish the release and move the major tag
         env:
           GH_TOKEN: ${{ github.token }}
-        run: gh release create "$GITHUB_REF_NAME" --generate-notes
-      - name: Move the major tag
-        run: |
-          major="${GITHUB_REF_NAME%%.*}"
-          git tag --force "$major"
-          git push --force origin "refs/tags/$major"
+        run: bash tools/release.sh "$GITHUB_REF_NAME"
