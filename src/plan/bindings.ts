@@ -1,7 +1,7 @@
 // The one place that decides which file gives a name to which.
 import type { Binding, Step } from '../model/plan.ts';
-import { cached } from '../support/lazy.ts';
-import { capturedNames, isCredential, outsideUses } from './names.ts';
+import { cached, lazy } from '../support/lazy.ts';
+import { capturedNames, credentialNames, outsideUses } from './names.ts';
 
 /** Keeps planning linear when thousands of files capture one name and each may skip itself. */
 const MOST_PROVIDERS = 32;
@@ -83,15 +83,16 @@ export class Binder {
 
   bind(step: Step): Binding[] {
     const names = new Set(outsideUses(step.script).map(({ placeholder }) => placeholder.name));
+    const credentials = lazy(() => credentialNames(step.script));
     const bindings = [...names]
       .filter((name) => this.captured.has(name) && !step.cases.every(({ values }) => values?.has(name)))
-      .flatMap((name) => this.bindName(step, name) ?? []);
+      .flatMap((name) => this.bindName(step, name, credentials().has(name)) ?? []);
     addCaptures(this.captured, step);
     if (step.script.rules.seesEarlierCaptures) addCaptures(this.offered, step);
     return bindings;
   }
 
-  private bindName(step: Step, name: string): Binding | undefined {
+  private bindName(step: Step, name: string, isCredential: boolean): Binding | undefined {
     const { script, draft } = step;
     const providers = this.ancestry.providersOf(step, name);
     const isDeclared = providers.length > 0;
@@ -99,6 +100,6 @@ export class Binder {
     if (draft.operation !== undefined) addProviders(providers, this.captured.get(name));
     else if (script.rules.seesEarlierCaptures) addProviders(providers, this.offered.get(name));
     if (providers.length === 0) return undefined;
-    return { name, providers, isDeclared, isCredential: isCredential(name, script) };
+    return { name, providers, isDeclared, isCredential };
   }
 }

@@ -35,6 +35,6 @@ export function findLogins(steps: Step[]): Set<Step> {
 }
 
 /** The steps that tell this one what to act on. */
-export function recordProviders({ bindings }: Step): Step[] {
+function recordProviders({ bindings }: Step): Step[] {
   return bindings.flatMap(({ providers, isCredential }) => (isCredential ? [] : providers));
 }

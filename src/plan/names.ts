@@ -1,5 +1,5 @@
 // The names that a script takes from outside, and those that it gives.
-import type { Script } from '../model/script.ts';
+import type { Entry, Script } from '../model/script.ts';
 import { literalText, placeholdersOf, type Placeholder } from '../model/template.ts';
 import { namesASecret } from '../secrets/names.ts';
 
@@ -72,12 +72,29 @@ export function outsideUses(script: Script): OutsideUse[] {
   return withoutOwnVariables(usesOwnCapture ? sort(script, captured) : script.uses.map(asGiven), script);
 }
 
-/** Whether the name says so, or the script sends it only in headers such as Authorization. */
-export function isCredential(name: string, { entries, uses }: Script): boolean {
-  if (namesASecret(name)) return true;
-  const inCredentials = entries
-    .flatMap(({ headers }) => headers)
-    .filter((header) => namesASecret(literalText(header.name) ?? ''))
-    .flatMap(({ value }) => placeholdersOf(value));
-  return uses.every((use) => use.name !== name || inCredentials.includes(use));
+/** The names that start a segment of the URL's path, in order. */
+export function namesInPath({ url: { parts } }: Entry): string[] {
+  const names: string[] = [];
+  let before = '';
+  for (const part of parts) {
+    if (typeof part !== 'string' && /^[^?]*[^?/]\/$/.test(before)) names.push(part.name);
+    before += typeof part === 'string' ? part : '{}';
+  }
+  return names;
+}
+
+/**
+ * The names that say who asks: by their wording, or by being sent only in headers such as Authorization.
+ * One in a path is a record, as in `/api-keys/{API_KEY_ID}`.
+ */
+export function credentialNames({ entries, uses }: Script): Set<string> {
+  const inCredentials = new Set(
+    entries
+      .flatMap(({ headers }) => headers)
+      .filter((header) => namesASecret(literalText(header.name) ?? ''))
+      .flatMap(({ value }) => placeholdersOf(value)),
+  );
+  const elsewhere = uses.filter((use) => !inCredentials.has(use) && !namesASecret(use.name));
+  const records = new Set([...elsewhere.map(({ name }) => name), ...entries.flatMap(namesInPath)]);
+  return new Set(uses.map(({ name }) => name).filter((name) => !records.has(name)));
 }

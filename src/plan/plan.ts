@@ -75,9 +75,10 @@ function link({ roots, passedOver }: Choice, settings: PlanSettings): Step[] {
 
 function assignRoles(steps: Step[]): void {
   const logins = findLogins(steps);
+  const undoneBy = findUndone(steps, logins);
   for (const step of steps) {
     if (logins.has(step) && step.role === 'test') step.role = 'dependency';
-    if (step.role === 'cleanup') step.undoes = findUndone(step, logins);
+    if (step.role === 'cleanup') step.undoes = undoneBy.get(step) ?? [];
     else step.makesData = step.writes && !logins.has(step);
     for (const undone of step.undoes) undone.makesData = true;
   }

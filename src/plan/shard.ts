@@ -16,7 +16,11 @@ function findGroups(main: Step[]): Step[][] {
   const leaderOf = (step: Step): Step => {
     let leader = step;
     while (parents.has(leader)) leader = parents.get(leader) as Step;
-    if (leader !== step) parents.set(step, leader);
+    for (let member = step; member !== leader;) {
+      const parent = parents.get(member) as Step;
+      parents.set(member, leader);
+      member = parent;
+    }
     return leader;
   };
   const needed = new Set(main.flatMap((step) => step.needs));
@@ -34,10 +38,17 @@ function findGroups(main: Step[]): Step[][] {
   return [...groups.values()];
 }
 
-/** The polls that open a run wait for the deploy, which every machine must do before it tests. */
+/**
+ * The first polls, if no data is made before them, wait for the deploy, which every machine must do before
+ * it tests. If only polls follow, they are the tests.
+ */
 function findOpeningPolls(main: Step[]): Step[] {
-  const end = main.findIndex((step) => step.makesData || (step.role === 'test' && !step.isPoll));
-  return main.slice(0, Math.max(end, 0)).filter((step) => step.isPoll && step.role === 'test');
+  const isPoll = (step: Step): boolean => step.isPoll && step.role === 'test' && !step.makesData;
+  const start = main.findIndex((step) => step.makesData || isPoll(step));
+  if (start < 0 || start === main.length - 1) return [];
+  const rest = main.slice(start);
+  const end = rest.findIndex((step) => step.makesData || (step.role === 'test' && !step.isPoll));
+  return rest.slice(0, end < 0 ? 1 : end).filter(isPoll);
 }
 
 const smallest = (shares: Share[]): Share =>

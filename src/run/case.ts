@@ -72,7 +72,8 @@ async function send(context: FileContext): Promise<Outcome> {
   const { which, jar } = context;
   const start = now();
   const progress = await runEntries(context);
-  const { requests, unreached, captures, diagnostics } = progress;
+  const { requests, unreached, haul, diagnostics } = progress;
+  const { captures } = haul;
   const shared = shareHeaders(context);
   const skipReason = reasonToSkip(progress, context);
   const isSound = skipReason === undefined && requests.every(({ verdict }) => verdict === 'passed');
@@ -91,8 +92,9 @@ async function send(context: FileContext): Promise<Outcome> {
     cookies: jar?.all ?? [],
     sharedHeaders: shared.headers,
     obstacle: fate && `${which.title}, which ${fate}`,
-    mayHaveWritten: progress.mayHaveWritten,
-    superseded: progress.superseded,
+    mayHaveWritten: haul.mayHaveWritten,
+    superseded: [...haul.superseded],
+    unfinished: progress.unfinished,
     expectedBodies: result.verdict === 'passed' ? progress.expectedBodies : [],
     operationCalls: progress.operationCalls,
   };

@@ -90,6 +90,8 @@ export interface Legacy {
   mayHaveWritten: boolean;
   /** The names for which it got several values, by repeating a write. Only the last is kept. */
   superseded: string[];
+  /** The names that it captured, and that a request which it did not complete was to capture again. */
+  unfinished: string[];
 }
 
 export interface Outcome extends Legacy {

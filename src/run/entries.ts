@@ -4,12 +4,11 @@ import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { RequestLine, RequestResult } from '../model/result.ts';
 import type { Entry } from '../model/script.ts';
-import { toText } from '../model/value.ts';
-import type { Variable } from '../model/variable.ts';
 import { sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import { attemptEntry, emptyAttempt } from './attempt.ts';
 import type { Attempt, ExpectedBody, FileContext, OperationCall } from './context.ts';
+import { Haul } from './haul.ts';
 import { recordRequest, requestLineOf } from './record.ts';
 import { saveOutput } from './request/output.ts';
 import { resolveOptions } from './request/prepare.ts';
@@ -20,9 +19,8 @@ export interface Progress {
   requests: RequestResult[];
   unreached: RequestLine[];
   diagnostics: Diagnostic[];
-  captures: Map<string, Variable>;
-  superseded: string[];
-  mayHaveWritten: boolean;
+  haul: Haul;
+  unfinished: string[];
   expectedBodies: ExpectedBody[];
   operationCalls: OperationCall[];
   /** Why it was stopped from outside, if it was. */
@@ -34,13 +32,11 @@ class EntryRunner {
     requests: [],
     unreached: [],
     diagnostics: [],
-    captures: new Map(),
-    superseded: [],
-    mayHaveWritten: false,
+    haul: new Haul(),
+    unfinished: [],
     expectedBodies: [],
     operationCalls: [],
   };
-  private readonly capturedBy = new Map<string, Entry>();
 
   constructor(private readonly context: FileContext) {}
 
@@ -51,6 +47,7 @@ class EntryRunner {
       const passed = await this.runEntry(entry, index + 1);
       if (passed || (settings.continuesOnError && this.progress.interruption === undefined)) continue;
       this.progress.unreached = entries.slice(index + 1).map((each) => requestLineOf(each, source));
+      this.progress.unfinished = this.progress.haul.outdatedBy(entries.slice(index));
       break;
     }
     return this.progress;
@@ -109,16 +106,7 @@ class EntryRunner {
     const isIsolated = context.step.script.rules.readsInLineOrder && Boolean(options.retry);
     const own = isIsolated ? { ...context, variables: context.variables.copy() } : context;
     const attempt = await attemptEntry(emptyAttempt(entry, index, options), own);
-    const status = attempt.exchange?.last.response.status ?? 0;
-    progress.mayHaveWritten ||= !entry.isRead && attempt.retry === 'sent' && status < 400;
-    // Kept from every try: one that failed its checks may still have made something to clean up.
-    for (const [name, value] of attempt.captures) {
-      const before = progress.captures.get(name);
-      const repeatsWrite = !entry.isRead && this.capturedBy.get(name) === entry;
-      if (before && repeatsWrite && toText(before.value) !== toText(value)) progress.superseded.push(name);
-      this.capturedBy.set(name, entry);
-      progress.captures.set(name, { value, fromServer: true });
-    }
+    progress.haul.add(attempt);
     return attempt;
   }
 

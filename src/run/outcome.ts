@@ -55,6 +55,7 @@ export function unsentOutcome(
     obstacle: obstacle ?? `${which.title}, which ${which.step.skipReason ? 'writes' : 'did not run'}`,
     mayHaveWritten: false,
     superseded: [],
+    unfinished: [],
     expectedBodies: [],
     operationCalls: [],
   };

@@ -1,4 +1,4 @@
-// Clean-up files that lie near a file that makes data, and that the patterns did not select.
+// Clean-up files that lie near a file that writes, and that the patterns did not select.
 import { readdirSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { isRequestFile, realPathOf, type FoundFile } from '../files/find.ts';
@@ -46,7 +46,9 @@ export async function findStrayCleanups(
   loader: Loader,
   settings: Settings,
 ): Promise<Stray[]> {
-  const folders = new Set(steps.filter(({ makesData }) => makesData).map(({ draft }) => draft.folder));
+  // Without its clean-up, a create that returns a token looks like a login.
+  const writers = steps.filter(({ writes, role }) => writes && role !== 'cleanup');
+  const folders = new Set(writers.map(({ draft }) => draft.folder));
   const candidates = filesNear(folders, settings.workingDirectory)
     .filter((file) => !loader.has(file))
     .map(({ path }) => ({ path, realPath: realPathOf(path) }))

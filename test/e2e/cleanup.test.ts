@@ -1,8 +1,9 @@
 // All that a run makes is removed, or the run says that it was not.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { action, assertEach, barb, failing, isWindows, passing } from '../support/run.ts';
-import { reply, serve } from '../support/server.ts';
+import { inTurn, reply, serve } from '../support/server.ts';
 
 const ADMIN_LOGINS = {
   'a token': { login: ['#ADMIN$$.token'], cleanup: ['#Authorization: {ADMIN}'], header: 'authorization' },
@@ -178,4 +179,97 @@ test('a clean-up runs in no shard that did not make its data', async (t) => {
     );
   }
   assert.deepEqual(methods, ['POST,PUT,DELETE', 'POST,GET']);
+});
+
+const sentBy = (api) => api.requests.splice(0).map(({ method, path }) => `${method} ${path}`);
+const removal = (url, ...needs) => [
+  `#DELETE^${url}`,
+  '#@cleanup: true',
+  ...needs.map((need) => `#@needs: ${need}`),
+];
+
+test('a create whose id has a secret name is no login', async (t) => {
+  const api = await shop(t);
+  const files = {
+    '1.barb': `#POST^${api.url}/orders`,
+    '2.barb': `#GET^${api.url}/bad`,
+    '3.barb': [`#POST^${api.url}/keys`, '#API_KEY_ID$$.method'],
+    '4.barb': removal(`${api.url}/keys/{API_KEY_ID}`, '3.barb'),
+  };
+  await failing(files, { 'fail-fast': true });
+  assert.deepEqual(sentBy(api), ['POST /orders', 'GET /bad']);
+  assertEach((await passing(files, { files: '3.barb' })).warnings, [/4.barb was not selected/]);
+});
+
+test('a read that captures the same id again causes no warning', async (t) => {
+  const api = await shop(t, { '/orders/1': { id: 1 } });
+  const run = await passing({
+    '1.barb': [`#POST^${api.url}/orders`, '#ID$$.id'],
+    '2.barb': [`#GET^${api.url}/orders/{ID}`, '#ID$$.id'],
+    '3.barb': removal(`${api.url}/orders/{ID}`),
+  });
+  assert.deepEqual([run.counts, run.warnings], [[3, 0, 0], []]);
+});
+
+test('a write that was accepted without an id is warned of, though another row or try had one', async (t) => {
+  for (const line of ['#@each: N in 1, 2', '#@repeat: 2']) {
+    const api = await serve(t, { '/orders': inTurn(reply(201, { id: 1 }), reply(201, {})) });
+    const run = await failing({
+      'a.barb': [`#POST^${api.url}/orders?n={N:-0}`, '#ID$$.id', line],
+      'z.barb': removal(`${api.url}/orders/{ID}`),
+    });
+    assertEach(run.warnings, [/what a.barb made may be left/]);
+    assert.equal(sentBy(api).at(-1), 'DELETE /orders/1');
+  }
+});
+
+const capturing = (method, url) => [`${method} ${url}`, 'HTTP 200', '[Captures]', 'ID: jsonpath "$.id"'];
+
+test('a file that stops before its last capture of a name does not hand on an earlier one', async (t) => {
+  const api = await shop(t, { '/me': { id: 'user' } });
+  await failing(
+    {
+      'a.hurl': [...capturing('GET', `${api.url}/me`), ...capturing('POST', `${api.url}/bad`)],
+      'z.barb': removal(`${api.url}/orders/{ID}`, 'a.hurl'),
+    },
+    { files: '.' },
+  );
+  assert.deepEqual(sentBy(api), ['GET /me', 'POST /bad']);
+});
+
+test('two creates in one file under one name are warned of, unless the file deletes the first', async (t) => {
+  const api = await shop(t);
+  const create = capturing('POST', `${api.url}/orders`);
+  const warningsOf = async (lines) =>
+    (
+      await passing(
+        { 'a.hurl': lines, 'z.barb': removal(`${api.url}/orders/{ID}`, 'a.hurl') },
+        { files: '.' },
+      )
+    ).warnings;
+  assertEach(await warningsOf([...create, ...create]), [/only the last ID/]);
+  assertEach(await warningsOf([...create, `DELETE ${api.url}/orders/{{ID}}`, ...create]), []);
+});
+
+test('nothing stands in for a skipped file that was to tell a clean-up what to remove', async (t) => {
+  const api = await shop(t);
+  await passing({
+    '1.barb': [`#GET^${api.url}/me`, '#ID$$.path', '#TOKEN$$.path'],
+    '2.barb': `#GET^${api.url}/read`,
+    '3.barb': [`#POST^${api.url}/orders`, '#ID$$.id', '#@skip: true'],
+    '4.barb': [`#POST^${api.url}/users`, '#TOKEN$$.token', '#@skip: true'],
+    'by-get.barb': [`#GET^${api.url}/remove?id={ID}`, '#@cleanup: true'],
+    'by-token.barb': [...removal(`${api.url}/me`, '4.barb'), '#Authorization: {TOKEN}'],
+  });
+  assert.deepEqual(sentBy(api).sort(), ['GET /me', 'GET /read']);
+});
+
+test('with parallel-writes, the login of a clean-up outlives a failure that comes before the create has ended', async (t) => {
+  const api = await shop(t, { '/orders': async () => (await sleep(300), { id: 1 }) });
+  await failing(suiteWith(api, ADMIN_LOGINS['a token']), {
+    'fail-fast': true,
+    'parallel-writes': true,
+    jobs: 2,
+  });
+  assert.deepEqual(sentBy(api).slice(-2), ['POST /admin/login', 'DELETE /orders/1']);
 });

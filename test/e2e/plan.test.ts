@@ -206,3 +206,10 @@ test("work on one file's large body is not on another request's clock, and does 
   const workMs = work.durationMs - timed.durationMs;
   assert.ok(overLarge(timed) < 300 + workMs / 2 && overLarge(plain) < 300 + workMs / 2, run.log);
 });
+
+test('no row stands in for a row that failed', async (t) => {
+  const api = await serve(t, { '/me': { id: 'user' }, '/orders': inTurn(reply(201, { id: 1 }), reply(500)) });
+  const run = await failing(rivals(api, '#@each: N in 1, 2'));
+  assert.deepEqual(urls(api), ['GET /me', 'POST /orders', 'POST /orders', 'DELETE /orders/1']);
+  assert.match(run.log, /skip 3.barb \(it uses ID from 2.barb \[2: 2\], which failed/);
+});

@@ -6,10 +6,10 @@ import { plan } from '../../src/plan/plan.ts';
 import { splitIntoShards } from '../../src/plan/shard.ts';
 import { check } from '../support/property.ts';
 
-/** Each file is its lines, the indexes of the files that it needs, and its method. */
+/** Each file is its lines, the indexes of the files that it needs, its method and its path. */
 function planOf(files) {
-  const roots = files.map(([lines, , method = 'GET'], index) => ({
-    script: parseBarb(String(index), [`#${method}^http://localhost`, ...lines].join('\n')),
+  const roots = files.map(([lines, , method = 'GET', path = ''], index) => ({
+    script: parseBarb(String(index), [`#${method}^http://localhost${path}`, ...lines].join('\n')),
     variants: [{ id: String(index) }],
     selected: true,
     diagnostics: [],
@@ -37,6 +37,61 @@ test('a clean-up runs in each shard that ran what it undoes, and once if it undo
     ];
     assert.deepEqual(names(splitIntoShards(planOf(files), 3)), ['013', '023', '4']);
   }
+});
+
+test('a parent record is made in each shard, and its children are shared out with their clean-ups', () => {
+  const task = [['#T$$.id'], [0], 'POST', '/projects/{P}/tasks'];
+  const removal = (need, path) => [['#@cleanup: true'], [0, need], 'DELETE', `/projects/{P}${path}`];
+  const files = [
+    [['#P$$.id'], [], 'POST'],
+    task,
+    task,
+    removal(1, '/tasks/{T}'),
+    removal(2, '/tasks/{T}'),
+    removal(0, ''),
+  ];
+  assert.deepEqual(names(splitIntoShards(planOf(files), 2)), ['0135', '0245']);
+});
+
+test('a clean-up follows the create, though an update captured the id again', () => {
+  const files = [
+    [['#ID$$.id'], [], 'POST'],
+    [['#ID$$.id'], [0], 'PUT', '/{ID}'],
+    [[], [0], 'GET', '/{ID}'],
+    [['#@cleanup: true'], [1], 'DELETE', '/{ID}'],
+  ];
+  assert.deepEqual(names(splitIntoShards(planOf(files), 2)), ['013', '0123']);
+});
+
+test('every clean-up behind a hub follows any of the writes before it, however many they are', () => {
+  const writes = Array(50).fill([[], [], 'PUT']);
+  const cleanup = [['#@cleanup: true'], [50], 'DELETE'];
+  const files = [...writes, [[], [...writes.keys()]], [[], [49]], cleanup, cleanup];
+  for (const shard of splitIntoShards(planOf(files), 2))
+    assert.equal(shard.filter(({ role }) => role === 'cleanup').length, 2);
+});
+
+test('the first poll runs in every shard, unless it follows a write or ends the run', () => {
+  const [read, poll, write] = [[[]], [['#@retry: 3']], [[], [], 'POST']];
+  for (const [files, shards] of [
+    [
+      [read, poll, read, read],
+      ['013', '12'],
+    ],
+    [
+      [poll, poll, poll],
+      ['01', '02'],
+    ],
+    [
+      [write, poll, read],
+      ['02', '1'],
+    ],
+    [
+      [read, poll],
+      ['0', '1'],
+    ],
+  ])
+    assert.deepEqual(names(splitIntoShards(planOf(files), 2)), shards);
 });
 
 test('in any suite, every file runs, with its dependencies, its providers, and the clean-ups that use its values', () => {
@@ -73,7 +128,8 @@ test('in any suite, every file runs, with its dependencies, its providers, and t
             assert.equal(providerIn(shard, step, name), providerIn(steps, step, name));
         }
         for (const cleanup of steps.filter((step) => shapeOf(step).cleanup)) {
-          const makers = cleanup.sources.filter((step) => step.writes && !shapeOf(step).cleanup);
+          const providers = cleanup.bindings.flatMap((binding) => binding.providers);
+          const makers = providers.filter((step) => step.writes && !shapeOf(step).cleanup);
           assert.ok(shard.includes(cleanup) || !makers.some((maker) => shard.includes(maker)));
         }
       }

@@ -1,6 +1,7 @@
 // Fetches what the plan says that a step gets from the steps before it.
 import type { Cookie } from '../../model/cookie.ts';
-import type { Binding, Step } from '../../model/plan.ts';
+import { runsLast, type Binding, type Step } from '../../model/plan.ts';
+import { toText } from '../../model/value.ts';
 import type { Variable } from '../../model/variable.ts';
 import { CookieJar } from '../../http/cookies.ts';
 import type { Legacy, SharedHeader } from '../context.ts';
@@ -25,21 +26,27 @@ export interface Estate extends Legacy {
   handedHeaders: SharedHeader[];
 }
 
+/** The names that do not stand for all that the cases made. */
+function findSuperseded(legacies: Legacy[], captures: Map<string, Variable>): string[] {
+  const superseded = new Set(legacies.flatMap((legacy) => legacy.superseded));
+  for (const legacy of legacies.filter(({ mayHaveWritten }) => mayHaveWritten)) {
+    for (const [name, last] of captures) if (!isSame(legacy.captures.get(name), last)) superseded.add(name);
+  }
+  return [...superseded];
+}
+
+export function isSame(one: Variable | undefined, other: Variable): boolean {
+  return one !== undefined && (one === other || toText(one.value) === toText(other.value));
+}
+
 /** The last case's captures win. */
 export function estateOf(legacies: Legacy[], inheritance: Inheritance): Estate {
-  const captures = new Map<string, Variable>();
-  const superseded = new Set<string>();
-  for (const legacy of legacies) {
-    for (const name of legacy.superseded) superseded.add(name);
-    for (const [name, variable] of legacy.captures) {
-      if (captures.has(name) && captures.get(name)?.value !== variable.value) superseded.add(name);
-      captures.set(name, variable);
-    }
-  }
+  const captures = new Map(legacies.flatMap((legacy) => [...legacy.captures]));
   const last = legacies.findLast(({ obstacle }) => obstacle === undefined) ?? legacies.at(-1);
   return {
     captures,
-    superseded: [...superseded],
+    superseded: findSuperseded(legacies, captures),
+    unfinished: [...new Set(legacies.flatMap(({ unfinished }) => unfinished))],
     cookies: last?.cookies ?? [],
     sharedHeaders: last?.sharedHeaders ?? [],
     handedHeaders: inheritance.sharedHeaders,
@@ -55,6 +62,20 @@ function mergeHeaders(estates: Estate[]): SharedHeader[] {
     ...estates.flatMap(({ sharedHeaders }) => sharedHeaders),
   ];
   return [...new Map(all.map((header) => [header.name.toLowerCase(), header])).values()];
+}
+
+/** As in `DELETE /me` after a sign-up: nothing but the token says what to remove. */
+function isNamedByCredential({ undoes, bindings }: Step, { isDeclared }: Binding): boolean {
+  return isDeclared && undoes.length === 0 && bindings.every(({ isCredential }) => isCredential);
+}
+
+/** A provider that stopped half way may hold another record under the name than the one it was to end with. */
+function usableCapture(estate: Estate, binding: Binding, provider: Step, user: Step): Variable | undefined {
+  const { name, isCredential } = binding;
+  if (!isCredential && estate.unfinished.includes(name)) return undefined;
+  // What one row made is still worth removing.
+  const lacksRow = provider.cases.length > 1 && estate.obstacle !== undefined;
+  return lacksRow && !runsLast(user) && !user.servesCleanup ? undefined : estate.captures.get(name);
 }
 
 export class Handover {
@@ -92,13 +113,15 @@ export class Handover {
     const { name, providers, isCredential } = binding;
     const [first] = providers as [Step];
     const skipped = { name, obstacle: `${first.script.source.name}, which skipped itself` };
+    const isCleanup = step.role === 'cleanup';
+    const isAbout = !isCredential || (isCleanup && isNamedByCredential(step, binding));
     for (const provider of providers) {
-      const { captures, obstacle } = await this.estateOf(provider);
-      const variable = captures.get(name);
-      // A write must not act on another file's record in place of the one that was never made.
-      if (variable) return provider !== first && step.writes && !isCredential ? skipped : variable;
-      if (obstacle !== undefined) return { name, obstacle };
+      const estate = await this.estateOf(provider);
+      const variable = usableCapture(estate, binding, provider, step);
+      // Nothing may act on another file's record in place of the one that was never made.
+      if (variable) return provider !== first && isAbout && (step.writes || isCleanup) ? skipped : variable;
+      if (estate.obstacle !== undefined) return { name, obstacle: estate.obstacle };
     }
-    return step.role === 'cleanup' && !isCredential ? skipped : undefined;
+    return isCleanup && isAbout ? skipped : undefined;
   }
 }

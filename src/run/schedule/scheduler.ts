@@ -21,6 +21,8 @@ class Scheduler {
   /** Resolves when every case that has started is reported. */
   private reported: Promise<void> = Promise.resolve();
   private readonly coveredByFiles = new Set<string>();
+  /** Resolves when every case that has started and may make data has ended. */
+  private making: Promise<unknown> = Promise.resolve();
   private hasMadeData: boolean = false;
   private readonly lastOrder: number;
 
@@ -63,6 +65,7 @@ class Scheduler {
     const earlier = this.reported;
     const outcome = this.settle(which, inheritance, earlier).finally(() => this.admitted.release());
     this.reported = Promise.all([outcome, earlier]).then(([settled]) => this.report(which, settled));
+    if (which.step.makesData) this.making = this.making.then(() => outcome);
     return outcome;
   }
 
@@ -73,11 +76,13 @@ class Scheduler {
     earlier: Promise<void>,
   ): Promise<Outcome> {
     const { step } = which;
+    // With parallel-writes, it may not be known yet whether there will be data to remove.
+    if (step.servesCleanup && !this.hasMadeData) await this.making;
     const inheritance = await inheriting;
     const isSpared = runsLast(step) || (step.servesCleanup && this.hasMadeData);
     const outcome = await this.runInSlot(which, inheritance, isSpared);
     if (outcome.result.verdict === 'failed') this.brakes.noteFailure(which);
-    if (step.role === 'cleanup') return this.withLeftovers(step, outcome);
+    if (step.role === 'cleanup') return this.withLeftovers(step, outcome, inheritance);
     if (isSpared || !this.context.settings.failFast) return outcome;
     await earlier;
     // A read that overlapped the failure counts as not run. A write that did run is never hidden.
@@ -100,9 +105,9 @@ class Scheduler {
     }
   }
 
-  private async withLeftovers(cleanup: Step, outcome: Outcome): Promise<Outcome> {
+  private async withLeftovers(cleanup: Step, outcome: Outcome, inheritance: Inheritance): Promise<Outcome> {
     const { result } = outcome;
-    const warnings = await findLeftovers(cleanup, outcome, this.handover);
+    const warnings = await findLeftovers(cleanup, outcome, inheritance, this.handover);
     return { ...outcome, result: { ...result, diagnostics: [...result.diagnostics, ...warnings] } };
   }
 
