@@ -13,8 +13,8 @@ interface Token {
 }
 
 interface Renewal {
-  /** Resolves with what went wrong, if anything. */
-  outcome: Promise<Problem | undefined>;
+  /** Never rejects, since nobody may be waiting for it. */
+  outcome: Promise<string | Problem>;
   startedAt: number;
 }
 
@@ -22,9 +22,10 @@ const USUAL_LIFE_MS = 5 * 60_000;
 const RENEW_BEFORE_MS = 90_000;
 const TRANSIT_MS = 5000;
 const LONGEST_FETCH_MS = 30_000;
-/** While the old token holds: how long requests wait for a new one, and the pause after a failure. */
+/** How long requests wait for a new token while the old one holds. */
 const PATIENCE_MS = 500;
-const PAUSE_MS = 1000;
+const PAUSE_AFTER_FAILURE_MS = 500;
+const MOST_TRIES = 3;
 const PERMISSION = 'Give the job the permission id-token: write. A pull request from a fork cannot have it.';
 
 function claimsOf(token: string): { exp?: unknown; iat?: unknown } {
@@ -89,11 +90,15 @@ export class OidcToken implements Renewable {
       const patience = Math.min(startedAt + PATIENCE_MS, this.token.holdsUntil) - Date.now();
       if (patience > 0) await within(outcome, patience, signal);
     }
-    if (this.token && Date.now() < this.token.holdsUntil) return this.token.value;
-    const problem = await within(this.renew().outcome, 2 * LONGEST_FETCH_MS, signal);
-    if (problem) throw problem;
-    if (signal.aborted || !this.token) throw new Problem('cannot get an OIDC token: the run was stopped');
-    return this.token.value;
+    for (let tries = 1; ; tries++) {
+      if (this.token && Date.now() < this.token.holdsUntil) return this.token.value;
+      if (signal.aborted) throw new Problem('cannot get an OIDC token: the run was stopped');
+      const outcome = await within(this.renew().outcome, 2 * LONGEST_FETCH_MS, signal);
+      if (typeof outcome === 'string') return outcome;
+      // A job that has had a token has the permission, so the fault may pass.
+      if (outcome && (!this.token || tries === MOST_TRIES)) throw outcome;
+      await sleep(PAUSE_AFTER_FAILURE_MS, signal);
+    }
   }
 
   private renew(): Renewal {
@@ -101,14 +106,14 @@ export class OidcToken implements Renewable {
     return this.renewal;
   }
 
-  private async replaceToken(): Promise<Problem | undefined> {
+  private async replaceToken(): Promise<string | Problem> {
     try {
       this.token = await fetchToken(this.audience);
-      return undefined;
+      return this.token.value;
     } catch (error) {
       const reason = errorMessage(error).replace(/\s+/g, ' ');
       if (!this.token) return new Problem(`cannot get an OIDC token: ${reason}`, { hint: PERMISSION });
-      this.token = { ...this.token, renewAt: Date.now() + PAUSE_MS };
+      this.token = { ...this.token, renewAt: Date.now() + PAUSE_AFTER_FAILURE_MS };
       return new Problem(`the OIDC token has expired, and cannot be renewed: ${reason}`, {
         hint: 'Run the job again later.',
       });

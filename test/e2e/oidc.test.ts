@@ -76,27 +76,31 @@ test('a renewal that hangs holds up no request while the token holds', async (t)
 });
 
 test('a token that has expired and cannot be renewed is not sent', async (t) => {
-  const { env, used, ageing } = await setUp(t, [4, reply(500), reply(500)]);
+  const { env, used, ageing } = await setUp(t, [4, ...Array(5).fill(reply(500))]);
   const run = await failing(ageing(1, 0), { ...INPUTS, files: '.' }, { env });
   assertEach(run.errors, [/has expired, and cannot be renewed/]);
   assert.deepEqual(used(), [0]);
 });
 
-test('a clean-up after a cancellation gets a new token', { skip: isWindows }, async (t) => {
-  let child;
-  const routes = (age) => ({ '/slow': () => age(1).then(() => void child.kill('SIGINT')) });
-  const { api, env, used } = await setUp(t, [4], { routes });
-  const files = {
-    '1.barb': [`#POST^${api.url}/age?share=0`, '#ID$$.id'],
-    '2.barb': `#GET^${api.url}/slow`,
-    '3.barb': [`#DELETE^${api.url}/orders/{ID}`, '#@needs: 1.barb', '#@cleanup: true'],
-  };
-  await failing(files, INPUTS, { env, onStart: (started) => (child = started) });
-  assert.deepEqual(
-    [api.paths(), used()],
-    [
-      ['/age', '/slow', '/orders/1'],
-      [0, 0, 1],
-    ],
-  );
-});
+test(
+  'a clean-up after a cancellation gets a new token, though the first try fails',
+  { skip: isWindows },
+  async (t) => {
+    let child;
+    const routes = (age) => ({ '/slow': () => age(1).then(() => void child.kill('SIGINT')) });
+    const { api, env, used } = await setUp(t, [4, reply(500)], { routes });
+    const files = {
+      '1.barb': [`#POST^${api.url}/age?share=0`, '#ID$$.id'],
+      '2.barb': `#GET^${api.url}/slow`,
+      '3.barb': [`#DELETE^${api.url}/orders/{ID}`, '#@needs: 1.barb', '#@cleanup: true'],
+    };
+    await failing(files, INPUTS, { env, onStart: (started) => (child = started) });
+    assert.deepEqual(
+      [api.paths(), used()],
+      [
+        ['/age', '/slow', '/orders/1'],
+        [0, 0, 1],
+      ],
+    );
+  },
+);
