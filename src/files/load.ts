@@ -7,7 +7,7 @@ import { diagnose, Problem, warning } from '../model/diagnostic.ts';
 import type { Draft } from '../model/plan.ts';
 import { emptyScript, type Need, type Script } from '../model/script.ts';
 import type { Settings } from '../model/settings.ts';
-import { Source } from '../model/source.ts';
+import { Source, type Span } from '../model/source.ts';
 import { decodeFile } from '../support/charset.ts';
 import { cached } from '../support/lazy.ts';
 import { didYouMean } from '../support/text.ts';
@@ -44,16 +44,16 @@ export class Loader {
   /** The files in their order, linked to the drafts that they need. */
   async load(files: Selection[], selected: boolean): Promise<Draft[]> {
     const unlinked: Draft[] = [];
-    const drafts: Draft[] = [];
-    for (const file of files) {
-      const known = this.drafts.get(file.realPath);
-      const draft = known ?? (await this.read(file, selected));
-      if (!known) unlinked.push(draft);
-      drafts.push(known && this.settings.runsFilesAsListed ? { ...known } : draft);
-    }
+    for (const file of files) if (!this.has(file)) unlinked.push(await this.read(file, selected));
     // The list grows as dependencies are found.
     for (const draft of unlinked) await this.link(draft, unlinked);
-    return drafts;
+    const listed = new Set<Draft>();
+    return files.map(({ realPath }) => {
+      const draft = this.drafts.get(realPath) as Draft;
+      const runsAgain = listed.has(draft) && this.settings.runsFilesAsListed;
+      listed.add(draft);
+      return runsAgain ? { ...draft } : draft;
+    });
   }
 
   private async read(file: Selection, selected: boolean): Promise<Draft> {
@@ -99,16 +99,16 @@ export class Loader {
   }
 
   private async link(draft: Draft, unlinked: Draft[]): Promise<void> {
-    const linked = new Set<Draft>();
+    const needs = new Map<Draft, Span>();
     for (const need of draft.script.needs) {
       const realPath = this.locate(draft, need);
       if (realPath === undefined) continue;
       const known = this.drafts.get(realPath);
       const needed = known ?? (await this.read({ path: realPath, realPath }, false));
       if (!known) unlinked.push(needed);
-      if (!linked.has(needed)) draft.needs.push({ draft: needed, span: need.span });
-      linked.add(needed);
+      if (!needs.has(needed)) needs.set(needed, need.span);
     }
+    draft.needs = [...needs].map(([needed, span]) => ({ draft: needed, span }));
   }
 
   /** Undefined, with the reason added to the draft's diagnostics, if the need does not count. */

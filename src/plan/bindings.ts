@@ -18,56 +18,70 @@ const isSettled = (providers: Step[]): boolean =>
   providers.length >= MOST_PROVIDERS || (providers.length > 0 && !maySkipItself(providers.at(-1) as Step));
 
 /** Adds candidates, the last one first, until one of them is sure to try. */
-function addProviders(providers: Step[], candidates: Step[] = []): void {
+function withProviders(known: Step[], candidates: Step[] = []): Step[] {
+  let providers = known;
   for (let index = candidates.length - 1; index >= 0 && !isSettled(providers); index--) {
     const candidate = candidates[index] as Step;
-    if (!providers.includes(candidate)) providers.push(candidate);
+    if (!providers.includes(candidate)) providers = providers.concat(candidate);
   }
+  return providers;
+}
+
+/** What a search needs to know of a step's own dependencies. */
+interface Needs {
+  capturing: ByName;
+  withNeeds: Step[];
+}
+
+function indexNeeds({ needs }: Step): Needs {
+  const capturing: ByName = new Map();
+  for (const need of needs) addCaptures(capturing, need);
+  return { capturing, withNeeds: needs.filter((need) => need.needs.length > 0) };
 }
 
 /** Finds the providers of a name among a step's dependencies, at any depth. */
 class Ancestry {
-  private readonly direct = new Map<Step, ByName>();
-  private readonly deeper = new Map<Step, Step[]>();
-  private readonly known = new Map<Step, ByName>();
+  /** Only of steps that others need, and by name first, since most steps are asked for one or none. */
+  private readonly known = new Map<string, Map<Step, Step[]>>();
+  private readonly hubs = new Map<Step, Needs>();
 
   /** A direct dependency wins over one further up, and among equals the one listed last. */
   providersOf(step: Step, name: string): Step[] {
-    const providers: Step[] = [];
-    addProviders(providers, this.capturesOfNeeds(step).get(name));
-    for (const need of this.needsWithNeeds(step).toReversed()) {
+    const { capturing, withNeeds } = this.needsOf(step);
+    const known = cached(this.known, name, () => new Map<Step, Step[]>());
+    let providers = withProviders([], capturing.get(name));
+    for (const need of withNeeds.toReversed()) {
       if (isSettled(providers)) break;
-      const known = cached(this.known, need, (): ByName => new Map());
-      addProviders(providers, cached(known, name, () => this.search(need, name)).toReversed());
+      providers = withProviders(
+        providers,
+        cached(known, need, () => this.search(need, name, known)).toReversed(),
+      );
     }
     return providers;
   }
 
-  private search(start: Step, name: string): Step[] {
-    const providers: Step[] = [];
+  private search(start: Step, name: string, known: Map<Step, Step[]>): Step[] {
+    let providers: Step[] = [];
     const visited = new Set<Step>();
     const pending = [start];
     while (pending.length > 0 && !isSettled(providers)) {
       const step = pending.pop() as Step;
       if (visited.has(step)) continue;
       visited.add(step);
-      const known = this.known.get(step)?.get(name);
-      addProviders(providers, known?.toReversed() ?? this.capturesOfNeeds(step).get(name));
-      if (!known) for (const need of this.needsWithNeeds(step)) pending.push(need);
+      const found = known.get(step);
+      if (found) {
+        providers = withProviders(providers, found.toReversed());
+        continue;
+      }
+      const { capturing, withNeeds } = this.needsOf(step);
+      providers = withProviders(providers, capturing.get(name));
+      for (const need of withNeeds) pending.push(need);
     }
     return providers;
   }
 
-  private capturesOfNeeds(step: Step): ByName {
-    return cached(this.direct, step, () => {
-      const byName: ByName = new Map();
-      for (const need of step.needs) addCaptures(byName, need);
-      return byName;
-    });
-  }
-
-  private needsWithNeeds(step: Step): Step[] {
-    return cached(this.deeper, step, () => step.needs.filter(({ needs }) => needs.length > 0));
+  private needsOf(step: Step): Needs {
+    return step.needs.length > 1 ? cached(this.hubs, step, () => indexNeeds(step)) : indexNeeds(step);
   }
 }
 
@@ -94,11 +108,14 @@ export class Binder {
 
   private bindName(step: Step, name: string, isCredential: boolean): Binding | undefined {
     const { script, draft } = step;
-    const providers = this.ancestry.providersOf(step, name);
-    const isDeclared = providers.length > 0;
+    const declared = this.ancestry.providersOf(step, name);
+    const isDeclared = declared.length > 0;
+    const offered = script.rules.seesEarlierCaptures ? this.offered.get(name) : [];
     // An operation can declare nothing, so it also sees what .hurl files keep to themselves.
-    if (draft.operation !== undefined) addProviders(providers, this.captured.get(name));
-    else if (script.rules.seesEarlierCaptures) addProviders(providers, this.offered.get(name));
+    const providers = withProviders(
+      declared,
+      draft.operation === undefined ? offered : this.captured.get(name),
+    );
     if (providers.length === 0) return undefined;
     return { name, providers, isDeclared, isCredential };
   }

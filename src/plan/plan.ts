@@ -65,7 +65,9 @@ function link({ roots, passedOver }: Choice, settings: PlanSettings): Step[] {
     const step = stepOf(placed, placed.draft.selected && !passedOver?.has(placed.draft), settings);
     step.cases = placed.draft.variants.map((variant) => ({ ...variant, step, order: caseCount++ }));
     // A dependency that closes a cycle has no step yet.
-    step.needs = placed.draft.needs.flatMap(({ draft }) => steps.get(draft) ?? []);
+    step.needs = placed.draft.needs
+      .filter(({ draft }) => steps.has(draft))
+      .map(({ draft }) => steps.get(draft) as Step);
     step.bindings = binder.bind(step);
     step.sources = [...new Set([...step.needs, ...step.bindings.flatMap(({ providers }) => providers)])];
     steps.set(placed.draft, step);

@@ -25,6 +25,8 @@ class Scheduler {
   private making: Promise<unknown> = Promise.resolve();
   private hasMadeData: boolean = false;
   private readonly lastOrder: number;
+  /** What the others leave is not kept. */
+  private readonly builtOn: Set<Step>;
 
   constructor(
     private readonly steps: Step[],
@@ -35,6 +37,7 @@ class Scheduler {
     this.brakes = new Brakes(failFast, cancellation);
     this.jobs = new Slots(jobs);
     this.admitted = new Slots(jobs === 1 ? 1 : jobs * LOOK_AHEAD);
+    this.builtOn = new Set(steps.flatMap(({ sources }) => sources));
     this.lastOrder = casesOf(steps).at(-1)?.order ?? 0;
   }
 
@@ -56,9 +59,13 @@ class Scheduler {
       outcomes.push(outcome);
       if (!step.casesOverlap) await outcome;
     }
-    const estate = Promise.all(outcomes).then(async (all) => estateOf(all, await inheritance));
-    this.handover.expect(step, estate);
-    if (step.holdsBackLater) await estate;
+    const ended = Promise.all(outcomes);
+    if (this.builtOn.has(step))
+      this.handover.expect(
+        step,
+        ended.then(async (all) => estateOf(all, await inheritance)),
+      );
+    if (step.holdsBackLater) await ended;
   }
 
   private startCase(which: Case, inheritance: Promise<Inheritance>): Promise<Outcome> {
