@@ -12,6 +12,8 @@ export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 /** The Node that runs the bundle. */
 export const NODE = process.env.BARB_NODE ?? process.execPath;
 
+/** A step that hangs fails its test, and does not hold up the others. */
+const STEP_TIMEOUT_MS = 180_000;
 const MAX_SUMMARY_BYTES = 1_048_576;
 
 export interface ActionMetadata {
@@ -132,7 +134,13 @@ export async function startStep(options: StepOptions): Promise<FinishedStep> {
   };
   const args = [...(options.nodeFlags ?? []), join(actionFolder(), METADATA.runs.main)];
   const start = performance.now();
-  const child = spawn(NODE, args, { cwd: options.workspace, env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(NODE, args, {
+    cwd: options.workspace,
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    timeout: STEP_TIMEOUT_MS,
+    killSignal: 'SIGKILL',
+  });
   const chunks: Buffer[] = [];
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk: Buffer) => chunks.push(chunk));
   options.onStart?.(child);

@@ -35,7 +35,8 @@ export class Http1Channel implements Channel {
       // undici gets this one stream and no other, so it can never send a request again by itself.
       connect: (_, callback): void =>
         queueMicrotask(() => {
-          if (wire.destroyed) callback(wire.errored ?? new errors.SocketError('closed'), null);
+          // Given a socket's error in the callback, it would ask again for ever.
+          if (wire.destroyed) void this.client.destroy(wire.errored ?? new errors.SocketError('closed'));
           else callback(null, wire as unknown as Socket);
         }),
       headersTimeout: 0,
