@@ -8,7 +8,7 @@ import { followLocation, parseAddress, type Address } from './address.ts';
 import { inSendingOrder, type CookieJar } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { headersToText } from './header-bytes.ts';
-import { buildHop, lengthWarning } from './hop.ts';
+import { buildHop } from './hop.ts';
 import { Pool, type Answer } from './pool.ts';
 import {
   afterRedirect,
@@ -28,8 +28,6 @@ export interface SendContext {
   signal: AbortSignal | undefined;
   /** Told of each request's headers before it is written. */
   onRequest(headers: Header[]): void;
-  /** Told of what is sent as written, though it is probably a mistake. */
-  onWarning?(problem: Problem): void;
 }
 
 /** The request for one address: the first, or one that a redirect names. */
@@ -77,8 +75,6 @@ export class HttpClient {
 
   async send(request: HttpRequest, context: SendContext): Promise<Exchange> {
     refuseWhatCannotBeSent(request);
-    const warning = lengthWarning(request);
-    if (warning) context.onWarning?.(warning);
     const deadline = new Deadline(request.options['max-time'], context.signal);
     try {
       return await this.follow(request, context, deadline);

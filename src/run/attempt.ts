@@ -1,6 +1,7 @@
 // One try of one entry: send, then examine.
+import { lengthWarning } from '../http/hop.ts';
 import { TransportProblem } from '../http/request.ts';
-import { diagnose } from '../model/diagnostic.ts';
+import { diagnose, warning } from '../model/diagnostic.ts';
 import { headerValue, type Exchange } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/script.ts';
@@ -41,11 +42,17 @@ function requireVariables({ step: { script }, variables }: FileContext): void {
     if (isRequired) variables.require(placeholder);
 }
 
-function send(request: PreparedRequest, { checks }: Entry, context: FileContext): Promise<Exchange> {
-  const { client, jar, signal, vault, turns } = context;
+function send(
+  request: PreparedRequest,
+  { entry, warnings }: Attempt,
+  context: FileContext,
+): Promise<Exchange> {
+  const { client, jar, signal, vault, turns, step } = context;
+  const doubt = lengthWarning(request);
+  if (doubt) warnings.push(warning(doubt, 'runtime', step.script.source, entry.span));
   const exchange = (): Promise<Exchange> =>
     client.send(request, { jar, signal, onRequest: (headers) => vault.meet({ kind: 'request', headers }) });
-  return checks.some((check) => readsQuery(check, ['duration']))
+  return entry.checks.some((check) => readsQuery(check, ['duration']))
     ? turns.take('timed request', exchange)
     : exchange();
 }
@@ -72,7 +79,7 @@ export async function attemptEntry(attempt: Attempt, context: FileContext): Prom
     requireVariables(context);
     attempt.request = await offTheClock(() => prepareRequest(entry, options, context));
     attempt.retry = 'sent';
-    const exchange = await send(attempt.request, entry, context);
+    const exchange = await send(attempt.request, attempt, context);
     const body = receive(attempt, exchange, context);
     const work = (): Promise<void> =>
       offTheClock(async () => {

@@ -133,8 +133,12 @@ class EntryRunner {
   }
 }
 
-function retryPhrase({ options: { retry = 0 }, exchange }: Attempt, attempts: number, delay: number): string {
-  const answer = exchange ? `status ${exchange.last.response.status}` : 'no response';
+function retryPhrase(
+  { options: { retry = 0 }, exchange, errors }: Attempt,
+  attempts: number,
+  delay: number,
+): string {
+  const answer = exchange ? `status ${exchange.last.response.status}` : errors[0]?.message;
   return `try ${attempts}${retry < 0 ? '' : ` of ${retry + 1}`} failed (${answer}), again in ${formatDuration(delay)}`;
 }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertEach, failing, passing } from '../support/run.ts';
-import { reply, serve } from '../support/server.ts';
+import { reply, serve, serveRaw } from '../support/server.ts';
 
 const graphql = (url, ...checks) => [`#POST^${url}`, '#@graphql: true', ...checks, '', '{ a {id} }'];
 
@@ -59,4 +59,24 @@ test('JSON lines keep their last line feed', async (t) => {
     'a.barb': [`#POST^${api.url}`, '#Content-Type: application/x-ndjson', '', '{"a":1}', '{"a":2}', ''],
   });
   assert.equal(api.last('/').body, '{"a":1}\n{"a":2}\n');
+});
+
+test('a Content-Length that differs from the body is obeyed, with a warning', async (t) => {
+  const api = await serveRaw(t, (socket) => socket.write('HTTP/1.1 204 No Content\r\n\r\n'));
+  const run = await passing(
+    {
+      'a.barb': [`#POST^${api.url}`, '#Content-Length: 2', '', 'hello'],
+      'b.barb': [`#POST^${api.url}`, '#Content-Length: 5', '', 'hello'],
+      'c.hurl': [`POST ${api.url}`, 'Content-Length: 9', '`hello`'],
+    },
+    { files: '.' },
+  );
+  assert.deepEqual(
+    api.received.map((text) => text.split('\r\n\r\n')[1]),
+    ['he', 'hello', 'hello'],
+  );
+  assertEach(run.warnings, [
+    /^a.barb:1 Content-Length is 2, but the body has 5 bytes: the rest is not sent/,
+    /^c.hurl:1 Content-Length is 9, but the body has 5 bytes: the server may wait for more/,
+  ]);
 });

@@ -3,36 +3,6 @@ import { test } from 'node:test';
 import { HttpClient } from '../../src/http/client.ts';
 import { serveRaw } from '../support/server.ts';
 
-test('a Content-Length that differs from the body is obeyed, with a warning', async (t) => {
-  const api = await serveRaw(t, (socket) => socket.write('HTTP/1.1 204 No Content\r\n\r\n'));
-  const client = new HttpClient({ userAgent: 'test', maxBodyBytes: 1000, environment: {} });
-  t.after(() => client.close());
-  const warnings = [];
-  for (const value of ['2', '5', '9']) {
-    const headers = [{ name: 'Content-Length', value }];
-    await client.send(
-      {
-        method: 'POST',
-        url: api.url,
-        headers,
-        originHeaders: [],
-        cookies: [],
-        body: Buffer.from('hello'),
-        options: {},
-      },
-      { onRequest() {}, onWarning: ({ message }) => warnings.push(message) },
-    );
-  }
-  assert.deepEqual(
-    api.received.map((text) => text.split('\r\n\r\n')[1]),
-    ['he', 'hello', 'hello'],
-  );
-  assert.deepEqual(warnings, [
-    'Content-Length is 2, but the body has 5 bytes: the rest is not sent',
-    'Content-Length is 9, but the body has 5 bytes: the server may wait for more',
-  ]);
-});
-
 test('a request that is cancelled before a kept connection has written it ends there', async (t) => {
   const api = await serveRaw(t, (socket) => socket.write('HTTP/1.1 204 No Content\r\n\r\n'));
   const client = new HttpClient({ userAgent: 'test', maxBodyBytes: 1000, environment: {} });
