@@ -44,9 +44,10 @@ function annotate(diagnostic: Diagnostic, repository: Repository, more: number):
     length = 1,
   } = diagnostic;
   const path = file && repository.pathOf(file);
+  const unpinned = path ? undefined : placeOf(diagnostic);
   const lines = [
-    // GitHub would pin it to this repository's file of that name.
-    file && !path ? `${placeOf(diagnostic)}: ${message}` : message,
+    // GitHub would pin a file from elsewhere to this repository's file of that name.
+    unpinned ? `${unpinned}: ${message}` : message,
     row !== undefined && `row: ${row.replace(/^.+(?=:\d+$)/, (table) => repository.pathOf(table) ?? table)}`,
     expected !== undefined && `expected: ${expected}`,
     actual !== undefined && `${expected === undefined ? 'found' : 'actual'}: ${actual}`,

@@ -12,6 +12,8 @@ export interface Diagnostic {
   file?: string;
   line?: number;
   column?: number;
+  /** The title of its case, if that has no file. */
+  subject?: string;
   /** The line of a table that the case's values come from, as `file:line`. */
   row?: string;
   /** Which of the case's requests it is about, from 0. */

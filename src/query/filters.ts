@@ -27,8 +27,8 @@ const LIST_FILTERS: FilterName[] = ['count', 'first', 'last', 'nth'];
 function listHint(filter: FilterName): string | undefined {
   if (!LIST_FILTERS.includes(filter)) return undefined;
   return (
-    'A query with one match gives that value, and with none nothing. Check with exists or not exists, ' +
-    "set the option no-jsonpath-coercion: true to always get a JSONPath's list, or put a jq program in [ ]."
+    'A query with one match gives that value, and with none nothing. Check with exists or not exists, or get ' +
+    'a list every time: for JSONPath with the option no-jsonpath-coercion: true, for jq with [ ] around the program.'
   );
 }
 

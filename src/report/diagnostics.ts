@@ -16,9 +16,9 @@ export const NO_COLOUR: Palette = {
   dim: plain,
 };
 
-export function placeOf({ file, line, column }: Diagnostic): string | undefined {
+export function placeOf({ file, line, column, subject }: Diagnostic): string | undefined {
   return file === undefined
-    ? undefined
+    ? subject && oneLine(subject)
     : [oneLine(file), line, column].filter((part) => part !== undefined).join(':');
 }
 

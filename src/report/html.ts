@@ -31,15 +31,16 @@ const headerBlock = (headers: Header[] = []): string =>
 const problems = (diagnostics: Diagnostic[]): string =>
   diagnostics.map((each) => block(renderDiagnostic(each), each.severity)).join('');
 
-function exchange(request: RequestResult, diagnostics: Diagnostic[]): string {
+function exchange(request: RequestResult, diagnostics: Diagnostic[], hasFile: boolean): string {
   const { method, url, finalUrl, response, filtered, curl, body, headers } = request;
   const answer = response
     ? `<h4>Response: ${response.status} ${escaped(response.statusText)}, ${formatSize(response.size)}</h4>` +
       headerBlock(response.headers) +
       block(readable(response.body))
     : '<h4>No response</h4>';
+  const line = hasFile ? ` <span class="muted">line ${request.line}</span>` : '';
   return (
-    `<h3><code>${escaped(`${method} ${url}`)}</code> <span class="muted">line ${request.line}</span></h3>` +
+    `<h3><code>${escaped(`${method} ${url}`)}</code>${line}</h3>` +
     problems(diagnostics) +
     (finalUrl ? `<p class="muted">Redirected to <code>${escaped(finalUrl)}</code></p>` : '') +
     `<div class="sides"><div><h4>Request</h4>${headerBlock(headers)}${block(body && readable(body))}</div>` +
@@ -48,10 +49,12 @@ function exchange(request: RequestResult, diagnostics: Diagnostic[]): string {
   );
 }
 
-function requestSections({ requests, unreached = [], diagnostics }: CaseResult): string {
+function requestSections({ file, requests, unreached = [], diagnostics }: CaseResult): string {
   const byRequest = new Map<number | undefined, Diagnostic[]>();
   for (const diagnostic of diagnostics) cached(byRequest, diagnostic.request, () => []).push(diagnostic);
-  const sent = requests.map((request, index) => exchange(request, byRequest.get(index) ?? []));
+  const sent = requests.map((request, index) =>
+    exchange(request, byRequest.get(index) ?? [], file !== undefined),
+  );
   const rest = unreached.map(
     ({ method, url, line }) =>
       `<p class="muted">Not reached: <code>${escaped(`${method} ${url}`)}</code>, line ${line}</p>`,

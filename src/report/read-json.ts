@@ -27,6 +27,7 @@ const diagnostics = listOf(
     {
       file: text,
       line: whole,
+      subject: text,
       row: text,
       request: whole,
       column: whole,

@@ -9,13 +9,21 @@ type Facts = Pick<
   'skipReason' | 'requests' | 'unreached' | 'captures' | 'durationMs' | 'diagnostics'
 >;
 
+const NOWHERE = { file: undefined, line: undefined, column: undefined, length: undefined, source: undefined };
+
+/** A script that was built, not read, has no line to point at. */
+function placedIn({ step, title, row }: Case, diagnostic: Diagnostic): Diagnostic {
+  if (step.draft.file === undefined) return { ...diagnostic, ...NOWHERE, subject: title };
+  return row ? { ...diagnostic, row } : diagnostic;
+}
+
 /** A case fails if it has an error, and is otherwise skipped if there is a reason. */
-export function resultOf({ step, title, order, row }: Case, facts: Facts): CaseResult {
+export function resultOf(which: Case, facts: Facts): CaseResult {
+  const { step, title, order } = which;
   const { file } = step.draft;
   // What was found before the run is about the file, so its first case alone says it.
   const planned = order === step.cases[0]?.order ? step.diagnostics : [];
-  const atRow = (diagnostic: Diagnostic): Diagnostic => (row ? { ...diagnostic, row } : diagnostic);
-  const diagnostics = [...planned, ...facts.diagnostics.map(atRow)];
+  const diagnostics = [...planned, ...facts.diagnostics.map((each) => placedIn(which, each))];
   const hasFailed = diagnostics.some(isError);
   return {
     file,

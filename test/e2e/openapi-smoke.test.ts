@@ -229,3 +229,13 @@ test('the command takes the same settings, and lists the requests in a dry run',
   assert.deepEqual([run.exitCode, api.paths()], [0, ['/a']]);
   assert.match(run.stdout + run.stderr, /50%, 1 of 2 operations/);
 });
+
+test('a failed operation is named, and pinned to no file', async (t) => {
+  const api = await serve(t, { '/stock': json(500, {}) });
+  const run = await failing(
+    { 'api.json': documentOf({ '/stock': get() }) },
+    inputsFor(api, { 'openapi-check': 'off' }),
+  );
+  assertEach(run.errors, [/^GET \/stock: the server answered 500/]);
+  assert.doesNotMatch(everythingWritten(run), /stock:1|line 1|\^\^/);
+});
