@@ -35,7 +35,7 @@ test('retry does repeat a write that never left', async () => {
     { 'a.barb': `#POST^http://127.0.0.1:${await closedPort()}` },
     { retry: 2, 'retry-interval': '1ms' },
   );
-  assert.match(run.log, /failed after 2 retries/);
+  assert.match(run.log, /try 1 of 3 failed \(.*refused.*failed after 2 retries/s);
 });
 
 test('Retry-After lengthens the pause', async (t) => {

@@ -36,7 +36,10 @@ test('server-sent events become an array, over HTTP/1 and HTTP/2', async (t) => 
     '[{"event":"order","id":"7","data":{"id":12345678901234567890,"price":1.50}},{"event":"message","id":null,"data":"5 €\\ntwo"}]';
   assert.equal(await eventsOf(t, route, 2), expected);
   const api = await serveTls(t, { '/': route }, {}, createSecureServer);
-  const run = await passing({ 'a.barb': [...reading(api.url, 2), '#@http2: true', '#@repeat: 2'] }, { cacert: authority });
+  const run = await passing(
+    { 'a.barb': [...reading(api.url, 2), '#@http2: true', '#@repeat: 2'] },
+    { cacert: authority },
+  );
   assert.equal(run.outputs.EVENTS, expected);
 });
 

@@ -221,3 +221,13 @@ test('a document of many files is read as responses need them', async (t) => {
     /none\.yaml at spec\/paths\/lost\.yaml:2 cannot be read: no such file/,
   ]);
 });
+
+test('a request that fails its own check covers nothing', async (t) => {
+  const api = await serve(t);
+  const files = {
+    'api.json': documentOf({ '/a': { get: returning() }, '/b': { get: returning() } }),
+    'a.barb': '#GET^{BASE_URL}/a',
+    'b.barb': ['#GET^{BASE_URL}/b', '#?body contains "absent"'],
+  };
+  assert.equal((await failing(files, inputsFor(api))).outputs['barb-coverage'], '50');
+});

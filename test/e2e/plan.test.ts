@@ -213,3 +213,63 @@ test('no row stands in for a row that failed', async (t) => {
   assert.deepEqual(urls(api), ['GET /me', 'POST /orders', 'POST /orders', 'DELETE /orders/1']);
   assert.match(run.log, /skip 3.barb \(it uses ID from 2.barb \[2: 2\], which failed/);
 });
+
+const giving = (api, id, ...more) => [`#GET^${api.url}/give?id=${id}`, '#ID$$.query.id', ...more];
+
+test('a provider that repeats zero times has skipped itself, and the one before it stands in', async (t) => {
+  const api = await serve(t);
+  await passing({
+    'a.barb': giving(api, 'a'),
+    'b.barb': giving(api, 'b', '#@repeat: 0'),
+    'c.barb': `#GET^${api.url}/use?id={ID}`,
+  });
+  assert.equal(api.last('/use').query.id, 'a');
+});
+
+test('of two providers equally far up, the one behind the last dependency wins', async (t) => {
+  const api = await serve(t);
+  await passing({
+    'a.barb': giving(api, 'a'),
+    'b.barb': giving(api, 'b'),
+    'via-a.barb': [`#GET^${api.url}`, '#@needs: a.barb'],
+    'via-b.barb': [`#GET^${api.url}`, '#@needs: b.barb'],
+    'z.barb': [`#GET^${api.url}/use?id={ID}`, '#@needs: via-b.barb', '#@needs: via-a.barb'],
+  });
+  assert.equal(api.last('/use').query.id, 'a');
+});
+
+test('a file that captures the name of a column, and fails, does not keep the rows from running', async (t) => {
+  const api = await serve(t, { '/give': reply(500) });
+  const run = await failing({
+    'a.barb': giving(api, 'a'),
+    'b.barb': [`#GET^${api.url}/use?id={ID}`, '#@each: ID in 1, 2'],
+  });
+  assert.deepEqual(run.counts, [2, 1, 0]);
+});
+
+test('a file cannot need a clean-up', async (t) => {
+  const api = await serve(t);
+  const run = await failing({
+    'a.barb': [`#GET^${api.url}`, '#@needs: tidy.barb'],
+    'tidy.barb': [`#DELETE^${api.url}`, '#@cleanup: true'],
+  });
+  assertEach(run.errors, [/^a.barb:2 a clean-up file runs last/]);
+  assert.deepEqual(urls(api), []);
+});
+
+test('a large body is not examined while a request whose duration is checked is under way', async (t) => {
+  const events = [];
+  let arrive;
+  const arrived = new Promise((resolve) => (arrive = resolve));
+  const api = await serve(t, {
+    '/large': () => arrived.then(() => ({ padding: 'x'.repeat(2 ** 20) })),
+    '/timed': () => (arrive(), sleep(500).then(() => events.push('timed request answered'))),
+    '/next': () => events.push('large body examined'),
+  });
+  await passing({
+    'a.barb': [`#GET^${api.url}/large`, '#?jsonpath "$.padding" exists'],
+    'b.barb': [`#GET^${api.url}/timed`, '#?duration < 60000'],
+    'c.barb': [`#GET^${api.url}/next`, '#@needs: a.barb'],
+  });
+  assert.deepEqual(events, ['timed request answered', 'large body examined']);
+});

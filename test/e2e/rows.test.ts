@@ -1,6 +1,7 @@
 // One file, many cases.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { action, ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -99,4 +100,13 @@ test('a run may have 50,000 cases and no more', async (t) => {
   const file = [`#GET^${api.url}/{N}`, '#@each: n.csv'];
   const table = ['n', ...Array.from({ length: 25_001 }, (_, index) => index)];
   assertEach((await failing({ 'a.barb': file, 'b.barb': file, 'n.csv': table })).errors, [/limit of 50,000/]);
+});
+
+test('a row of a write starts only when the one before it has been answered', async (t) => {
+  const events = [];
+  const api = await serve(t, {
+    '*': ({ path }) => (events.push(`${path} in`), sleep(100).then(() => events.push(`${path} out`))),
+  });
+  await passing({ 'a.barb': [`#POST^${api.url}/{N}`, '#@each: N in 1, 2'] });
+  assert.deepEqual(events, ['/1 in', '/1 out', '/2 in', '/2 out']);
 });

@@ -292,3 +292,28 @@ test('an output that a report hides is masked, unless unmask names it', async (t
   const run = await passing(files, { unmask: 'access, both' });
   assert.deepEqual([run.runner.masks, run.captures.ACCESS], [[], 'value-one']);
 });
+
+test('a secret in a response header or a request body is hidden where a later response echoes it', async (t) => {
+  const [inHeader, inBody] = ['Hd71kQp20xLm94Za', 'Bd38wEr56tYu12Io'];
+  const api = await serve(t, {
+    '/give': reply(200, '', { 'X-Auth-Token': inHeader }),
+    '/take': reply(204),
+    '/echo': reply(200, `you have ${inHeader} and ${inBody}`),
+  });
+  const files = {
+    'a.barb': `#GET^${api.url}/give`,
+    'b.barb': [`#POST^${api.url}/take`, '', `{"password": "${inBody}"}`],
+    'c.barb': `#GET^${api.url}/echo`,
+  };
+  const written = everythingWritten(await passing(files, ALL_REPORTS));
+  assert.match(written, /you have \*\*\* and \*\*\*/);
+  assert.doesNotMatch(written, new RegExp(`${inHeader}|${inBody}`));
+});
+
+test('a capture that a shared header uses as a credential is masked, though no file sends it', async (t) => {
+  const api = await serve(t, { '/': { value: 'Sh55dFg78hJk90Lp' } });
+  const run = await passing({
+    'a.barb': [`#GET^${api.url}`, '#WHO$$.value', '#@share-header: Authorization: Bearer {WHO}'],
+  });
+  assert.deepEqual(run.runner.masks, ['Sh55dFg78hJk90Lp']);
+});

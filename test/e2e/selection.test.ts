@@ -149,3 +149,14 @@ test('a dry run lists the cases in order, hides secrets, and sends nothing', asy
   assert.match(unset.stderr, /the variable own is not set\n --> a.hurl:1/);
   assert.deepEqual([run.exitCode, unset.exitCode, sent(api)], [0, 3, '']);
 });
+
+test('read-only sends no clean-up that writes, nor a write that only a clean-up needs', async (t) => {
+  const api = await serve(t);
+  const files = {
+    'a.barb': `#GET^${api.url}/read`,
+    'b.barb': [`#DELETE^${api.url}/all`, '#@cleanup: true', '#@needs: lib/unlock.barb'],
+    'lib/unlock.barb': `#PUT^${api.url}/unlock`,
+  };
+  await passing(files, { files: '*.barb', 'read-only': true });
+  assert.deepEqual(api.paths(), ['/read']);
+});

@@ -304,3 +304,16 @@ test('without detection, only what was declared is hidden', () => {
   const { redactor } = meeting(places, { detects: false });
   assert.equal(redactor.text('value-one token=value-two //a:b@c'), '*** token=value-two //a:b@c');
 });
+
+test('unmask does not reveal a declared secret that its variable happens to hold', () => {
+  const { redactor } = meeting(
+    [{ kind: 'declared', name: 'KEY', value: 'Dc12vBn34mQw' }, variable('COPY', 'Dc12vBn34mQw')],
+    { unmask: new Set(['copy']) },
+  );
+  assert.equal(redactor.text('it is Dc12vBn34mQw'), 'it is ***');
+});
+
+test("a client certificate's password is a secret", () => {
+  const { redactor } = meeting([{ kind: 'request', options: { certPassword: 'Cp90oIu87yTr' } }]);
+  assert.equal(redactor.text('--cert a.pfx:Cp90oIu87yTr'), '--cert a.pfx:***');
+});

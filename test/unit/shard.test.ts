@@ -3,14 +3,14 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { plan } from '../../src/plan/plan.ts';
-import { splitIntoShards } from '../../src/plan/shard.ts';
+import { describeSplit, splitIntoShards } from '../../src/plan/shard.ts';
 import { check } from '../support/property.ts';
 
-/** Each file is its lines, the indexes of the files that it needs, its method and its path. */
+/** Each file is its lines, the indexes of the files that it needs, its method, its path and its number of rows. */
 function planOf(files) {
-  const roots = files.map(([lines, , method = 'GET', path = ''], index) => ({
+  const roots = files.map(([lines, , method = 'GET', path = '', rows = 1], index) => ({
     script: parseBarb(String(index), [`#${method}^http://localhost${path}`, ...lines].join('\n')),
-    variants: [{ id: String(index) }],
+    variants: Array.from({ length: rows }, (_, row) => ({ id: `${index} ${row}` })),
     selected: true,
     diagnostics: [],
   }));
@@ -136,4 +136,20 @@ test('in any suite, every file runs, with its dependencies, its providers, and t
     }),
     500,
   );
+});
+
+test('retry: 0 makes no poll', () => {
+  assert.deepEqual(names(splitIntoShards(planOf([[['#@retry: 0']], [[]]]), 2)), ['0', '1']);
+});
+
+test("a table's rows are shared out, unless a file needs them all", () => {
+  const table = [[], [], 'GET', '', 4];
+  const rowsOf = (files) => splitIntoShards(planOf(files), 2).map(([first]) => first?.cases.length ?? 0);
+  assert.deepEqual(rowsOf([table]), [2, 2]);
+  assert.deepEqual(rowsOf([table, [[], [0]]]), [4, 0]);
+});
+
+test('plans that differ only in what a file needs are told apart', () => {
+  const describe = (needs) => describeSplit(splitIntoShards(planOf([[[]], [[], needs]]), 1));
+  assert.notEqual(describe([]), describe([0]));
 });
