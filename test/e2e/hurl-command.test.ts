@@ -157,3 +157,9 @@ test('the verbose log and the reports hide secrets, also one that a later entry 
   );
   assert.equal(run.stdout, 'late-secret');
 });
+
+test('--version has the Features line in which scripts look for what they need', async () => {
+  const { stdout } = await barb({}, ['hurl', '--version']);
+  assert.match(stdout, /^Features: .*\bHTTP2\b.*\bNTLM\b/m);
+  assert.doesNotMatch(stdout, /HTTP3|SPNEGO/);
+});

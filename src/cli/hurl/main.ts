@@ -76,7 +76,7 @@ export async function runHurl(args: string[]): Promise<number> {
     process.stdout.write(
       flags.isOn('help')
         ? hurlHelp()
-        : `barb ${VERSION}, for Hurl 8 files\nFeatures: brotli HTTP2 IPv6 libz SSL UnixSockets\n`,
+        : `barb ${VERSION}, for Hurl 8 files\nFeatures: brotli HTTP2 IPv6 libz NTLM SSL UnixSockets zstd\n`,
     );
     return 0;
   }
