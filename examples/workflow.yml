@@ -21,6 +21,7 @@ jobs:
           variables: BASE_URL=${{ env.BASE_URL }}
           secrets: PASSWORD=${{ secrets.SMOKE_PASSWORD }}
           wait-for: '{BASE_URL}/health'
+          openapi: '{BASE_URL}/openapi.json'
       - name: Use the token in a later step
         env:
           TOKEN: ${{ steps.api.outputs.TOKEN }}
