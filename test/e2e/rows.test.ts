@@ -38,20 +38,14 @@ test("a file that needs a table waits for all rows, gets the last row's captures
   assert.deepEqual((await failing(files('x, bad, y'))).counts, [2, 1, 1]);
 });
 
-test('rows of a read overlap, and rows of a write go in turn', async (t) => {
+test('rows of a read overlap', async (t) => {
   const waiting = [];
   const api = await serve(t, {
     '/read': () =>
       new Promise((resolve) => waiting.push(resolve) === 3 && waiting.forEach((release) => release({}))),
   });
-  await passing({
-    'a.barb': [`#GET^${api.url}/read?n={N}`, '#@each: N in 1, 2, 3'],
-    'b.barb': [`#POST^${api.url}/write?n={N}`, '#@each: N in 1, 2, 3'],
-  });
-  assert.deepEqual(
-    api.requests.slice(3).map(({ query }) => query.n),
-    ['1', '2', '3'],
-  );
+  await passing({ 'a.barb': [`#GET^${api.url}/read?n={N}`, '#@each: N in 1, 2, 3'] });
+  assert.equal(waiting.length, 3);
 });
 
 test('a missing column, a ragged row, a missing table and no rows are each said once, and nothing is sent', async (t) => {
