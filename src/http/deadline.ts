@@ -14,12 +14,13 @@ export class TimedOut extends TransportProblem {
   }
 }
 
-const watching = new WeakMap<AbortSignal, Set<Deadline>>();
+/** Not a Set: one whose members come and go keeps the past ones, and their responses, until a full collection. */
+const watching = new WeakMap<AbortSignal, Deadline[]>();
 
 /** One listener serves all of a signal's exchanges: Node warns of a leak from the eleventh on. */
-function watchersOf(signal: AbortSignal): Set<Deadline> {
+function watchersOf(signal: AbortSignal): Deadline[] {
   return cached(watching, signal, () => {
-    const watchers = new Set<Deadline>();
+    const watchers: Deadline[] = [];
     signal.addEventListener('abort', () => watchers.forEach((deadline) => deadline.cancel()));
     return watchers;
   });
@@ -44,7 +45,7 @@ export class Deadline {
       );
     }
     if (signal?.aborted) this.cancel();
-    else if (signal) watchersOf(signal).add(this);
+    else if (signal) watchersOf(signal).push(this);
   }
 
   /** Names what is happening now, and how to stop it. */
@@ -56,7 +57,8 @@ export class Deadline {
 
   dispose(): void {
     this.stopTimer?.();
-    if (this.signal) watchersOf(this.signal).delete(this);
+    const watchers = this.signal ? watchersOf(this.signal) : [];
+    if (watchers.includes(this)) watchers.splice(watchers.indexOf(this), 1);
   }
 
   cancel(): void {
