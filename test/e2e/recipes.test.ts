@@ -57,6 +57,6 @@ test('the commands for staging and production run what they say', async (t) => {
 
 test("the README's file passes", async (t) => {
   const { inputs } = await deployed(t);
-  const files = { 'order.barb': blocksOf('README.md', 'barb')[0], 'auth/login.barb': RECIPES['login.barb'] };
+  const files = { 'order.barb': blocksOf('README.md', 'barb')[0], 'login.barb': RECIPES['login.barb'] };
   assert.equal((await passing(files, inputs)).outputs.ORDER_ID, '1001');
 });
