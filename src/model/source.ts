@@ -11,8 +11,7 @@ export interface Position {
 }
 
 export class Source {
-  /** Found only as far as was asked: of most files, only the first line is. */
-  private readonly lineStarts: number[] = [0];
+  private lineStarts: number[] | undefined;
 
   constructor(
     /** The path as users see it. */
@@ -21,8 +20,8 @@ export class Source {
   ) {}
 
   locate(offset: number): Position {
+    this.lineStarts ??= findLineStarts(this.text);
     const starts = this.lineStarts;
-    this.findLinesUpTo(offset);
     let low = 0;
     let high = starts.length - 1;
     while (low < high) {
@@ -31,13 +30,13 @@ export class Source {
       else high = middle - 1;
     }
     const start = starts[low] ?? 0;
-    const end = this.text.indexOf('\n', start);
-    const lineText = this.text.slice(start, end < 0 ? undefined : end).trimEnd();
+    const lineText = this.text.slice(start, starts[low + 1]).trimEnd();
     return { line: low + 1, column: offset - start + 1, lineText };
   }
+}
 
-  private findLinesUpTo(offset: number): void {
-    let end = this.text.indexOf('\n', this.lineStarts.at(-1));
-    for (; end >= 0 && end < offset; end = this.text.indexOf('\n', end + 1)) this.lineStarts.push(end + 1);
-  }
+function findLineStarts(text: string): number[] {
+  const starts = [0];
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) starts.push(at + 1);
+  return starts;
 }
