@@ -57,8 +57,10 @@ export class Deadline {
 
   dispose(): void {
     this.stopTimer?.();
-    const watchers = this.signal ? watchersOf(this.signal) : [];
-    if (watchers.includes(this)) watchers.splice(watchers.indexOf(this), 1);
+    if (!this.signal) return;
+    const watchers = watchersOf(this.signal);
+    const index = watchers.indexOf(this);
+    if (index >= 0) watchers.splice(index, 1);
   }
 
   cancel(): void {
