@@ -2,57 +2,60 @@ import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
+const BASE = ['support', 'model'];
 /** The folders of src/ that each one may import. Data moves one way: see docs/development.md. */
 const LAYERS = {
   support: [],
   model: ['support'],
-  secrets: ['support', 'model'],
-  formats: ['support', 'model'],
-  plan: ['support', 'model', 'secrets'],
-  query: ['support', 'model', 'files'],
-  http: ['support', 'model'],
-  tables: ['support', 'model'],
-  openapi: ['support', 'model', 'formats', 'files', 'query'],
-  files: ['support', 'model', 'formats', 'tables', 'secrets'],
-  settings: ['support', 'model', 'secrets', 'formats', 'files'],
-  run: ['support', 'model', 'secrets', 'formats', 'files', 'plan', 'query', 'http', 'openapi'],
-  report: ['support', 'model', 'secrets'],
-  suite: ['support', 'model', 'secrets', 'files', 'settings', 'plan', 'query', 'http', 'run', 'report'],
-  action: ['support', 'model', 'secrets', 'files', 'settings', 'run', 'report', 'suite'],
-  cli: [
-    'support',
-    'model',
+  secrets: BASE,
+  formats: BASE,
+  http: BASE,
+  'load/files': BASE,
+  plan: [...BASE, 'secrets'],
+  report: [...BASE, 'secrets'],
+  schema: [...BASE, 'load/files'],
+  assert: [...BASE, 'load/files', 'http', 'schema'],
+  settings: [...BASE, 'secrets', 'formats', 'load/files'],
+  load: [...BASE, 'secrets', 'formats', 'load/files', 'settings', 'plan', 'assert'],
+  runner: [
+    ...BASE,
     'secrets',
     'formats',
-    'files',
+    'load/files',
     'settings',
     'plan',
-    'query',
-    'run',
+    'assert',
+    'load',
+    'http',
     'report',
-    'suite',
   ],
+  openapi: [...BASE, 'secrets', 'formats', 'load/files', 'plan', 'schema', 'assert', 'http', 'runner'],
+  action: [...BASE, 'secrets', 'load/files', 'settings', 'runner', 'openapi', 'report'],
+  'curl-import': [...BASE, 'secrets', 'formats'],
 };
+LAYERS.cli = Object.keys(LAYERS).filter((name) => !['action', 'http'].includes(name));
 const PURE = ['model', 'secrets', 'formats', 'plan'];
 const PRINTING = ['action', 'cli', 'support'];
 
 function layerRules([layer, allowed]) {
   const others = Object.keys(LAYERS).filter((name) => name !== layer && !allowed.includes(name));
+  const folders = others.map((name) => (name === 'load' ? 'load(?!/files/)' : name)).join('|');
   const bans = [
-    [`^(\\.\\.\\x2f)+(${others.join('|')})\\x2f`, `${layer}/ may import only: ${allowed.join(', ')}`],
+    [`^(\\.\\./)+(${folders})/`, `${layer}/ may import only: ${allowed.join(', ')}`],
     layer !== 'action' && ['^@actions.(?!glob)', 'Only action/ imports the toolkit.'],
     layer !== 'http' && ['^undici', 'Only http/ imports undici.'],
-    PURE.includes(layer) && ['^node:', `${layer}/ does no I/O.`],
+    PURE.includes(layer) && ['^node:(?!vm)', `${layer}/ does no I/O.`],
   ].filter(Boolean);
   const streams = ['stdout', 'stderr', 'exit'].map((property) => ({ object: 'process', property }));
   return {
     files: [`src/${layer}/**`],
+    ignores: layer === 'load' ? ['src/load/files/**'] : [],
     rules: {
       // By syntax, because no-restricted-imports does not see import().
       'no-restricted-syntax': [
         'error',
         ...bans.map(([pattern, message]) => ({
-          selector: `:matches(ImportDeclaration, ImportExpression) > Literal.source[value=/${pattern}/]`,
+          selector: `:matches(ImportDeclaration, ImportExpression) > Literal.source[value=/${pattern.replaceAll('/', '\\x2f')}/]`,
           message,
         })),
       ],

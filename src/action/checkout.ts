@@ -1,7 +1,7 @@
 // What a `.git` says of its checkout. Read from its files, since a job's container may have no git.
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { statOf } from '../files/find.ts';
+import { statOf } from '../load/files/find.ts';
 
 export interface Checkout {
   folder: string;

@@ -4,7 +4,7 @@ import { allDiagnostics } from '../model/result.ts';
 import { placeOf } from '../report/diagnostics.ts';
 import { inert, inertLine } from '../report/plain-text.ts';
 import type { Redacted, RedactedRun } from '../report/redact.ts';
-import type { VerboseSection } from '../suite/verbose.ts';
+import type { VerboseSection } from '../runner/results/verbose-log.ts';
 import type { Repository } from './repository.ts';
 
 /** The runner keeps this many errors, and as many warnings, of a step. */

@@ -5,14 +5,14 @@ import type { Settings } from '../model/settings.ts';
 import { inertLine } from '../report/plain-text.ts';
 import { Redactor } from '../report/redact.ts';
 import { caseLine } from '../report/terminal.ts';
-import { cancellationSignal } from '../run/schedule/cancellation.ts';
-import type { Vault } from '../secrets/vault.ts';
+import { cancellationSignal } from '../runner/scheduling/signals.ts';
+import type { SecretStore } from '../secrets/store.ts';
 import { DEFAULT_FILES, INPUTS } from '../settings/declared.ts';
 import { Inputs } from '../settings/inputs.ts';
-import { createVault, readSettings } from '../settings/read.ts';
-import type { SuiteObserver } from '../suite/execute.ts';
-import { ResultLines } from '../suite/lines.ts';
-import { perform, type Order } from '../suite/perform.ts';
+import { createSecretStore, readSettings } from '../settings/read.ts';
+import type { SuiteObserver } from '../runner/run-plan.ts';
+import { ResultLines } from '../runner/results/log-lines.ts';
+import { runSuite, type RunRequest } from '../runner/suite.ts';
 import { Delivery } from './delivery.ts';
 import { deploymentVariables } from './deployment.ts';
 import { Log, printVerbose } from './log.ts';
@@ -22,9 +22,9 @@ import { Repository } from './repository.ts';
 
 const workspace = (): string => process.env.GITHUB_WORKSPACE || process.cwd();
 
-function readActionSettings(inputs: Inputs, vault: Vault): Settings {
+function readActionSettings(inputs: Inputs, secrets: SecretStore): Settings {
   const supplied = inputs.lines('merge-reports') ? [] : deploymentVariables(inputs);
-  const settings = readSettings(inputs, { root: workspace(), environment: process.env, supplied }, vault);
+  const settings = readSettings(inputs, { root: workspace(), environment: process.env, supplied }, secrets);
   const audience = inputs.text('oidc-audience');
   return {
     ...settings,
@@ -33,7 +33,7 @@ function readActionSettings(inputs: Inputs, vault: Vault): Settings {
   };
 }
 
-function readSelection(inputs: Inputs): Pick<Order, 'mode' | 'patterns'> {
+function readSelection(inputs: Inputs): Pick<RunRequest, 'mode' | 'patterns'> {
   if (inputs.lines('merge-reports')) return { mode: 'merge', patterns: inputs.list('merge-reports') };
   return { mode: 'run', patterns: inputs.lines('files') ? inputs.list('files') : [DEFAULT_FILES] };
 }
@@ -41,9 +41,9 @@ function readSelection(inputs: Inputs): Pick<Order, 'mode' | 'patterns'> {
 function logObserver(log: Log, redactor: Redactor): SuiteObserver {
   const lines = new ResultLines(redactor, (result) => log.add(caseLine(result)));
   return {
-    planned: (steps) => lines.planned(steps),
+    planned: (nodes) => lines.planned(nodes),
     progress: (message) => log.add(inertLine(redactor.text(message))),
-    finished: (which, { result }) => lines.add(which, result),
+    finished: (testCase, { result }) => lines.add(testCase, result),
   };
 }
 
@@ -51,27 +51,27 @@ function logObserver(log: Log, redactor: Redactor): SuiteObserver {
 export async function runAction(): Promise<number> {
   const signal = cancellationSignal();
   const inputs = new Inputs(core.getInput, (name) => name, INPUTS);
-  const vault = createVault(inputs, core.setSecret);
-  const redactor = new Redactor(vault);
+  const secrets = createSecretStore(inputs, core.setSecret);
+  const redactor = new Redactor(secrets);
   const summary = inputs.choice('summary', ['full', 'failures', 'table', 'off']);
   const when = inputs.choice('comment', ['always', 'failure', 'off']);
   const exportsEnvironment = inputs.boolean('export-env');
   const repository = new Repository(workspace());
   const log = new Log();
   try {
-    const settings = readActionSettings(inputs, vault);
-    const { run, captures, verbose } = await perform({
+    const settings = readActionSettings(inputs, secrets);
+    const { run, captures, verbose } = await runSuite({
       ...readSelection(inputs),
-      inputFaults: inputs.diagnostics,
+      inputErrors: inputs.diagnostics,
       settings,
-      vault,
+      secrets,
       redactor,
       signal,
       observer: logObserver(log, redactor),
       reviewCaptures: (all) => collectOutputs(all, exportsEnvironment).warnings,
     });
     const outputs = collectOutputs(captures, exportsEnvironment);
-    for (const [name, value] of outputs.values) vault.meet({ kind: 'output', name, value });
+    for (const [name, value] of outputs.values) secrets.scan({ kind: 'output', name, value });
     const delivery = new Delivery(run, { redactor, repository, summary, reports: settings.reports });
     delivery.writeFiles(outputs);
     log.flush();

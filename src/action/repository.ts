@@ -1,8 +1,8 @@
 // A run names files by their paths in the workspace. GitHub knows them by their paths in the repository.
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { realPathOf } from '../files/find.ts';
-import { displayName } from '../files/read.ts';
+import { realPathOf } from '../load/files/find.ts';
+import { displayName } from '../load/files/read.ts';
 import { cached, lazy } from '../support/lazy.ts';
 import { percentEncode } from '../support/text.ts';
 import { readCheckout, type Checkout } from './checkout.ts';

@@ -6,7 +6,7 @@ import { exitCodeOf } from './terminal.ts';
 export async function runCommand(args: string[]): Promise<number> {
   try {
     if (args[0] === 'hurl') return await (await import('./hurl/main.ts')).runHurl(args.slice(1));
-    if (args[0] === 'import') return await (await import('./import/main.ts')).runImport(args.slice(1));
+    if (args[0] === 'import') return await (await import('./import.ts')).runImport(args.slice(1));
     return await (await import('./barb/main.ts')).runBarb(args);
   } catch (error) {
     // Only a mistake in the flags themselves gets here, and its message quotes no value.

@@ -2,7 +2,7 @@ import { createColors } from 'picocolors';
 import { isError, type Diagnostic, type Stage } from '../model/diagnostic.ts';
 import { renderDiagnostic, type Palette } from '../report/diagnostics.ts';
 import type { Redacted } from '../report/redact.ts';
-import { cancellationSignal } from '../run/schedule/cancellation.ts';
+import { cancellationSignal } from '../runner/scheduling/signals.ts';
 import type { JsonPainter, JsonToken } from '../support/json-text.ts';
 
 const EXIT_CODES: Record<Stage, number> = { usage: 1, plan: 2, runtime: 3, check: 4 };

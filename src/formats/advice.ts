@@ -1,7 +1,7 @@
 // Lines that are valid, or nearly so, and that do not mean what their writer surely meant.
 import type { CheckOf } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
-import type { OptionSetting } from '../model/script.ts';
+import type { OptionSetting } from '../model/parsed-file.ts';
 import { literalText } from '../model/template.ts';
 import { parseDuration } from '../support/units.ts';
 
@@ -37,7 +37,7 @@ const MOST_SECONDS: Partial<Record<OptionSetting['name'], number>> = {
 };
 const MOST_SECONDS_OF_DURATION = 5;
 
-export function doubtOption({ name, value }: OptionSetting): Problem | undefined {
+export function warnAboutOption({ name, value }: OptionSetting): Problem | undefined {
   const text = literalText(value) ?? '';
   const amount = /^[\d.]+$/.test(text) ? Number(text) : 0;
   if (amount === 0 || amount > (MOST_SECONDS[name] ?? 0)) return undefined;
@@ -51,7 +51,7 @@ export function doubtOption({ name, value }: OptionSetting): Problem | undefined
 const MAY_GIVE_NOTHING =
   /\b(?:select|empty|values|strings|numbers|booleans|arrays|objects|scalars|iterables|nulls|match|capture|scan|try)\b|(?:\[\]\??|\)\?)\s*$/;
 
-export function doubtCheck({
+export function warnAboutCheck({
   extraction: { query, filters },
   predicate,
   span,

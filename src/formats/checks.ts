@@ -48,7 +48,7 @@ function readPattern(cursor: Cursor, dialect: Dialect): Template {
   const isLiteral = cursor.sees('/');
   const written = isLiteral ? readRegexLiteral(cursor) : readQuoted(cursor, dialect);
   const pattern = dialect.extendsChecks ? withLiteralAngles(written) : written;
-  if (isLiteral) verifyLater(dialect.script, 'regex', pattern);
+  if (isLiteral) verifyLater(dialect.parsed, 'regex', pattern);
   else dialect.embed('regex', pattern);
   return pattern;
 }
@@ -82,7 +82,7 @@ function examineArgument({ name, arguments: [argument] }: Operation<QueryName>, 
   const text = argument && literalText(argument);
   if (!argument || text === undefined) return;
   const { span } = argument;
-  if (name === 'variable') dialect.script.uses.push({ name: text, span, context: 'text', verbatim: '' });
+  if (name === 'variable') dialect.parsed.uses.push({ name: text, span, context: 'text', verbatim: '' });
   if (name === 'certificate' && !CERTIFICATE_FIELDS.some((field) => field === text)) {
     throw new Problem(`certificates have no field ${text}`, {
       span,

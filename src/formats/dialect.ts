@@ -1,5 +1,5 @@
 import type { Content } from '../model/check.ts';
-import type { Embedded, Script } from '../model/script.ts';
+import type { Embedded, ParsedFile } from '../model/parsed-file.ts';
 import { literalText, type Placeholder, type Template } from '../model/template.ts';
 import type { Cursor } from './cursor.ts';
 import type { Line } from './line.ts';
@@ -20,11 +20,11 @@ export interface Dialect {
   escapable: string;
   /** jq and JSON values, which Hurl's checks lack. */
   extendsChecks: boolean;
-  script: Script;
+  parsed: ParsedFile;
 }
 
 /** Has the template verified before the run, unless its text depends on variables. */
-export function verifyLater(script: Script, language: Embedded['language'], template: Template): void {
+export function verifyLater(parsed: ParsedFile, language: Embedded['language'], template: Template): void {
   const text = literalText(template);
-  if (text !== undefined) script.embedded.push({ language, text, span: template.span });
+  if (text !== undefined) parsed.embedded.push({ language, text, span: template.span });
 }

@@ -1,6 +1,6 @@
 import { parse } from '@0no-co/graphql.web';
 import type { Check, Content } from '../model/check.ts';
-import type { Entry } from '../model/script.ts';
+import type { Entry } from '../model/parsed-file.ts';
 import type { Template } from '../model/template.ts';
 import { isObject, type Value } from '../model/value.ts';
 import { Cursor } from './cursor.ts';

@@ -1,6 +1,6 @@
 import { Problem } from '../model/diagnostic.ts';
 import { isHeaderName } from '../model/exchange.ts';
-import type { Field } from '../model/script.ts';
+import type { Field } from '../model/parsed-file.ts';
 import { literalTemplate } from '../model/template.ts';
 import type { Dialect } from './dialect.ts';
 import { slice, spanOf, type Line } from './line.ts';

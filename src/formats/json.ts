@@ -1,6 +1,6 @@
 // A JSON body with placeholders, kept as it was written.
 import { MAX_JSON_DEPTH } from '../model/limits.ts';
-import { appendPart, type Context, type Template, type TemplatePart } from '../model/template.ts';
+import { appendPart, type PlaceholderContext, type Template, type TemplatePart } from '../model/template.ts';
 import { grouped } from '../support/text.ts';
 import type { Cursor } from './cursor.ts';
 import type { Dialect } from './dialect.ts';
@@ -69,7 +69,7 @@ class JsonReader {
     return true;
   }
 
-  private placeholder(context: Context): boolean {
+  private placeholder(context: PlaceholderContext): boolean {
     const placeholder = this.dialect.readPlaceholder(this.cursor);
     if (!placeholder) return false;
     placeholder.context = context;

@@ -1,5 +1,5 @@
 import { warning, type Problem } from '../model/diagnostic.ts';
-import type { Script } from '../model/script.ts';
+import type { ParsedFile } from '../model/parsed-file.ts';
 import type { Span } from '../model/source.ts';
 import { Cursor } from './cursor.ts';
 
@@ -19,6 +19,6 @@ export function slice(line: Line, from: number, to?: number): Line {
   return { text: text.trimEnd(), start: line.start + from + piece.length - text.length };
 }
 
-export function warn(script: Script, problem: Problem): void {
-  script.diagnostics.push(warning(problem, 'plan', script.source));
+export function warn(parsed: ParsedFile, problem: Problem): void {
+  parsed.diagnostics.push(warning(problem, 'plan', parsed.source));
 }

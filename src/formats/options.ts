@@ -1,6 +1,6 @@
 import { placed, Problem } from '../model/diagnostic.ts';
 import { isOptionName, OPTION_KINDS, setOption } from '../model/options.ts';
-import type { Entry, VariableSetting } from '../model/script.ts';
+import type { Entry, VariableSetting } from '../model/parsed-file.ts';
 import type { Span } from '../model/source.ts';
 import { literalText, type Template } from '../model/template.ts';
 import { didYouMean } from '../support/text.ts';

@@ -3,7 +3,7 @@ import { pipeline, type Transform } from 'node:stream';
 import { constants, createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
 import { Problem } from '../model/diagnostic.ts';
 import { errorMessage } from '../support/errors.ts';
-import { tooLarge } from './faults.ts';
+import { tooLarge } from './errors.ts';
 import { listedIn } from './head.ts';
 import { TransportProblem, type ResponseHead } from './request.ts';
 

@@ -8,7 +8,7 @@ import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { networkNow, startTimer } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import type { Deadline } from './deadline.ts';
-import { connectFault, tlsFault } from './faults.ts';
+import { connectFault, tlsFault } from './errors.ts';
 import { requestHead } from './head.ts';
 import { headersToBytes } from './header-bytes.ts';
 import { TransportProblem } from './request.ts';

@@ -11,7 +11,7 @@ import {
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { headerValue } from '../model/exchange.ts';
-import { isRead } from '../model/script.ts';
+import { isRead } from '../model/parsed-file.ts';
 import type { Hop, ResponseHead } from './request.ts';
 import type { Channel, Silence, Transfer } from './transfer.ts';
 

@@ -1,11 +1,11 @@
 import type { TLSSocket } from 'node:tls';
 import type { Call, Header } from '../model/exchange.ts';
-import { isRead } from '../model/script.ts';
+import { isRead } from '../model/parsed-file.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
 import { openSocket, type Choices, type OpenSocket } from './connect.ts';
 import type { Deadline } from './deadline.ts';
-import { Untrusted } from './faults.ts';
+import { Untrusted } from './errors.ts';
 import { headersToText, toText } from './header-bytes.ts';
 import { Http1Channel } from './http1.ts';
 import type { ClientSettings, Hop, TransportProblem } from './request.ts';

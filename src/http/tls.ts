@@ -19,7 +19,7 @@ import { decodeFile } from '../support/charset.ts';
 import { errorCode, errorMessage, fileErrorReason } from '../support/errors.ts';
 import { cached } from '../support/lazy.ts';
 import { findAuthorities, type Authorities } from './authorities.ts';
-import type { TrustAdvice } from './faults.ts';
+import type { TrustAdvice } from './errors.ts';
 import type { Endpoint } from './route.ts';
 
 export interface TlsChoices {

@@ -7,7 +7,7 @@ import { networkNow, sleep } from '../support/clock.ts';
 import { codingsIn, decompressed } from './codings.ts';
 import type { Deadline } from './deadline.ts';
 import type { Events } from './events.ts';
-import { missingEvents, tooLarge, transferFault } from './faults.ts';
+import { missingEvents, tooLarge, transferFault } from './errors.ts';
 import { TransportProblem, type Hop, type ResponseHead } from './request.ts';
 
 export interface Received {

@@ -45,7 +45,7 @@ export function mergeCoverage(all: Coverage[]): Coverage {
 }
 
 /** What fails a whole run. One shard alone cannot be judged. */
-export function coverageFaults(coverage: Coverage): Problem[] {
+export function coverageErrors(coverage: Coverage): Problem[] {
   const { operations, matched, least } = coverage;
   if (matched === 0) {
     return [

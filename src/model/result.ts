@@ -1,6 +1,6 @@
 // The JSON report is these types written out: docs/reports.md describes them, and a change here that an
 // older report does not satisfy needs a new format version.
-import { coverageFaults, type Coverage } from './coverage.ts';
+import { coverageErrors, type Coverage } from './coverage.ts';
 import { diagnose, isError, Problem, type Diagnostic } from './diagnostic.ts';
 import type { Header, Timings } from './exchange.ts';
 
@@ -120,12 +120,12 @@ function findUntested(results: CaseResult[]): Problem | undefined {
 }
 
 /** What fails a whole run though no case failed. One shard cannot be judged: it may be idle. */
-export function judgeWhole(run: RunResult): Diagnostic[] {
+export function findRunErrors(run: RunResult): Diagnostic[] {
   // A failure is reason enough for what it kept from being tested.
   if (!succeeded(run)) return [];
   const untested = findUntested(run.files);
   if (untested) return [diagnose(untested, 'runtime')];
-  return run.coverage ? coverageFaults(run.coverage).map((problem) => diagnose(problem, 'check')) : [];
+  return run.coverage ? coverageErrors(run.coverage).map((problem) => diagnose(problem, 'check')) : [];
 }
 
 /** A run that ended before it had any cases. */
@@ -134,6 +134,6 @@ export function runOf(diagnostics: Diagnostic[]): RunResult {
 }
 
 /** The request that says most about a case: the one that failed, else the last. */
-export function tellingRequest({ requests }: CaseResult): RequestResult | undefined {
+export function mainRequest({ requests }: CaseResult): RequestResult | undefined {
   return requests.find((request) => request.verdict === 'failed') ?? requests.at(-1);
 }

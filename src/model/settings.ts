@@ -1,7 +1,7 @@
 import type { Cookie } from './cookie.ts';
 import type { RequestOptions } from './options.ts';
 import type { Shard } from './result.ts';
-import type { Field } from './script.ts';
+import type { Field } from './parsed-file.ts';
 import type { Template } from './template.ts';
 
 export interface Assignment {

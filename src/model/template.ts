@@ -1,7 +1,7 @@
 import type { Span } from './source.ts';
 
 /** What a placeholder sits in, which decides how its value is escaped. */
-export type Context =
+export type PlaceholderContext =
   | 'text'
   | 'url'
   | 'regex'
@@ -20,7 +20,7 @@ export type Context =
 export interface Placeholder {
   name: string;
   span: Span;
-  context: Context;
+  context: PlaceholderContext;
   /** Used when the variable is unset or empty. */
   fallback?: string;
   /** Used when the variable is unset: `{id}` is also jq's own syntax. */

@@ -16,7 +16,7 @@ export class Redirect {
 }
 
 /** Something that is present but has no value, such as a cookie's `Secure`. */
-export class Flag {
+export class CookieFlag {
   readonly isPresent: boolean = true;
 }
 
@@ -27,7 +27,7 @@ export interface JsonObject {
 }
 
 export type Value =
-  null | boolean | Numeric | string | Buffer | Date | NodeSet | Redirect | Flag | Value[] | JsonObject;
+  null | boolean | Numeric | string | Buffer | Date | NodeSet | Redirect | CookieFlag | Value[] | JsonObject;
 
 /** Undefined is "found nothing", which differs from finding null. */
 export type Found = Value | undefined;
@@ -75,7 +75,7 @@ export function typeName(value: Value): string {
   if (value instanceof Date) return 'date';
   if (value instanceof NodeSet) return 'node set';
   if (value instanceof Redirect) return 'redirect';
-  return value instanceof Flag ? 'flag' : 'object';
+  return value instanceof CookieFlag ? 'flag' : 'object';
 }
 
 export function toJsonText(value: Value): string {
@@ -89,7 +89,7 @@ export function toJsonText(value: Value): string {
   }
   if (Buffer.isBuffer(value)) return JSON.stringify(value.toString('base64'));
   if (value instanceof NodeSet) return JSON.stringify({ size: value.size, type: 'nodeset' });
-  return value instanceof Flag ? 'true' : JSON.stringify(value);
+  return value instanceof CookieFlag ? 'true' : JSON.stringify(value);
 }
 
 /** How a value is exported and inserted: a string bare, anything else as compact JSON. */
@@ -104,6 +104,6 @@ export function describe(value: Value | undefined): string {
   if (value === undefined) return 'nothing';
   if (Buffer.isBuffer(value)) return `hex,${value.subarray(0, 1024).toString('hex')};`;
   if (value instanceof NodeSet) return `a node set of ${value.size}`;
-  if (value instanceof Flag) return 'a flag with no value';
+  if (value instanceof CookieFlag) return 'a flag with no value';
   return value instanceof Date ? value.toISOString() : toJsonText(value);
 }

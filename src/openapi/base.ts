@@ -1,5 +1,5 @@
 // Where the operations live. Of the servers that a document names, only the path prefix is used.
-import type { Part } from '../query/schema/part.ts';
+import type { SchemaNode } from '../schema/node.ts';
 import { percentDecode } from '../support/text.ts';
 
 export interface Server {
@@ -22,7 +22,7 @@ export function startsWith(segments: string[], prefix: string[]): boolean {
   return prefix.every((segment, index) => segments[index] === segment);
 }
 
-function readServer(server: Part): Server {
+function readServer(server: SchemaNode): Server {
   const variables = server.child('variables');
   const url = (server.text('url') ?? '').replace(/\{([^{}]*)\}/g, (_, name: string) => {
     const value = variables.child(name).get('default');
@@ -35,7 +35,7 @@ function readServer(server: Part): Server {
 }
 
 /** Undefined if this part of the document names none. */
-export function serversOf(part: Part): Server[] | undefined {
+export function serversOf(part: SchemaNode): Server[] | undefined {
   const basePath = part.text('basePath');
   if (basePath !== undefined) return [{ host: '', prefix: prefixOf(basePath) }];
   const servers = part.child('servers').children();

@@ -1,12 +1,12 @@
 // What a run asks of an OpenAPI document.
 import { Problem } from '../model/diagnostic.ts';
 import type { Call } from '../model/exchange.ts';
-import type { ResponseBody } from '../query/body.ts';
+import type { ResponseBody } from '../assert/body.ts';
 import { Base } from './base.ts';
 import { checkReferences } from './dangling.ts';
 import { openDocument, type DocumentSource } from './document.ts';
 import { findExcluded } from './exclude.ts';
-import { Judge, type Findings } from './judge.ts';
+import { ResponseValidator, type Findings } from './response-validator.ts';
 import { listOperations, type Operation } from './operations.ts';
 import { Routes } from './routes.ts';
 import { smokeRequest, type SmokeRequest, type Supplies } from './smoke.ts';
@@ -57,7 +57,7 @@ export async function loadContract(source: DocumentSource, options: ContractOpti
   const included = all.filter((operation) => !excluded.has(operation));
   checkReferences(included, references);
   const routes = new Routes(all);
-  const judge = new Judge(references);
+  const judge = new ResponseValidator(references);
 
   return {
     operations: included.map(({ name, tags }) => ({ name, tags })),

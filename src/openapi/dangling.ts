@@ -1,7 +1,7 @@
 // Finds a `$ref` that leads nowhere before any request is sent.
-import { holdsData, holdsNames } from '../query/schema/keywords.ts';
-import type { Part } from '../query/schema/part.ts';
-import type { References } from '../query/schema/references.ts';
+import { holdsData, holdsNames } from '../schema/keywords.ts';
+import type { SchemaNode } from '../schema/node.ts';
+import type { References } from '../schema/references.ts';
 import type { Operation } from './operations.ts';
 
 /** Besides those of schemas, the objects whose members' names are the author's. */
@@ -15,7 +15,7 @@ function isRead(key: string, parentKey: string): boolean {
 }
 
 /** Whether all the pointers in a file's text lead somewhere, which is far quicker to learn than where they are used. */
-function looksSound(root: Part, references: References): boolean {
+function looksSound(root: SchemaNode, references: References): boolean {
   const written = new Set(root.file.source.text.match(WRITTEN_POINTER));
   return [...written].every((text) => references.find(root, text.slice(text.indexOf('#') + 1)));
 }

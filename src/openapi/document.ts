@@ -1,8 +1,8 @@
 import { Problem } from '../model/diagnostic.ts';
-import { openApiVersion } from '../query/schema/dialect.ts';
-import { SchemaFile } from '../query/schema/file.ts';
-import { isMembers } from '../query/schema/part.ts';
-import { readSchemaFile, References } from '../query/schema/references.ts';
+import { openApiVersion } from '../schema/dialect.ts';
+import { SchemaFile } from '../schema/file.ts';
+import { isMembers } from '../schema/node.ts';
+import { readSchemaFile, References } from '../schema/references.ts';
 import { excerpt } from '../support/text.ts';
 
 export type DocumentSource =

@@ -1,10 +1,10 @@
-import type { Part } from '../query/schema/part.ts';
+import type { SchemaNode } from '../schema/node.ts';
 
 /** One form that a response may have. */
 export interface Media {
   /** As the document writes it. */
   type: string;
-  schema?: Part;
+  schema?: SchemaNode;
 }
 
 /** Without its parameters. */

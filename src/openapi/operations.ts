@@ -1,6 +1,6 @@
 import { Problem } from '../model/diagnostic.ts';
-import type { Part } from '../query/schema/part.ts';
-import type { References } from '../query/schema/references.ts';
+import type { SchemaNode } from '../schema/node.ts';
+import type { References } from '../schema/references.ts';
 import { counted } from '../support/text.ts';
 import { segmentsOf, serversOf, type Base, type Server } from './base.ts';
 
@@ -22,8 +22,8 @@ export interface Operation {
   /** It names servers of its own, and none is one of the document's. */
   isElsewhere: boolean;
   tags: string[];
-  part: Part;
-  pathItem: Part;
+  part: SchemaNode;
+  pathItem: SchemaNode;
 }
 
 /** Some documents tell operations on one path apart by a query or a fragment. */

@@ -1,6 +1,6 @@
 // The parameters that a request needs, and the values that a document suggests for them.
-import { isMembers, type Part } from '../query/schema/part.ts';
-import type { References } from '../query/schema/references.ts';
+import { isMembers, type SchemaNode } from '../schema/node.ts';
+import type { References } from '../schema/references.ts';
 import type { Operation } from './operations.ts';
 
 export interface Parameter {
@@ -19,16 +19,16 @@ const SEPARATORS = new Map(
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 
 /** The schema of a parameter and what it takes in. In Swagger 2 the parameter is its own schema. */
-function schemasOf(part: Part, references: References): Part[] {
+function schemasOf(part: SchemaNode, references: References): SchemaNode[] {
   const schema = references.follow(part);
   const members = ['allOf', 'anyOf', 'oneOf'].flatMap((name) => schema.child(name).children());
   return [part, schema, ...members.map((member) => references.follow(member))];
 }
 
-function candidateValues(parameter: Part, references: References): unknown[] {
+function candidateValues(parameter: SchemaNode, references: References): unknown[] {
   const schemas = [parameter, ...schemasOf(parameter.child('schema'), references)];
   const items = schemas.flatMap((schema) => schemasOf(schema.child('items'), references));
-  const examplesOf = (part: Part): unknown[] => {
+  const examplesOf = (part: SchemaNode): unknown[] => {
     const examples = part.child('examples');
     const isNamed = isMembers(examples.value);
     const listed = examples
@@ -43,14 +43,14 @@ function candidateValues(parameter: Part, references: References): unknown[] {
   ]);
 }
 
-function repeatsName(parameter: Part): boolean {
+function repeatsName(parameter: SchemaNode): boolean {
   if (parameter.get('in') !== 'query') return false;
   if (parameter.get('schema') === undefined) return parameter.get('collectionFormat') === 'multi';
   const isForm = (parameter.get('style') ?? 'form') === 'form';
   return (parameter.get('explode') ?? isForm) === true;
 }
 
-function suggestedValues(parameter: Part, references: References): string[] {
+function suggestedValues(parameter: SchemaNode, references: References): string[] {
   const lists = candidateValues(parameter, references).map((value) => [value].flat());
   const values = lists.find((list) => list.length > 0 && list.every(isScalar))?.map(String) ?? [];
   if (values.length < 2 || repeatsName(parameter)) return values;

@@ -1,38 +1,39 @@
 // What an operation says of its responses, read alike from OpenAPI 3 and Swagger 2.
-import type { Part } from '../query/schema/part.ts';
-import type { References } from '../query/schema/references.ts';
+import type { SchemaNode } from '../schema/node.ts';
+import type { References } from '../schema/references.ts';
 import type { Media } from './media-types.ts';
 import type { Operation } from './operations.ts';
 
 export interface DocumentedResponse {
-  part: Part;
+  part: SchemaNode;
   /** Empty if the document says nothing of the body. */
   media: Media[];
-  requiredHeaders: Part[];
+  requiredHeaders: SchemaNode[];
 }
 
-export function statusesOf({ part }: Operation, references: References): Part[] {
+export function statusesOf({ part }: Operation, references: References): SchemaNode[] {
   const responses = references.follow(part.child('responses'));
   return responses.children().filter(({ key }) => /^(?:[1-5](?:\d\d|xx)|default)$/i.test(key));
 }
 
 /** Exact, then such as `2XX`, then `default`. */
-export function chooseStatus(statuses: Part[], status: number): Part | undefined {
-  const named = (name: string): Part | undefined => statuses.find(({ key }) => key.toLowerCase() === name);
+export function chooseStatus(statuses: SchemaNode[], status: number): SchemaNode | undefined {
+  const named = (name: string): SchemaNode | undefined =>
+    statuses.find(({ key }) => key.toLowerCase() === name);
   return named(String(status)) ?? named(`${Math.floor(status / 100)}xx`) ?? named('default');
 }
 
 /** Swagger 2 has one list of types for all statuses, which is written with success in mind. */
-function producedTypes(operation: Operation, status: Part, root: Part): string[] {
+function producedTypes(operation: Operation, status: SchemaNode, root: SchemaNode): string[] {
   const owner = operation.part.get('produces') === undefined ? root : operation.part;
   const types = owner.texts('produces');
   if (types.length === 0) return ['*/*'];
   return status.key.startsWith('2') ? types : [...new Set([...types, 'application/json'])];
 }
 
-export function mediaOf(operation: Operation, status: Part, references: References): Media[] {
+export function mediaOf(operation: Operation, status: SchemaNode, references: References): Media[] {
   const response = references.follow(status);
-  const schemaOf = (part: Part): Part | undefined =>
+  const schemaOf = (part: SchemaNode): SchemaNode | undefined =>
     part.get('schema') === undefined ? undefined : part.child('schema');
   const schema = schemaOf(response);
   if (schema) return producedTypes(operation, status, references.root).map((type) => ({ type, schema }));
@@ -40,10 +41,14 @@ export function mediaOf(operation: Operation, status: Part, references: Referenc
   return content.children().map((media) => ({ type: media.key, schema: schemaOf(references.follow(media)) }));
 }
 
-export function readResponse(operation: Operation, status: Part, references: References): DocumentedResponse {
+export function readResponse(
+  operation: Operation,
+  status: SchemaNode,
+  references: References,
+): DocumentedResponse {
   const part = references.follow(status);
   const headers = references.follow(part.child('headers')).children();
-  const isRequired = (header: Part): boolean =>
+  const isRequired = (header: SchemaNode): boolean =>
     header.key.toLowerCase() !== 'content-type' && references.follow(header).get('required') === true;
   return { part, media: mediaOf(operation, status, references), requiredHeaders: headers.filter(isRequired) };
 }

@@ -1,6 +1,6 @@
 // The GET operations that are never requested without a file.
 import { isHeaderName } from '../model/exchange.ts';
-import type { References } from '../query/schema/references.ts';
+import type { References } from '../schema/references.ts';
 import { essenceOf, isStreamType } from './media-types.ts';
 import type { Operation } from './operations.ts';
 import type { Parameter } from './parameters.ts';

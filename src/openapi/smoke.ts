@@ -1,16 +1,16 @@
 // Requests with no files. A script is built, never parsed, so no text of the document can become syntax.
 import { BARB_RULES } from '../formats/barb/parse.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { emptyEntry, emptyScript, type Field, type Script } from '../model/script.ts';
+import { emptyEntry, emptyParsedFile, type Field, type ParsedFile } from '../model/parsed-file.ts';
 import { Source } from '../model/source.ts';
 import {
   appendPart,
   literalTemplate,
-  type Context,
+  type PlaceholderContext,
   type Placeholder,
   type TemplatePart,
 } from '../model/template.ts';
-import type { References } from '../query/schema/references.ts';
+import type { References } from '../schema/references.ts';
 import { percentEncode } from '../support/text.ts';
 import type { Base } from './base.ts';
 import type { Operation } from './operations.ts';
@@ -19,7 +19,7 @@ import { fixedQuery, PARAMETER } from './routes.ts';
 import { reasonNotToSend, reasonToLeave } from './smoke-safety.ts';
 
 export type SmokeRequest =
-  { operation: string; script: Script } | { operation: string; untestedReason: string };
+  { operation: string; parsed: ParsedFile } | { operation: string; untestedReason: string };
 
 type VariableFinder = (name: string) => string | undefined;
 
@@ -35,18 +35,18 @@ const encodeSegment = (text: string): string => percentEncode(text, /[^\w.~!$&'(
 /** `{+path}` and `{proxy+}` take the variables `path` and `proxy`. */
 const plainName = (name: string): string => name.replace(/^[*+]+(?=.)|(?<=.)[*+]$/g, '');
 
-function buildScript(
+function buildParsedFile(
   operation: Operation,
   parameters: Parameter[],
   base: Base,
   variableFor: VariableFinder,
-): Script {
+): ParsedFile {
   const line = operation.name.replace(/\s/g, ' ');
-  const script = emptyScript(new Source(line, line), BARB_RULES);
+  const parsed = emptyParsedFile(new Source(line, line), BARB_RULES);
   const span = { start: operation.method.length + 1, end: line.length };
-  const use = (name: string, context: Context): Placeholder => {
+  const use = (name: string, context: PlaceholderContext): Placeholder => {
     const placeholder = { name, context, span };
-    script.uses.push(placeholder);
+    parsed.uses.push(placeholder);
     return placeholder;
   };
   const field = (name: string, value: TemplatePart): Field => ({
@@ -77,8 +77,8 @@ function buildScript(
     const values = variable === undefined ? suggested : [use(variable, 'text')];
     for (const value of values) lists[location].push(field(name, value));
   }
-  script.entries = [entry];
-  return script;
+  parsed.entries = [entry];
+  return parsed;
 }
 
 function findUnsetNames(
@@ -111,7 +111,7 @@ export function smokeRequest(
     const unset = findUnsetNames(operation, parameters, variableFor);
     if (unset.length > 0)
       return untested(`set the variable${unset.length > 1 ? 's' : ''} ${unset.join(', ')}`);
-    return { operation: operation.name, script: buildScript(operation, parameters, base, variableFor) };
+    return { operation: operation.name, parsed: buildParsedFile(operation, parameters, base, variableFor) };
   } catch (error) {
     if (error instanceof Problem) return untested(error.message);
     throw error;

@@ -1,27 +1,28 @@
 // The one place that decides which file gives a name to which.
-import type { Binding, Step } from '../model/plan.ts';
+import type { Binding, PlanNode } from '../model/plan.ts';
 import { cached, lazy } from '../support/lazy.ts';
 import { capturedNames, credentialNames, outsideUses } from './names.ts';
 
 /** Keeps planning linear when thousands of files capture one name and each may skip itself. */
 const MOST_PROVIDERS = 32;
 
-type ByName = Map<string, Step[]>;
+type ByName = Map<string, PlanNode[]>;
 
-function maySkipItself({ script }: Step): boolean {
-  return script.entries.some(({ options }) =>
+function maySkipItself({ parsed }: PlanNode): boolean {
+  return parsed.entries.some(({ options }) =>
     options.some(({ name }) => name === 'skip' || name === 'repeat'),
   );
 }
 
-const isSettled = (providers: Step[]): boolean =>
-  providers.length >= MOST_PROVIDERS || (providers.length > 0 && !maySkipItself(providers.at(-1) as Step));
+const isSettled = (providers: PlanNode[]): boolean =>
+  providers.length >= MOST_PROVIDERS ||
+  (providers.length > 0 && !maySkipItself(providers.at(-1) as PlanNode));
 
 /** Adds candidates, the last one first, until one of them is sure to try. */
-function withProviders(known: Step[], candidates: Step[] = []): Step[] {
+function withProviders(known: PlanNode[], candidates: PlanNode[] = []): PlanNode[] {
   let providers = known;
   for (let index = candidates.length - 1; index >= 0 && !isSettled(providers); index--) {
-    const candidate = candidates[index] as Step;
+    const candidate = candidates[index] as PlanNode;
     if (!providers.includes(candidate)) providers = providers.concat(candidate);
   }
   return providers;
@@ -30,10 +31,10 @@ function withProviders(known: Step[], candidates: Step[] = []): Step[] {
 /** What a search needs to know of a step's own dependencies. */
 interface Needs {
   capturing: ByName;
-  withNeeds: Step[];
+  withNeeds: PlanNode[];
 }
 
-function indexNeeds({ needs }: Step): Needs {
+function indexNeeds({ needs }: PlanNode): Needs {
   const capturing: ByName = new Map();
   for (const need of needs) addCaptures(capturing, need);
   return { capturing, withNeeds: needs.filter((need) => need.needs.length > 0) };
@@ -42,13 +43,13 @@ function indexNeeds({ needs }: Step): Needs {
 /** Finds the providers of a name among a step's dependencies, at any depth. */
 class Ancestry {
   /** Only of steps that others need, and by name first, since most steps are asked for one or none. */
-  private readonly known = new Map<string, Map<Step, Step[]>>();
-  private readonly hubs = new Map<Step, Needs>();
+  private readonly known = new Map<string, Map<PlanNode, PlanNode[]>>();
+  private readonly hubs = new Map<PlanNode, Needs>();
 
   /** A direct dependency wins over one further up, and among equals the one listed last. */
-  providersOf(step: Step, name: string): Step[] {
-    const { capturing, withNeeds } = this.needsOf(step);
-    const known = cached(this.known, name, () => new Map<Step, Step[]>());
+  providersOf(node: PlanNode, name: string): PlanNode[] {
+    const { capturing, withNeeds } = this.needsOf(node);
+    const known = cached(this.known, name, () => new Map<PlanNode, PlanNode[]>());
     let providers = withProviders([], capturing.get(name));
     for (const need of withNeeds.toReversed()) {
       if (isSettled(providers)) break;
@@ -60,33 +61,33 @@ class Ancestry {
     return providers;
   }
 
-  private search(start: Step, name: string, known: Map<Step, Step[]>): Step[] {
-    let providers: Step[] = [];
-    const visited = new Set<Step>();
+  private search(start: PlanNode, name: string, known: Map<PlanNode, PlanNode[]>): PlanNode[] {
+    let providers: PlanNode[] = [];
+    const visited = new Set<PlanNode>();
     const pending = [start];
     while (pending.length > 0 && !isSettled(providers)) {
-      const step = pending.pop() as Step;
-      if (visited.has(step)) continue;
-      visited.add(step);
-      const found = known.get(step);
+      const node = pending.pop() as PlanNode;
+      if (visited.has(node)) continue;
+      visited.add(node);
+      const found = known.get(node);
       if (found) {
         providers = withProviders(providers, found.toReversed());
         continue;
       }
-      const { capturing, withNeeds } = this.needsOf(step);
+      const { capturing, withNeeds } = this.needsOf(node);
       providers = withProviders(providers, capturing.get(name));
       for (const need of withNeeds) pending.push(need);
     }
     return providers;
   }
 
-  private needsOf(step: Step): Needs {
-    return step.needs.length > 1 ? cached(this.hubs, step, () => indexNeeds(step)) : indexNeeds(step);
+  private needsOf(node: PlanNode): Needs {
+    return node.needs.length > 1 ? cached(this.hubs, node, () => indexNeeds(node)) : indexNeeds(node);
   }
 }
 
-function addCaptures(byName: ByName, step: Step): void {
-  for (const name of capturedNames(step.script).keys()) cached(byName, name, () => []).push(step);
+function addCaptures(byName: ByName, node: PlanNode): void {
+  for (const name of capturedNames(node.parsed).keys()) cached(byName, name, () => []).push(node);
 }
 
 /** Binds steps in run order, each to those before it. */
@@ -95,26 +96,26 @@ export class Binder {
   private readonly captured: ByName = new Map();
   private readonly offered: ByName = new Map();
 
-  bind(step: Step): Binding[] {
-    const names = new Set(outsideUses(step.script).map(({ placeholder }) => placeholder.name));
-    const credentials = lazy(() => credentialNames(step.script));
+  bind(node: PlanNode): Binding[] {
+    const names = new Set(outsideUses(node.parsed).map(({ placeholder }) => placeholder.name));
+    const credentials = lazy(() => credentialNames(node.parsed));
     const bindings = [...names]
-      .filter((name) => this.captured.has(name) && !step.cases.every(({ values }) => values?.has(name)))
-      .flatMap((name) => this.bindName(step, name, credentials().has(name)) ?? []);
-    addCaptures(this.captured, step);
-    if (step.script.rules.seesEarlierCaptures) addCaptures(this.offered, step);
+      .filter((name) => this.captured.has(name) && !node.cases.every(({ values }) => values?.has(name)))
+      .flatMap((name) => this.bindName(node, name, credentials().has(name)) ?? []);
+    addCaptures(this.captured, node);
+    if (node.parsed.rules.seesEarlierCaptures) addCaptures(this.offered, node);
     return bindings;
   }
 
-  private bindName(step: Step, name: string, isCredential: boolean): Binding | undefined {
-    const { script, draft } = step;
-    const declared = this.ancestry.providersOf(step, name);
+  private bindName(node: PlanNode, name: string, isCredential: boolean): Binding | undefined {
+    const { parsed, testFile } = node;
+    const declared = this.ancestry.providersOf(node, name);
     const isDeclared = declared.length > 0;
-    const offered = script.rules.seesEarlierCaptures ? this.offered.get(name) : [];
+    const offered = parsed.rules.seesEarlierCaptures ? this.offered.get(name) : [];
     // An operation can declare nothing, so it also sees what .hurl files keep to themselves.
     const providers = withProviders(
       declared,
-      draft.operation === undefined ? offered : this.captured.get(name),
+      testFile.operation === undefined ? offered : this.captured.get(name),
     );
     if (providers.length === 0) return undefined;
     return { name, providers, isDeclared, isCredential };

@@ -1,28 +1,28 @@
-import type { Step } from '../model/plan.ts';
+import type { PlanNode } from '../model/plan.ts';
 import { cached } from '../support/lazy.ts';
 
 /** Grows a part of the plan until it can run by itself and leaves nothing behind. */
 export class Closure {
-  private readonly cleanups = new Map<Step, Step[]>();
+  private readonly cleanups = new Map<PlanNode, PlanNode[]>();
 
-  constructor(steps: Step[]) {
-    for (const step of steps) {
-      for (const undone of step.undoes) cached(this.cleanups, undone, () => []).push(step);
+  constructor(nodes: PlanNode[]) {
+    for (const node of nodes) {
+      for (const undone of node.undoes) cached(this.cleanups, undone, () => []).push(node);
     }
   }
 
   /** Adds the steps with their sources and their clean-ups, and returns those that are new to `part`. */
-  add(steps: Step[], part: Set<Step>): Step[] {
-    const added: Step[] = [];
-    const include = (step: Step): void => {
-      if (!part.has(step)) added.push(step);
-      part.add(step);
+  add(nodes: PlanNode[], part: Set<PlanNode>): PlanNode[] {
+    const added: PlanNode[] = [];
+    const include = (node: PlanNode): void => {
+      if (!part.has(node)) added.push(node);
+      part.add(node);
     };
-    steps.forEach(include);
+    nodes.forEach(include);
     // The list grows as it is read.
-    for (const step of added) {
-      step.sources.forEach(include);
-      this.cleanups.get(step)?.forEach(include);
+    for (const node of added) {
+      node.sources.forEach(include);
+      this.cleanups.get(node)?.forEach(include);
     }
     return added;
   }

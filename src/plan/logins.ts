@@ -1,6 +1,6 @@
 // A login writes, but leaves nothing behind and tests nothing. No file says that it is one, so this goes by signs.
-import type { Step } from '../model/plan.ts';
-import type { Entry } from '../model/script.ts';
+import type { PlanNode } from '../model/plan.ts';
+import type { Entry } from '../model/parsed-file.ts';
 import { literalText } from '../model/template.ts';
 import { namesASecret } from '../secrets/names.ts';
 
@@ -16,25 +16,25 @@ function capturesSecret({ captures }: Entry): boolean {
   return captures.some(({ name, secret }) => secret || (name && namesASecret(literalText(name) ?? '')));
 }
 
-export function findLogins(steps: Step[]): Set<Step> {
-  const sources = new Set(steps.flatMap((step) => step.sources));
+export function findLogins(nodes: PlanNode[]): Set<PlanNode> {
+  const sources = new Set(nodes.flatMap((node) => node.sources));
   // One that names a record to a clean-up has made that record, whatever token came with it.
-  const makers = new Set(steps.filter(({ script }) => script.cleanup).flatMap(recordProviders));
-  const isLogin = (step: Step): boolean => {
-    const { cleanup, entries, sharedHeaders, source } = step.script;
+  const makers = new Set(nodes.filter(({ parsed }) => parsed.cleanup).flatMap(recordProviders));
+  const isLogin = (node: PlanNode): boolean => {
+    const { cleanup, entries, sharedHeaders, source } = node.parsed;
     // A read that no file builds on is a test, even of the login page.
-    if (cleanup || (!sources.has(step) && entries.every(({ method }) => method === 'GET'))) return false;
+    if (cleanup || (!sources.has(node) && entries.every(({ method }) => method === 'GET'))) return false;
     if (sharedHeaders.length > 0 || LOGIN_FILE.test(source.name)) return true;
-    const telling = step.writes ? entries.filter(({ isRead }) => !isRead) : entries;
+    const telling = node.writes ? entries.filter(({ isRead }) => !isRead) : entries;
     return (
       telling.length > 0 &&
-      telling.every((entry) => goesToLogin(entry) || (capturesSecret(entry) && !makers.has(step)))
+      telling.every((entry) => goesToLogin(entry) || (capturesSecret(entry) && !makers.has(node)))
     );
   };
-  return new Set(steps.filter(isLogin));
+  return new Set(nodes.filter(isLogin));
 }
 
 /** The steps that tell this one what to act on. */
-function recordProviders({ bindings }: Step): Step[] {
+function recordProviders({ bindings }: PlanNode): PlanNode[] {
   return bindings.flatMap(({ providers, isCredential }) => (isCredential ? [] : providers));
 }

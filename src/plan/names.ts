@@ -1,5 +1,5 @@
 // The names that a script takes from outside, and those that it gives.
-import type { Entry, Script } from '../model/script.ts';
+import type { Entry, ParsedFile } from '../model/parsed-file.ts';
 import { literalText, placeholdersOf, type Placeholder } from '../model/template.ts';
 import { namesASecret } from '../secrets/names.ts';
 
@@ -9,7 +9,7 @@ export function placeholdersIn(node: unknown): Placeholder[] {
 }
 
 /** Each name that the script captures, with where it first does. */
-export function capturedNames({ entries }: Script): Map<string, number> {
+export function capturedNames({ entries }: ParsedFile): Map<string, number> {
   const offsets = new Map<string, number>();
   for (const { name, span } of entries.flatMap((entry) => entry.captures)) {
     const text = name && literalText(name);
@@ -24,12 +24,12 @@ export interface OutsideUse {
   isRequired: boolean;
 }
 
-function usesOfOneRequest(script: Script, captured: Map<string, number>): OutsideUse[] {
+function usesOfOneRequest(parsed: ParsedFile, captured: Map<string, number>): OutsideUse[] {
   const afterResponse = new Set(
-    placeholdersIn(script.entries.map((entry) => [entry.captures, entry.checks])),
+    placeholdersIn(parsed.entries.map((entry) => [entry.captures, entry.checks])),
   );
-  const shared = new Set(placeholdersIn(script.sharedHeaders));
-  return script.uses.flatMap((placeholder) => {
+  const shared = new Set(placeholdersIn(parsed.sharedHeaders));
+  return parsed.uses.flatMap((placeholder) => {
     const capturedAt = captured.get(placeholder.name);
     const readsVariable = placeholder.verbatim !== undefined;
     if (capturedAt !== undefined && shared.has(placeholder)) return [];
@@ -40,11 +40,11 @@ function usesOfOneRequest(script: Script, captured: Map<string, number>): Outsid
   });
 }
 
-function usesOfManyRequests(script: Script, captured: Map<string, number>): OutsideUse[] {
+function usesOfManyRequests(parsed: ParsedFile, captured: Map<string, number>): OutsideUse[] {
   const afterResponse = new Set(
-    placeholdersIn([script.entries.map(({ checks }) => checks), script.sharedHeaders]),
+    placeholdersIn([parsed.entries.map(({ checks }) => checks), parsed.sharedHeaders]),
   );
-  return script.uses.map((placeholder) => {
+  return parsed.uses.map((placeholder) => {
     const capturedAt = captured.get(placeholder.name) ?? Infinity;
     const isOwn =
       placeholder.span.start > capturedAt || (capturedAt < Infinity && afterResponse.has(placeholder));
@@ -59,17 +59,17 @@ function asGiven(placeholder: Placeholder): OutsideUse {
   };
 }
 
-function withoutOwnVariables(uses: OutsideUse[], { entries }: Script): OutsideUse[] {
+function withoutOwnVariables(uses: OutsideUse[], { entries }: ParsedFile): OutsideUse[] {
   const own = new Set(entries.flatMap(({ variables }) => variables.map(({ name }) => name)));
   return uses.map((use) => (own.has(use.placeholder.name) ? { ...use, isRequired: false } : use));
 }
 
 /** The placeholders that can see a value from outside the script. */
-export function outsideUses(script: Script): OutsideUse[] {
-  const captured = capturedNames(script);
-  const usesOwnCapture = script.uses.some(({ name }) => captured.has(name));
-  const sort = script.rules.readsInLineOrder ? usesOfOneRequest : usesOfManyRequests;
-  return withoutOwnVariables(usesOwnCapture ? sort(script, captured) : script.uses.map(asGiven), script);
+export function outsideUses(parsed: ParsedFile): OutsideUse[] {
+  const captured = capturedNames(parsed);
+  const usesOwnCapture = parsed.uses.some(({ name }) => captured.has(name));
+  const sort = parsed.rules.readsInLineOrder ? usesOfOneRequest : usesOfManyRequests;
+  return withoutOwnVariables(usesOwnCapture ? sort(parsed, captured) : parsed.uses.map(asGiven), parsed);
 }
 
 /** The names that start a segment of the URL's path, in order. */
@@ -87,7 +87,7 @@ export function namesInPath({ url: { parts } }: Entry): string[] {
  * The names that say who asks: by their wording, or by being sent only in headers such as Authorization.
  * One in a path is a record, as in `/api-keys/{API_KEY_ID}`.
  */
-export function credentialNames({ entries, uses }: Script): Set<string> {
+export function credentialNames({ entries, uses }: ParsedFile): Set<string> {
   const inCredentials = new Set(
     entries
       .flatMap(({ headers }) => headers)

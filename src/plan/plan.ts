@@ -1,20 +1,20 @@
 // Gives each script its place, its bindings, what it waits for, and its role.
-import type { Draft, Step } from '../model/plan.ts';
+import type { TestFile, PlanNode } from '../model/plan.ts';
 import type { Role } from '../model/result.ts';
-import type { Entry } from '../model/script.ts';
+import type { Entry } from '../model/parsed-file.ts';
 import type { Settings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
 import { Binder } from './bindings.ts';
-import { findServants, findUndone } from './cleanup.ts';
+import { findCleanupDependencies, findUndone } from './cleanup.ts';
 import { findLogins } from './logins.ts';
 import { inRunOrder, type Placed } from './order.ts';
 
 export type PlanSettings = Pick<Settings, 'parallelWrites' | 'readOnly' | 'runsFilesAsListed'>;
 
 export interface Choice {
-  roots: Draft[];
+  roots: TestFile[];
   /** Selected files that run only because others need them. */
-  passedOver?: ReadonlySet<Draft>;
+  passedOver?: ReadonlySet<TestFile>;
 }
 
 function hasOwnRetry({ options }: Entry): boolean {
@@ -22,22 +22,22 @@ function hasOwnRetry({ options }: Entry): boolean {
   return retry !== undefined && literalText(retry.value) !== '0';
 }
 
-function roleOf({ draft, isLast }: Placed, selected: boolean): Role {
-  if (draft.script.cleanup) return 'cleanup';
+function roleOf({ testFile, isLast }: Placed, selected: boolean): Role {
+  if (testFile.parsed.cleanup) return 'cleanup';
   if (isLast) return 'needed-by-cleanup';
   return selected ? 'test' : 'dependency';
 }
 
 /** All that follows from the script alone. */
-function stepOf(placed: Placed, selected: boolean, settings: PlanSettings): Step {
-  const { draft, isLast, faults } = placed;
-  const { entries } = draft.script;
+function nodeOf(placed: Placed, selected: boolean, settings: PlanSettings): PlanNode {
+  const { testFile, isLast, faults } = placed;
+  const { entries } = testFile.parsed;
   const writes = entries.some(({ isRead }) => !isRead);
   const isPoll = !settings.runsFilesAsListed && entries.some((entry) => entry.isRead && hasOwnRetry(entry));
   const runsAlone = isLast || (writes && !settings.parallelWrites);
   return {
-    draft,
-    script: draft.script,
+    testFile,
+    parsed: testFile.parsed,
     cases: [],
     role: roleOf(placed, selected),
     selected,
@@ -47,52 +47,52 @@ function stepOf(placed: Placed, selected: boolean, settings: PlanSettings): Step
     writes,
     makesData: false,
     undoes: [],
-    servesCleanup: false,
+    isCleanupDependency: false,
     isPoll,
     waitsForEarlier: runsAlone,
     holdsBackLater: runsAlone || isPoll,
     casesOverlap: !runsAlone,
     skipReason: writes && settings.readOnly ? 'it writes, and read-only is set' : undefined,
-    diagnostics: faults.length > 0 ? [...draft.diagnostics, ...faults] : draft.diagnostics,
+    diagnostics: faults.length > 0 ? [...testFile.diagnostics, ...faults] : testFile.diagnostics,
   };
 }
 
-function link({ roots, passedOver }: Choice, settings: PlanSettings): Step[] {
-  const steps = new Map<Draft, Step>();
+function link({ roots, passedOver }: Choice, settings: PlanSettings): PlanNode[] {
+  const nodes = new Map<TestFile, PlanNode>();
   const binder = new Binder();
   let caseCount = 0;
   for (const placed of inRunOrder(roots)) {
-    const step = stepOf(placed, placed.draft.selected && !passedOver?.has(placed.draft), settings);
-    step.cases = placed.draft.variants.map((variant) => ({ ...variant, step, order: caseCount++ }));
+    const node = nodeOf(placed, placed.testFile.selected && !passedOver?.has(placed.testFile), settings);
+    node.cases = placed.testFile.variants.map((variant) => ({ ...variant, node, order: caseCount++ }));
     // A dependency that closes a cycle has no step yet.
-    step.needs = placed.draft.needs
-      .filter(({ draft }) => steps.has(draft))
-      .map(({ draft }) => steps.get(draft) as Step);
-    step.bindings = binder.bind(step);
-    step.sources = [...new Set([...step.needs, ...step.bindings.flatMap(({ providers }) => providers)])];
-    steps.set(placed.draft, step);
+    node.needs = placed.testFile.needs
+      .filter(({ testFile }) => nodes.has(testFile))
+      .map(({ testFile }) => nodes.get(testFile) as PlanNode);
+    node.bindings = binder.bind(node);
+    node.sources = [...new Set([...node.needs, ...node.bindings.flatMap(({ providers }) => providers)])];
+    nodes.set(placed.testFile, node);
   }
-  return [...steps.values()];
+  return [...nodes.values()];
 }
 
-function assignRoles(steps: Step[]): void {
-  const logins = findLogins(steps);
-  const undoneBy = findUndone(steps, logins);
-  for (const step of steps) {
-    if (logins.has(step) && step.role === 'test') step.role = 'dependency';
-    if (step.role === 'cleanup') step.undoes = undoneBy.get(step) ?? [];
-    else step.makesData = step.writes && !logins.has(step);
-    for (const undone of step.undoes) undone.makesData = true;
+function assignRoles(nodes: PlanNode[]): void {
+  const logins = findLogins(nodes);
+  const undoneBy = findUndone(nodes, logins);
+  for (const node of nodes) {
+    if (logins.has(node) && node.role === 'test') node.role = 'dependency';
+    if (node.role === 'cleanup') node.undoes = undoneBy.get(node) ?? [];
+    else node.makesData = node.writes && !logins.has(node);
+    for (const undone of node.undoes) undone.makesData = true;
   }
-  for (const servant of findServants(steps, logins)) servant.servesCleanup = true;
+  for (const dependency of findCleanupDependencies(nodes, logins)) dependency.isCleanupDependency = true;
 }
 
 /** The roots and all that they need, in run order. What is wrong with the graph is in the steps' diagnostics. */
-export function plan(choice: Choice, settings: PlanSettings): Step[] {
-  const steps = link(choice, settings);
-  assignRoles(steps);
+export function plan(choice: Choice, settings: PlanSettings): PlanNode[] {
+  const nodes = link(choice, settings);
+  assignRoles(nodes);
   // Which operations are left to request is known only once the files have run.
-  const firstOperation = steps.find(({ draft }) => draft.operation !== undefined);
+  const firstOperation = nodes.find(({ testFile }) => testFile.operation !== undefined);
   if (firstOperation) firstOperation.waitsForEarlier = true;
-  return steps;
+  return nodes;
 }

@@ -1,5 +1,5 @@
 import { Problem } from '../model/diagnostic.ts';
-import type { Step } from '../model/plan.ts';
+import type { PlanNode } from '../model/plan.ts';
 import type { TagChoice } from '../model/settings.ts';
 import { suggestOneOf } from '../support/text.ts';
 import { Closure } from './closure.ts';
@@ -10,12 +10,12 @@ export interface Tagged extends Choice {
   leftOut: number;
 }
 
-function hasAny({ script }: Step, tags: string[]): boolean {
-  return script.tags.some((tag) => tags.includes(tag.toLowerCase()));
+function hasAny({ parsed }: PlanNode, tags: string[]): boolean {
+  return parsed.tags.some((tag) => tags.includes(tag.toLowerCase()));
 }
 
-function refuseUnknown(selected: Step[], wanted: string[]): void {
-  const known = [...new Set(selected.flatMap(({ script }) => script.tags.map((tag) => tag.toLowerCase())))];
+function refuseUnknown(selected: PlanNode[], wanted: string[]): void {
+  const known = [...new Set(selected.flatMap(({ parsed }) => parsed.tags.map((tag) => tag.toLowerCase())))];
   const unknown = wanted.find((tag) => !known.includes(tag));
   if (unknown === undefined) return;
   throw new Problem(`no file has the tag ${unknown}`, {
@@ -24,13 +24,13 @@ function refuseUnknown(selected: Step[], wanted: string[]): void {
 }
 
 /** Throws a problem if the tags would leave the run with nothing to test. */
-export function chooseByTags(steps: Step[], { wanted, unwanted }: TagChoice): Tagged {
-  const selected = steps.filter(({ draft }) => draft.selected);
+export function chooseByTags(nodes: PlanNode[], { wanted, unwanted }: TagChoice): Tagged {
+  const selected = nodes.filter(({ testFile }) => testFile.selected);
   refuseUnknown(selected, wanted);
-  const isChosen = (step: Step): boolean => {
-    if (hasAny(step, unwanted)) return false;
+  const isChosen = (node: PlanNode): boolean => {
+    if (hasAny(node, unwanted)) return false;
     // A clean-up follows what it undoes: run for its own sake, it would bring back a create that was left out.
-    return wanted.length > 0 ? hasAny(step, wanted) : step.undoes.length === 0;
+    return wanted.length > 0 ? hasAny(node, wanted) : node.undoes.length === 0;
   };
   const chosen = selected.filter(isChosen);
   const lostEveryTest = selected.some(isTest) && !chosen.some(isTest) && wanted.length === 0;
@@ -39,22 +39,24 @@ export function chooseByTags(steps: Step[], { wanted, unwanted }: TagChoice): Ta
       hint: 'A file runs if it has any plain tag, and no tag that starts with !',
     });
   }
-  const closure = new Closure(steps);
-  const kept = new Set<Step>();
+  const closure = new Closure(nodes);
+  const kept = new Set<PlanNode>();
   closure.add(chosen, kept);
-  for (const step of selected) {
-    const followsSources = step.role === 'cleanup' && step.undoes.length === 0;
-    if (followsSources && step.sources.some((source) => kept.has(source))) closure.add([step], kept);
+  for (const node of selected) {
+    const followsSources = node.role === 'cleanup' && node.undoes.length === 0;
+    if (followsSources && node.sources.some((source) => kept.has(source))) closure.add([node], kept);
   }
   return {
-    roots: steps
-      .filter((step) => kept.has(step) && step.role !== 'needed-by-cleanup')
-      .map(({ draft }) => draft),
-    passedOver: new Set(selected.filter((step) => isTest(step) && !isChosen(step)).map(({ draft }) => draft)),
-    leftOut: selected.filter((step) => !kept.has(step)).length,
+    roots: nodes
+      .filter((node) => kept.has(node) && node.role !== 'needed-by-cleanup')
+      .map(({ testFile }) => testFile),
+    passedOver: new Set(
+      selected.filter((node) => isTest(node) && !isChosen(node)).map(({ testFile }) => testFile),
+    ),
+    leftOut: selected.filter((node) => !kept.has(node)).length,
   };
 }
 
-function isTest({ role }: Step): boolean {
+function isTest({ role }: PlanNode): boolean {
   return role === 'test';
 }

@@ -1,7 +1,7 @@
 // One page with no script and nothing to fetch.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Header } from '../model/exchange.ts';
-import { succeeded, tellingRequest, titleOf, type CaseResult, type RequestResult } from '../model/result.ts';
+import { succeeded, mainRequest, titleOf, type CaseResult, type RequestResult } from '../model/result.ts';
 import { cached } from '../support/lazy.ts';
 import { escapeMarkup } from '../support/text.ts';
 import { formatDuration, formatSize } from '../support/units.ts';
@@ -66,7 +66,7 @@ function caseSection(result: CaseResult): string {
   const facts =
     result.verdict === 'skipped'
       ? [result.skipReason]
-      : [statusPhrase(tellingRequest(result)), formatDuration(result.durationMs), retriesPhrase(result)];
+      : [statusPhrase(mainRequest(result)), formatDuration(result.durationMs), retriesPhrase(result)];
   const captures =
     result.captures.length > 0 ? `<p class="muted">Captured: ${escaped(result.captures.join(', '))}</p>` : '';
   return (

@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { countVerdicts, tellingRequest, titleOf, type CaseResult } from '../model/result.ts';
+import { countVerdicts, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
 import { escapeMarkup } from '../support/text.ts';
 import { briefly, renderDiagnostic } from './diagnostics.ts';
 import { oneLine, visible } from './plain-text.ts';
@@ -24,7 +24,7 @@ const isFailure = (result: CaseResult): boolean =>
   result.diagnostics.every((each) => !isError(each) || each.stage === 'check');
 
 function testCase(result: CaseResult): string {
-  const request = tellingRequest(result);
+  const request = mainRequest(result);
   const errors = result.diagnostics.filter(isError);
   const line = errors.find((error) => error.file === result.file)?.line ?? request?.line ?? 1;
   const head = attributes({

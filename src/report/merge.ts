@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { mergeCoverage } from '../model/coverage.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import { judgeWhole, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
+import { findRunErrors, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
 import { decodeFile } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { parseReport } from './read-json.ts';
@@ -113,5 +113,5 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
     diagnose(each, 'runtime'),
   );
   const whole = { ...merged, diagnostics: [...faults, ...merged.diagnostics] };
-  return { ...whole, diagnostics: [...whole.diagnostics, ...judgeWhole(whole)] };
+  return { ...whole, diagnostics: [...whole.diagnostics, ...findRunErrors(whole)] };
 }

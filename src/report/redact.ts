@@ -1,7 +1,7 @@
 // The one place where secrets are removed. Every report takes a `Redacted` run, which only this file makes.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { RunResult } from '../model/result.ts';
-import type { Hidden, Vault } from '../secrets/vault.ts';
+import type { Hidden, SecretStore } from '../secrets/store.ts';
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
 import { curlCommandWith, resplitCommand, variablesIn, type WordPart } from './shell.ts';
@@ -82,11 +82,11 @@ export class Redactor {
   /** While one piece of data is copied: most of a large run's texts are repeats. */
   private readonly cache = new Map<string, string>();
 
-  constructor(private readonly vault: Vault) {}
+  constructor(private readonly secrets: SecretStore) {}
 
   /** What the text holds under a secret name is hidden in the rest of it too. */
   text(text: string): string {
-    this.vault.meet({ kind: 'text', text });
+    this.secrets.scan({ kind: 'text', text });
     return hide(text, this.find(text));
   }
 
@@ -111,13 +111,13 @@ export class Redactor {
   }
 
   private find(text: string): Hidden[] {
-    return this.vault.hiddenIn({ kind: 'text', text });
+    return this.secrets.hiddenIn({ kind: 'text', text });
   }
 
   private findInArgument(argument: string, flag: string | undefined): Hidden[] {
     const inValue = (name: string, value: string): Hidden[] => {
       const offset = argument.length - value.length;
-      const found = this.vault.hiddenIn({ kind: 'header', name, value });
+      const found = this.secrets.hiddenIn({ kind: 'header', name, value });
       return found.map((range) => ({ ...range, start: range.start + offset, end: range.end + offset }));
     };
     if (flag === '--cookie') return inValue('Cookie', argument).concat(this.find(argument));
@@ -133,7 +133,7 @@ export class Redactor {
     const taken = new Set(alreadyTaken);
     const variables = new Map<string | undefined, string>();
     const create = (range: Hidden): string => {
-      const base = this.vault
+      const base = this.secrets
         .nameOf(range)
         .replace(/\W/g, '_')
         .replace(/^\d|^$/, '_$&');
@@ -161,7 +161,7 @@ export class Redactor {
     const { source, expected } = fields;
     // What a check compares a secret with is shown again, bare, as what it expected.
     if (typeof source === 'string' && typeof expected === 'string')
-      this.vault.meet({ kind: 'text', text: source, quotes: [expected] });
+      this.secrets.scan({ kind: 'text', text: source, quotes: [expected] });
     const copy: Fields = {};
     for (const key in fields) {
       const value = fields[key];
@@ -179,7 +179,7 @@ export class Redactor {
   private copyField(key: string, value: string, fields: Fields): string {
     if (isOwn(key, value, fields)) return value;
     if (key === 'value' && typeof fields.name === 'string')
-      return hide(value, this.vault.hiddenIn({ kind: 'header', name: fields.name, value }));
+      return hide(value, this.secrets.hiddenIn({ kind: 'header', name: fields.name, value }));
     if (key !== 'curl') return this.copyText(value);
     // A command from an earlier report keeps its variables.
     const variable = this.namer(variablesIn(value));

@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { tellingRequest, titleOf } from '../model/result.ts';
+import { mainRequest, titleOf } from '../model/result.ts';
 import { oneLine, visible } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
@@ -31,7 +31,7 @@ export function tapPoints(run: RedactedRun, explains: boolean): TapPoint[] {
   });
   const points = run.files.map((result): TapPoint => {
     if (result.verdict === 'failed')
-      return failure(titleOf(result), result.diagnostics.filter(isError), tellingRequest(result)?.curl);
+      return failure(titleOf(result), result.diagnostics.filter(isError), mainRequest(result)?.curl);
     const skip =
       result.verdict === 'skipped' && explains ? ` # SKIP ${description(result.skipReason ?? '')}` : '';
     return { ok: true, text: description(titleOf(result)) + skip };

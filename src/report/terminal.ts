@@ -1,4 +1,4 @@
-import { allDiagnostics, succeeded, tellingRequest, titleOf, type CaseResult } from '../model/result.ts';
+import { allDiagnostics, succeeded, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
 import { coveragePhrase } from './coverage.ts';
@@ -29,7 +29,7 @@ export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COL
 }
 
 function failureContext(result: CaseResult, showsBodies: boolean, palette: Palette): string[] {
-  const request = result.verdict === 'failed' ? tellingRequest(result) : undefined;
+  const request = result.verdict === 'failed' ? mainRequest(result) : undefined;
   const body = showsBodies ? request?.response?.body.trim() : undefined;
   return [
     ...(body ? [`${palette.bold('response:')} ${inertLine(excerpt(body, BODY_IN_LOG))}`] : []),

@@ -2,7 +2,7 @@
 import { BARB_RULES } from '../formats/barb/parse.ts';
 import { readHeader, readUrl } from '../formats/barb/preamble.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { emptyScript, type Field, type Script } from '../model/script.ts';
+import { emptyParsedFile, type Field, type ParsedFile } from '../model/parsed-file.ts';
 import { Source } from '../model/source.ts';
 import type { Template } from '../model/template.ts';
 import { nonEmptyLines } from '../support/text.ts';
@@ -12,10 +12,10 @@ function asInBarb<Result>(
   inputs: Inputs,
   label: string,
   text: string,
-  read: (line: { text: string; start: number }, script: Script) => Result,
+  read: (line: { text: string; start: number }, parsed: ParsedFile) => Result,
 ): Result | undefined {
   try {
-    return read({ text, start: 0 }, emptyScript(new Source(label, text), BARB_RULES));
+    return read({ text, start: 0 }, emptyParsedFile(new Source(label, text), BARB_RULES));
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     inputs.refuse(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));

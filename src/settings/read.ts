@@ -1,7 +1,7 @@
 // The inputs that the Action and the `barb` command share.
 import { existsSync, realpathSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { setPathOption } from '../files/option-paths.ts';
+import { setPathOption } from '../load/files/option-paths.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { isPem, type RequestOptions } from '../model/options.ts';
 import type { Shard } from '../model/result.ts';
@@ -13,7 +13,7 @@ import {
   type Settings,
   type TagChoice,
 } from '../model/settings.ts';
-import { Vault } from '../secrets/vault.ts';
+import { SecretStore } from '../secrets/store.ts';
 import { VERSION } from '../version.ts';
 import { readHeadersInput, readUrlInput } from './barb-syntax.ts';
 import type { Inputs } from './inputs.ts';
@@ -28,13 +28,13 @@ export interface Surroundings {
   supplied?: Assignment[];
 }
 
-export function createVault(inputs: Inputs, announce?: (value: string) => void): Vault {
+export function createSecretStore(inputs: Inputs, announce?: (value: string) => void): SecretStore {
   const policy = {
     mask: new Set(inputs.words('mask')),
     unmask: new Set(inputs.words('unmask')),
     detects: true,
   };
-  return new Vault(policy, announce);
+  return new SecretStore(policy, announce);
 }
 
 function parseShard(text: string): Shard | undefined {
@@ -56,7 +56,7 @@ function readTags(inputs: Inputs): TagChoice | undefined {
   };
 }
 
-function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): RequestOptions {
+function readOptions(inputs: Inputs, workingDirectory: string, secrets: SecretStore): RequestOptions {
   const options: RequestOptions = {
     'max-time': inputs.duration('timeout', 's'),
     retry: inputs.integer('retry', 0),
@@ -66,7 +66,7 @@ function readOptions(inputs: Inputs, workingDirectory: string, vault: Vault): Re
   for (const name of ['cacert', 'cert', 'key'] as const) {
     const text = inputs.text(name);
     if (text === undefined) continue;
-    if (isPem(text) && text.includes('PRIVATE KEY')) vault.meet({ kind: 'declared', name, value: text });
+    if (isPem(text) && text.includes('PRIVATE KEY')) secrets.scan({ kind: 'declared', name, value: text });
     setPathOption(options, name, text, workingDirectory);
   }
   return options;
@@ -94,13 +94,13 @@ function readReports(inputs: Inputs, workingDirectory: string): ReportPaths {
 export function readSettings(
   inputs: Inputs,
   { root, supplied = [], ...around }: Surroundings,
-  vault: Vault,
+  secrets: SecretStore,
 ): Settings {
   // A copy, since on Windows the process's own environment ignores letter case: {username} would find USERNAME.
   const environment = { ...around.environment };
   const unset = supplied.filter(({ name }) => !environment[name]);
-  const variables = [...unset, ...readVariables(inputs, vault)];
-  considerEnvironment(environment, vault);
+  const variables = [...unset, ...readVariables(inputs, secrets)];
+  considerEnvironment(environment, secrets);
   const displayRoot = existsSync(root) ? realpathSync.native(root) : root;
   const workingDirectory = readWorkingDirectory(inputs, displayRoot);
   const place = { workingDirectory, displayRoot, environment };
@@ -111,9 +111,9 @@ export function readSettings(
   return {
     ...place,
     variables: new Map(variables.map((assignment) => [assignment.name, assignment])),
-    fallbackVariables: readEnvFiles(inputs, place, vault),
+    fallbackVariables: readEnvFiles(inputs, place, secrets),
     headers: readHeadersInput(inputs),
-    options: readOptions(inputs, workingDirectory, vault),
+    options: readOptions(inputs, workingDirectory, secrets),
     userAgent: `barb/${VERSION}`,
     failOnStatus: inputs.boolean('fail-on-status'),
     failFast: inputs.boolean('fail-fast'),

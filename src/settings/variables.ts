@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import { statOf } from '../files/find.ts';
-import { displayName, encodingWarnings, readSmallFile } from '../files/read.ts';
-import { parseAssignments, parseEnvFile, type Assignments } from '../formats/assignments.ts';
+import { statOf } from '../load/files/find.ts';
+import { displayName, encodingWarnings, readSmallFile } from '../load/files/read.ts';
+import { parseAssignments, parseEnvFile, type Assignments } from './assignments.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { Assignment, Environment, Settings } from '../model/settings.ts';
 import { isVariableOfEnvironment } from '../model/variable.ts';
-import type { Vault } from '../secrets/vault.ts';
+import type { SecretStore } from '../secrets/store.ts';
 import { decodeFile } from '../support/charset.ts';
 import { errorMessage } from '../support/errors.ts';
 import { nonEmptyLines, withForwardSlashes } from '../support/text.ts';
@@ -25,13 +25,13 @@ function readAssignments(inputs: Inputs, name: string): Assignments {
   return read;
 }
 
-function readSecrets(inputs: Inputs, vault: Vault): Assignment[] {
+function readSecrets(inputs: Inputs, secrets: SecretStore): Assignment[] {
   const { assignments, errors } = readAssignments(inputs, 'secrets');
   // A line that did not parse may be the rest of a secret.
   const suspects = errors.length > 0 ? nonEmptyLines(inputs.lines('secrets') ?? '') : [];
-  for (const value of suspects) vault.meet({ kind: 'declared', value });
+  for (const value of suspects) secrets.scan({ kind: 'declared', value });
   for (const { name, value } of assignments) {
-    vault.meet({ kind: 'declared', name, value });
+    secrets.scan({ kind: 'declared', name, value });
     if (value !== '') continue;
     const hint = 'GitHub passes a secret as empty if it is not set, and to runs from forks.';
     inputs.warn(new Problem(`the secret ${name} is empty`, { hint }));
@@ -40,16 +40,16 @@ function readSecrets(inputs: Inputs, vault: Vault): Assignment[] {
 }
 
 /** A later one wins. */
-export function readVariables(inputs: Inputs, vault: Vault): Assignment[] {
-  const secrets = readSecrets(inputs, vault);
+export function readVariables(inputs: Inputs, secrets: SecretStore): Assignment[] {
+  const declared = readSecrets(inputs, secrets);
   const variables = withDoubts(readAssignments(inputs, 'variables'));
-  for (const { name, value } of variables) vault.meet({ kind: 'variable', name, value });
-  return [...variables, ...secrets];
+  for (const { name, value } of variables) secrets.scan({ kind: 'variable', name, value });
+  return [...variables, ...declared];
 }
 
-export function considerEnvironment(environment: Environment, vault: Vault): void {
+export function considerEnvironment(environment: Environment, secrets: SecretStore): void {
   for (const [name, value = ''] of Object.entries(environment)) {
-    vault.meet({ kind: name.startsWith('HURL_SECRET_') ? 'declared' : 'unused', name, value });
+    secrets.scan({ kind: name.startsWith('HURL_SECRET_') ? 'declared' : 'unused', name, value });
   }
 }
 
@@ -82,7 +82,7 @@ function readEnvFile(
 }
 
 /** A later file wins, and can build on the values of those before it. */
-export function readEnvFiles(inputs: Inputs, place: Place, vault: Vault): Map<string, Assignment> {
+export function readEnvFiles(inputs: Inputs, place: Place, secrets: SecretStore): Map<string, Assignment> {
   const { workingDirectory, displayRoot, environment } = place;
   const named = inputs.list('env-file').map(withForwardSlashes);
   // Python projects often have a folder called .env.
@@ -97,7 +97,7 @@ export function readEnvFiles(inputs: Inputs, place: Place, vault: Vault): Map<st
       parseEnvFile(text, lookUp, values),
     )) {
       // Masked in the whole job only once a file uses it: an application's `SESSION_DRIVER=file` is no secret.
-      vault.meet({ kind: 'unused', name: assignment.name, value: assignment.value });
+      secrets.scan({ kind: 'unused', name: assignment.name, value: assignment.value });
       values.set(assignment.name, assignment);
     }
   }

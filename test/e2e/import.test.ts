@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { convertCurl } from '../../src/cli/import/convert.ts';
+import { convertCurl } from '../../src/curl-import/convert.ts';
 import { check } from '../support/property.ts';
 import { barb } from '../support/run.ts';
 import { serve } from '../support/server.ts';

@@ -2,19 +2,19 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parseAssignments, parseEnvFile } from '../../src/formats/assignments.ts';
+import { parseAssignments, parseEnvFile } from '../../src/settings/assignments.ts';
 import { BARB_RULES, parseBarb } from '../../src/formats/barb/parse.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
 import { HttpClient } from '../../src/http/client.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
 import { toText } from '../../src/model/value.ts';
-import { JsonDocument } from '../../src/query/json/document.ts';
-import { selectJson } from '../../src/query/jsonpath/select.ts';
-import { runJq } from '../../src/query/jq/run.ts';
+import { JsonDocument } from '../../src/model/json-document.ts';
+import { selectJson } from '../../src/assert/jsonpath/select.ts';
+import { runJq } from '../../src/assert/jq/run.ts';
 import { renderDiagnostic } from '../../src/report/diagnostics.ts';
 import { Redactor } from '../../src/report/redact.ts';
-import { Variables } from '../../src/run/variables/variables.ts';
-import { Vault } from '../../src/secrets/vault.ts';
+import { Variables } from '../../src/runner/variables/variables.ts';
+import { SecretStore } from '../../src/secrets/store.ts';
 import { decodeFile } from '../../src/support/charset.ts';
 import { check } from '../support/property.ts';
 import { serveRaw } from '../support/server.ts';
@@ -109,9 +109,9 @@ function damaged(sample) {
   );
 }
 
-const newVault = () => new Vault({ mask: new Set(), unmask: new Set(), detects: true });
+const newVault = () => new SecretStore({ mask: new Set(), unmask: new Set(), detects: true });
 const variablesWith = (variable, rules = BARB_RULES) =>
-  Object.assign(new Variables({ vault: newVault() }, rules), { get: () => variable });
+  Object.assign(new Variables({ secrets: newVault() }, rules), { get: () => variable });
 
 function templatesIn(node) {
   if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
@@ -203,8 +203,8 @@ test('whatever a server sent arrives unchanged through a URL, a body or a filter
 
 // At these sizes, work that grew with the square of the length would not end, and a recursive pattern would overflow.
 test('long runs of any one sign are read, redacted and shown', () => {
-  const vault = newVault();
-  vault.meet({ kind: 'declared', value: 'some-secret' });
+  const secrets = newVault();
+  secrets.scan({ kind: 'declared', value: 'some-secret' });
   for (const sign of [
     ...SIGNS,
     'a',
@@ -251,8 +251,8 @@ test('long runs of any one sign are read, redacted and shown', () => {
     );
     for (const start of ['', 'A=', 'A="', 'A=-----BEGIN A-----'])
       assert.ok(parseEnvFile(start + run, () => undefined).errors.length <= 20);
-    vault.meet({ kind: 'request', body: `token ${run}` });
-    assert.ok(new Redactor(vault).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), sign);
+    secrets.scan({ kind: 'request', body: `token ${run}` });
+    assert.ok(new Redactor(secrets).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), sign);
   }
 });
 

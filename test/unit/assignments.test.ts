@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { parseAssignments, parseEnvFile } from '../../src/formats/assignments.ts';
+import { parseAssignments, parseEnvFile } from '../../src/settings/assignments.ts';
 
 const valuesOf = ({ assignments, errors }) => (
   assert.deepEqual(errors, []),

@@ -24,14 +24,14 @@ test('both formats read the same lines', () => {
     'openapi: false',
     'schema: api.yaml#/components/schemas/Order',
   ];
-  for (const script of [
+  for (const parsed of [
     barb(...lines.map((line) => `#@${line}`)),
     hurl(...lines.map((line) => `# @${line}`), REQUEST),
   ]) {
-    const [{ isRead, events, isExemptFromOpenApi, checks }] = script.entries;
-    assert.equal(said(script), '');
+    const [{ isRead, events, isExemptFromOpenApi, checks }] = parsed.entries;
+    assert.equal(said(parsed), '');
     assert.deepEqual(
-      [script.tags, script.cleanup, script.each.values],
+      [parsed.tags, parsed.cleanup, parsed.each.values],
       [['smoke', 'slow'], true, ['/', 'a, b', '']],
     );
     assert.deepEqual([isRead, events, isExemptFromOpenApi], [true, 3, true]);
@@ -92,13 +92,13 @@ test('a shared header takes placeholders, and single braces in .hurl get a warni
 });
 
 test('form fields are read as curl reads -F', () => {
-  const script = barb(
+  const parsed = barb(
     '#@form: a=x;y {A}',
     '#@form: b="@x\\";type=y"',
     '#@form: c=@img\\a b.png;type=text/plain;charset=utf-8;filename="b;c"',
     '#@form: d=<{F}',
   );
-  const fields = script.entries[0].body.fields.map(({ value, path, contentType, filename, isText }) => [
+  const fields = parsed.entries[0].body.fields.map(({ value, path, contentType, filename, isText }) => [
     ...[value, path, contentType, filename].map(written),
     isText,
   ]);
@@ -109,7 +109,7 @@ test('form fields are read as curl reads -F', () => {
     [undefined, '<F>', undefined, undefined, true],
   ]);
   assert.deepEqual(
-    script.embedded.map(({ text }) => text),
+    parsed.embedded.map(({ text }) => text),
     ['img/a b.png'],
   );
 });

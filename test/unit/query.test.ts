@@ -4,8 +4,8 @@ import { test } from 'node:test';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
 import { literalText } from '../../src/model/template.ts';
-import { ResponseBody } from '../../src/query/body.ts';
-import { runCheck } from '../../src/query/checks.ts';
+import { ResponseBody } from '../../src/assert/body.ts';
+import { runCheck } from '../../src/assert/checks.ts';
 
 /** "pass", "fail", or the message of a check that could not be made. */
 async function verdict(line, text, contentType = 'application/json') {

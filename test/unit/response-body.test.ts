@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import iconv from 'iconv-lite';
-import { ResponseBody } from '../../src/query/body.ts';
+import { ResponseBody } from '../../src/assert/body.ts';
 
 function bodyOf(rawBody, headers = {}, strict = false) {
   const list = Object.entries(headers).map(([name, value]) => ({ name, value }));

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { retryDelay } from '../../src/run/retry.ts';
+import { retryDelay } from '../../src/runner/retry.ts';
 
 test('Retry-After is obeyed up to a minute, as seconds or as a date', () => {
   const delayFor = (value) => {

@@ -5,18 +5,18 @@ import fc from 'fast-check';
 import { Redactor } from '../../src/report/redact.ts';
 import { curlCommandWith, variablesIn } from '../../src/report/shell.ts';
 import { namesASecret } from '../../src/secrets/names.ts';
-import { Vault } from '../../src/secrets/vault.ts';
+import { SecretStore } from '../../src/secrets/store.ts';
 import { excerpt } from '../../src/support/text.ts';
 import { format, FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
 import { check } from '../support/property.ts';
 
 function meeting(places, policy = {}) {
   const masks = [];
-  const vault = new Vault({ mask: new Set(), unmask: new Set(), detects: true, ...policy }, (mask) =>
+  const secrets = new SecretStore({ mask: new Set(), unmask: new Set(), detects: true, ...policy }, (mask) =>
     masks.push(mask),
   );
-  for (const place of places) vault.meet(place);
-  return { masks, redactor: new Redactor(vault) };
+  for (const place of places) secrets.scan(place);
+  return { masks, redactor: new Redactor(secrets) };
 }
 
 const response = (body, ...quotes) => ({
@@ -290,9 +290,9 @@ test(
       seed: 1,
       numRuns: 500,
     });
-    const script = `curl() { printf '%s\\0' "$@"; }; ${curlCommandWith(texts, (text) => [text])}`;
+    const parsed = `curl() { printf '%s\\0' "$@"; }; ${curlCommandWith(texts, (text) => [text])}`;
     assert.deepEqual(
-      execFileSync('bash', ['-c', script], { encoding: 'utf8' }).split('\0').slice(0, -1),
+      execFileSync('bash', ['-c', parsed], { encoding: 'utf8' }).split('\0').slice(0, -1),
       texts,
     );
     assert.deepEqual(variablesIn(curlCommandWith(texts, (text) => [text])), []);

@@ -9,18 +9,18 @@ import { check } from '../support/property.ts';
 /** Each file is its lines, the indexes of the files that it needs, its method, its path and its number of rows. */
 function planOf(files) {
   const roots = files.map(([lines, , method = 'GET', path = '', rows = 1], index) => ({
-    script: parseBarb(String(index), [`#${method}^http://localhost${path}`, ...lines].join('\n')),
+    parsed: parseBarb(String(index), [`#${method}^http://localhost${path}`, ...lines].join('\n')),
     variants: Array.from({ length: rows }, (_, row) => ({ id: `${index} ${row}` })),
     selected: true,
     diagnostics: [],
   }));
   files.forEach(([, needs = []], index) => {
-    roots[index].needs = needs.map((other) => ({ draft: roots[other], span: { start: 0, end: 1 } }));
+    roots[index].needs = needs.map((other) => ({ testFile: roots[other], span: { start: 0, end: 1 } }));
   });
   return plan({ roots }, {});
 }
 
-const names = (shards) => shards.map((shard) => shard.map(({ script }) => script.source.name).join(''));
+const names = (shards) => shards.map((shard) => shard.map(({ parsed }) => parsed.source.name).join(''));
 
 test('independent files are dealt out evenly', () => {
   assert.deepEqual(names(splitIntoShards(planOf(Array(7).fill([[]])), 3)), ['036', '14', '25']);
@@ -105,7 +105,7 @@ test('in any suite, every file runs, with its dependencies, its providers, and t
   });
   check(
     fc.property(fc.array(shape, { maxLength: 14 }), fc.integer({ min: 1, max: 5 }), (shapes, count) => {
-      const steps = planOf(
+      const nodes = planOf(
         shapes.map(({ uses, captures, needs, cleanup, method }, index) => [
           [
             ...uses.map((name) => `#X: {${name}}`),
@@ -116,20 +116,20 @@ test('in any suite, every file runs, with its dependencies, its providers, and t
           method,
         ]),
       );
-      const shapeOf = (step) => shapes[step.script.source.name];
-      const providerIn = (list, step, name) =>
-        list.slice(0, list.indexOf(step)).findLast((other) => shapeOf(other).captures.includes(name));
-      const shards = splitIntoShards(steps, count);
-      assert.equal(new Set(shards.flat()).size, steps.length);
+      const shapeOf = (node) => shapes[node.parsed.source.name];
+      const providerIn = (list, node, name) =>
+        list.slice(0, list.indexOf(node)).findLast((other) => shapeOf(other).captures.includes(name));
+      const shards = splitIntoShards(nodes, count);
+      assert.equal(new Set(shards.flat()).size, nodes.length);
       for (const shard of shards) {
-        for (const step of shard) {
-          assert.ok(step.needs.every((need) => shard.includes(need)));
-          for (const name of step.needs.length === 0 ? shapeOf(step).uses : [])
-            assert.equal(providerIn(shard, step, name), providerIn(steps, step, name));
+        for (const node of shard) {
+          assert.ok(node.needs.every((need) => shard.includes(need)));
+          for (const name of node.needs.length === 0 ? shapeOf(node).uses : [])
+            assert.equal(providerIn(shard, node, name), providerIn(nodes, node, name));
         }
-        for (const cleanup of steps.filter((step) => shapeOf(step).cleanup)) {
+        for (const cleanup of nodes.filter((node) => shapeOf(node).cleanup)) {
           const providers = cleanup.bindings.flatMap((binding) => binding.providers);
-          const makers = providers.filter((step) => step.writes && !shapeOf(step).cleanup);
+          const makers = providers.filter((node) => node.writes && !shapeOf(node).cleanup);
           assert.ok(shard.includes(cleanup) || !makers.some((maker) => shard.includes(maker)));
         }
       }

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { diagnose, Problem } from '../../src/model/diagnostic.ts';
 import { Source } from '../../src/model/source.ts';
-import { readTable } from '../../src/tables/read.ts';
+import { readTable } from '../../src/formats/tables/read.ts';
 import { check } from '../support/property.ts';
 
 const WANTED = ['BASE_URL', 'PAGE', 'STATUS'];

@@ -6,9 +6,9 @@ import { test } from 'node:test';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
 import { literalText } from '../../src/model/template.ts';
-import { ResponseBody } from '../../src/query/body.ts';
-import { runCheck } from '../../src/query/checks.ts';
-import { writeExpected } from '../../src/query/json/update.ts';
+import { ResponseBody } from '../../src/assert/body.ts';
+import { runCheck } from '../../src/assert/checks.ts';
+import { writeExpected } from '../../src/assert/json/update.ts';
 import { temporaryFolder } from '../../tools/runner.ts';
 
 const SUITE = temporaryFolder();

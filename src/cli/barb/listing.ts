@@ -3,7 +3,7 @@ import { titleOf, type CaseResult } from '../../model/result.ts';
 import { inertLine } from '../../report/plain-text.ts';
 import type { RedactedRun } from '../../report/redact.ts';
 import { leftOutPhrase } from '../../report/wording.ts';
-import { WOULD_RUN } from '../../suite/dry-run.ts';
+import { WOULD_RUN } from '../../runner/dry-run.ts';
 import { counted } from '../../support/text.ts';
 
 const WIDEST_COLUMN = 50;

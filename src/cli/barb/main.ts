@@ -6,8 +6,8 @@ import { Redactor } from '../../report/redact.ts';
 import { remarkLines, renderProblems, totalLines } from '../../report/terminal.ts';
 import { INPUTS } from '../../settings/declared.ts';
 import { Inputs } from '../../settings/inputs.ts';
-import { createVault, readSettings } from '../../settings/read.ts';
-import { perform, type Order, type Performed } from '../../suite/perform.ts';
+import { createSecretStore, readSettings } from '../../settings/read.ts';
+import { runSuite, type RunRequest, type SuiteResult } from '../../runner/suite.ts';
 import { counted, didYouMean } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
@@ -26,7 +26,7 @@ const COMMANDS_OF_OTHERS: Record<string, string> = {
   version: 'barb --version prints it',
 };
 
-function modeOf(command: string | undefined, flags: FlagValues): Order['mode'] {
+function modeOf(command: string | undefined, flags: FlagValues): RunRequest['mode'] {
   if (flags.get('merge-reports') !== undefined) return 'merge';
   if (command === 'check') return 'check';
   return flags.isOn('dry-run') ? 'dry-run' : 'run';
@@ -44,7 +44,7 @@ function refuseOtherCommands([word = '']: string[], inputs: Inputs): void {
 }
 
 /** Returns the exit code. */
-function conclude({ run, verbose }: Performed, mode: Order['mode'], flags: FlagValues): number {
+function conclude({ run, verbose }: SuiteResult, mode: RunRequest['mode'], flags: FlagValues): number {
   const isTest = mode === 'merge' || (mode === 'run' && flags.isOn('test'));
   const exitCode = exitCodeOf(allDiagnostics(run));
   for (const { title, text } of verbose) process.stderr.write(`* ${inertLine(title)}\n${inert(text)}\n\n`);
@@ -77,23 +77,23 @@ export async function runBarb(args: string[]): Promise<number> {
   );
   refuseOtherCommands(paths, inputs);
   const mode = modeOf(command, flags);
-  const vault = createVault(inputs);
-  const redactor = new Redactor(vault);
-  const settings = readSettings(inputs, { root: process.cwd(), environment: process.env }, vault);
+  const secrets = createSecretStore(inputs);
+  const redactor = new Redactor(secrets);
+  const settings = readSettings(inputs, { root: process.cwd(), environment: process.env }, secrets);
   const progress = new ProgressLine(flags.isOn('test') && process.stderr.isTTY);
-  const performed = await perform({
+  const performed = await runSuite({
     mode,
     // A shell expands `--merge-reports *.json` to one value and more arguments.
     patterns: [...flags.all('merge-reports'), ...paths],
-    inputFaults: inputs.diagnostics,
+    inputErrors: inputs.diagnostics,
     settings: { ...settings, updatesExpected: flags.isOn('update') },
-    vault,
+    secrets,
     redactor,
     signal: interruption(),
     observer: flags.isOn('test')
       ? testObserver(flags, redactor, progress)
       : responseObserver(flags, redactor),
-    adapt: (drafts) => applyOverrides(drafts, flags),
+    adapt: (testFiles) => applyOverrides(testFiles, flags),
   });
   progress.clear();
   return conclude(performed, mode, flags);

@@ -2,9 +2,9 @@
 import { isUtf8 } from 'node:buffer';
 import type { Header } from '../../model/exchange.ts';
 import { toText } from '../../model/value.ts';
-import type { ResponseBody } from '../../query/body.ts';
+import type { ResponseBody } from '../../assert/body.ts';
 import { visible } from '../../report/plain-text.ts';
-import type { Attempt } from '../../run/context.ts';
+import type { Attempt } from '../../runner/context.ts';
 import { indentJson, isJson, startsLikeJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';
 import { jsonPainter, paletteFor, usesColour } from '../terminal.ts';

@@ -1,6 +1,6 @@
 // The flags that change what the files say, so that the engine need not know of them.
-import type { Draft } from '../../model/plan.ts';
-import type { Entry } from '../../model/script.ts';
+import type { TestFile } from '../../model/plan.ts';
+import type { Entry } from '../../model/parsed-file.ts';
 import { literalTemplate } from '../../model/template.ts';
 import type { FlagValues } from '../flags.ts';
 
@@ -15,11 +15,11 @@ function skipped(entry: Entry): Entry {
   return { ...entry, variables: [], options: [{ name: 'skip', value: literalTemplate('true', entry.span) }] };
 }
 
-export function adaptToFlags(drafts: Draft[], flags: FlagValues, { from, to }: EntryRange): void {
-  for (const { script, selected } of drafts) {
-    script.entries = script.entries.map((entry, index) => {
+export function adaptToFlags(testFiles: TestFile[], flags: FlagValues, { from, to }: EntryRange): void {
+  for (const { parsed, selected } of testFiles) {
+    parsed.entries = parsed.entries.map((entry, index) => {
       if (selected && (index + 1 < from || index + 1 > to)) return skipped(entry);
-      return flags.isOn('no-assert') ? { ...entry, gates: [], checks: [] } : entry;
+      return flags.isOn('no-assert') ? { ...entry, implicitAsserts: [], checks: [] } : entry;
     });
   }
 }

@@ -1,8 +1,8 @@
 import { relative, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Minimatch } from 'minimatch';
-import { filesAt, walk, type FoundFile } from '../../files/find.ts';
-import type { Selection } from '../../files/load.ts';
+import { filesAt, walk, type FoundFile } from '../../load/files/find.ts';
+import type { Selection } from '../../load/loader.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../../model/limits.ts';
 import { formatSize } from '../../support/units.ts';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { readTextFile } from '../../files/read.ts';
+import { readTextFile } from '../../load/files/read.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { OPTION_KINDS } from '../../model/options.ts';
 import type { Environment } from '../../model/settings.ts';

@@ -3,11 +3,11 @@ import { cookieDomain } from '../../formats/cookie-file.ts';
 import { cookiePairs, headerValues, type Call, type Certificate } from '../../model/exchange.ts';
 import { titleOf } from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
-import { Flag, isObject, Redirect, type JsonObject, type Value } from '../../model/value.ts';
+import { CookieFlag, isObject, Redirect, type JsonObject, type Value } from '../../model/value.ts';
 import { renderDiagnostic } from '../../report/diagnostics.ts';
 import { curlCommand } from '../../report/shell.ts';
-import type { Attempt, Outcome } from '../../run/context.ts';
-import { curlArguments } from '../../run/curl.ts';
+import type { Attempt, Outcome } from '../../runner/context.ts';
+import { curlArguments } from '../../runner/results/curl.ts';
 
 const microseconds = (milliseconds: number): number => Math.round(milliseconds * 1000);
 const instant = (milliseconds: number): string => new Date(milliseconds).toISOString().replace('Z', '000Z');
@@ -25,7 +25,7 @@ const dateText = (date: Date): string =>
 
 function capturedJson(value: Value): Value {
   if (value instanceof Date) return dateText(value);
-  if (value instanceof Flag) return { type: 'unit' };
+  if (value instanceof CookieFlag) return { type: 'unit' };
   if (value instanceof Redirect) return { location: value.location, status: value.status };
   if (Array.isArray(value)) return value.map(capturedJson);
   if (!isObject(value)) return value;
@@ -119,7 +119,7 @@ export function entryJson(attempt: Attempt, source: Source, store?: (call: Call)
   };
 }
 
-export function fileJson({ result, cookies, obstacle }: Outcome, entries: JsonObject[]): JsonObject {
+export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonObject[]): JsonObject {
   return {
     cookies: cookies.map((cookie) => {
       const { expires, secure, includesSubdomains, name, path, value } = cookie;
@@ -135,7 +135,7 @@ export function fileJson({ result, cookies, obstacle }: Outcome, entries: JsonOb
     }),
     entries,
     filename: titleOf(result),
-    success: result.verdict !== 'failed' && obstacle === undefined,
+    success: result.verdict !== 'failed' && blockedBy === undefined,
     time: Math.round(result.durationMs),
   };
 }

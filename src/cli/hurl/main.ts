@@ -3,10 +3,10 @@ import { casesOf } from '../../model/plan.ts';
 import { allDiagnostics, runOf, type RunResult } from '../../model/result.ts';
 import { Redactor } from '../../report/redact.ts';
 import { totalLines } from '../../report/terminal.ts';
-import { Vault } from '../../secrets/vault.ts';
+import { SecretStore } from '../../secrets/store.ts';
 import { Inputs, wholeNumber } from '../../settings/inputs.ts';
-import { execute } from '../../suite/execute.ts';
-import { hasErrors, loadSuite } from '../../suite/load.ts';
+import { runPlan } from '../../runner/run-plan.ts';
+import { hasErrors, loadSuite } from '../../load/suite.ts';
 import { VERSION } from '../../version.ts';
 import type { FlagValues } from '../flags.ts';
 import { exitCodeOf, interruption, paletteFor, printDiagnostics, ProgressLine } from '../terminal.ts';
@@ -21,7 +21,12 @@ import { readHurlSettings } from './settings.ts';
 /** Hurl's code for a report that cannot be written. */
 const REPORT_ERROR = 127;
 
-async function run(flags: FlagValues, paths: string[], vault: Vault, redactor: Redactor): Promise<number> {
+async function run(
+  flags: FlagValues,
+  paths: string[],
+  secrets: SecretStore,
+  redactor: Redactor,
+): Promise<number> {
   const palette = paletteFor(process.stderr, choiceOf(flags, 'color'));
   const fail = (diagnostics: Diagnostic[]): number => {
     printDiagnostics(redactor.data(diagnostics), palette);
@@ -32,7 +37,7 @@ async function run(flags: FlagValues, paths: string[], vault: Vault, redactor: R
     (name) => `--${name}`,
     { repeat: { default: '1' }, 'from-entry': { default: '1' }, 'error-format': { default: 'short' } },
   );
-  const settings = readHurlSettings(flags, inputs, process.env, vault);
+  const settings = readHurlSettings(flags, inputs, process.env, secrets);
   const repeats = inputs.integer('repeat', -1);
   const range = {
     from: inputs.integer('from-entry', 1),
@@ -45,18 +50,18 @@ async function run(flags: FlagValues, paths: string[], vault: Vault, redactor: R
   // The rounds of a repeat share one run, so that they overlap, unless there are too many to plan at once.
   const roundsAtOnce = repeats >= 0 && repeats * files.length <= 10_000 ? repeats : 1;
   const rounds = Array.from({ length: roundsAtOnce }, () => files).flat();
-  const suite = await loadSuite(rounds, settings, (drafts) => adaptToFlags(drafts, flags, range));
-  const { steps } = suite;
-  if (steps.some(hasErrors)) return fail([...new Set(steps.flatMap((step) => step.diagnostics))]);
+  const suite = await loadSuite(rounds, settings, (testFiles) => adaptToFlags(testFiles, flags, range));
+  const { nodes } = suite;
+  if (nodes.some(hasErrors)) return fail([...new Set(nodes.flatMap((node) => node.diagnostics))]);
 
   const showsProgress = flags.isOn('progress-bar') || (flags.isOn('test') && process.stderr.isTTY);
   const progress = new ProgressLine(showsProgress);
-  progress.start(casesOf(steps).length * (roundsAtOnce === repeats ? 1 : repeats));
+  progress.start(casesOf(nodes).length * (roundsAtOnce === repeats ? 1 : repeats));
   const observer = new HurlObserver(flags, redactor, palette, progress, settings.jobs === 1);
   const signal = interruption();
   const total: RunResult = { ...runOf([]), files: observer.results };
   for (let round = 0; (repeats < 0 || round < repeats) && !signal.aborted; round += roundsAtOnce) {
-    const { run: result } = await execute(suite, 'run', { settings, vault, observer, signal });
+    const { run: result } = await runPlan(suite, 'run', { settings, secrets, observer, signal });
     total.diagnostics.push(...result.diagnostics);
     total.durationMs += result.durationMs;
   }
@@ -80,10 +85,10 @@ export async function runHurl(args: string[]): Promise<number> {
     );
     return 0;
   }
-  const vault = new Vault({ mask: new Set(), unmask: new Set(), detects: false });
-  const redactor = new Redactor(vault);
+  const secrets = new SecretStore({ mask: new Set(), unmask: new Set(), detects: false });
+  const redactor = new Redactor(secrets);
   try {
-    return await run(flags, paths, vault, redactor);
+    return await run(flags, paths, secrets, redactor);
   } catch (error) {
     const diagnostics = [diagnose(error, 'usage')];
     printDiagnostics(redactor.data(diagnostics), paletteFor(process.stderr, choiceOf(flags, 'color')));

@@ -1,7 +1,7 @@
 // Follows a run and prints what Hurl would, file by file.
 import { formatCookieLine } from '../../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../../model/diagnostic.ts';
-import type { Case } from '../../model/plan.ts';
+import type { TestCase } from '../../model/plan.ts';
 import type { CaseResult } from '../../model/result.ts';
 import { toJsonText, type JsonObject } from '../../model/value.ts';
 import type { Palette } from '../../report/diagnostics.ts';
@@ -9,9 +9,9 @@ import { inert } from '../../report/plain-text.ts';
 import type { Redactor } from '../../report/redact.ts';
 import { curlCommand } from '../../report/shell.ts';
 import { caseLine } from '../../report/terminal.ts';
-import type { Attempt, Observer, Outcome } from '../../run/context.ts';
-import { curlArguments } from '../../run/curl.ts';
-import { outputBytes } from '../../run/request/output.ts';
+import type { Attempt, Observer, Outcome } from '../../runner/context.ts';
+import { curlArguments } from '../../runner/results/curl.ts';
+import { outputBytes } from '../../runner/response/output-file.ts';
 import { cached } from '../../support/lazy.ts';
 import type { FlagValues } from '../flags.ts';
 import { printDiagnostics, type ProgressLine } from '../terminal.ts';
@@ -35,7 +35,7 @@ export class HurlObserver implements Observer {
   readonly collected: Collected = { json: [], curl: [], cookies: [] };
   /** As the engine gave them, but failed for what only this command finds wrong. */
   readonly results: CaseResult[] = [];
-  private readonly states = new Map<Case, FileState>();
+  private readonly states = new Map<TestCase, FileState>();
   private readonly output: Output;
 
   constructor(
@@ -48,10 +48,10 @@ export class HurlObserver implements Observer {
     this.output = new Output(flags);
   }
 
-  attempted(which: Case, attempt: Attempt): void {
+  attempted(testCase: TestCase, attempt: Attempt): void {
     const { flags } = this;
-    const { source, entries } = which.step.script;
-    const state = cached(this.states, which, (): FileState => ({
+    const { source, entries } = testCase.node.parsed;
+    const state = cached(this.states, testCase, (): FileState => ({
       printed: new Map(),
       entries: [],
       reportEntries: [],
@@ -81,13 +81,13 @@ export class HurlObserver implements Observer {
       this.flushLog(state);
   }
 
-  finished(which: Case, outcome: Outcome): void {
+  finished(testCase: TestCase, outcome: Outcome): void {
     const { flags, redactor } = this;
-    const state = this.states.get(which);
-    this.states.delete(which);
+    const state = this.states.get(testCase);
+    this.states.delete(testCase);
     this.progressLine.clear();
     if (state) this.flushLog(state);
-    const errors = state?.refusals.length ? state.refusals : this.printOutput(which, outcome, state);
+    const errors = state?.refusals.length ? state.refusals : this.printOutput(testCase, outcome, state);
     const result: CaseResult =
       errors.length === 0
         ? outcome.result
@@ -116,7 +116,7 @@ export class HurlObserver implements Observer {
     state.log = '';
   }
 
-  private printOutput(which: Case, outcome: Outcome, state: FileState | undefined): Diagnostic[] {
+  private printOutput(testCase: TestCase, outcome: Outcome, state: FileState | undefined): Diagnostic[] {
     const { flags, output } = this;
     const last = state?.last;
     try {
@@ -124,7 +124,7 @@ export class HurlObserver implements Observer {
       if (flags.isOn('json')) output.write(`${toJsonText(fileJson(outcome, state?.entries ?? []))}\n`);
       else if (
         last &&
-        which.step.selected &&
+        testCase.node.selected &&
         outcome.result.verdict === 'passed' &&
         !flags.isOn('no-output') &&
         !flags.isOn('test')
@@ -133,7 +133,7 @@ export class HurlObserver implements Observer {
       }
       return [];
     } catch (error) {
-      return [diagnose(error, 'runtime', which.step.script.source, last?.entry.span)];
+      return [diagnose(error, 'runtime', testCase.node.parsed.source, last?.entry.span)];
     }
   }
 

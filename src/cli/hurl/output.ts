@@ -2,8 +2,8 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Call } from '../../model/exchange.ts';
-import type { Attempt } from '../../run/context.ts';
-import { outputBytes } from '../../run/request/output.ts';
+import type { Attempt } from '../../runner/context.ts';
+import { outputBytes } from '../../runner/response/output-file.ts';
 import { fileErrorReason } from '../../support/errors.ts';
 import { indentJson, isJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';

@@ -1,15 +1,15 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { setPathOption } from '../../files/option-paths.ts';
-import { readTextFile } from '../../files/read.ts';
+import { setPathOption } from '../../load/files/option-paths.ts';
+import { readTextFile } from '../../load/files/read.ts';
 import { parseCookieLine } from '../../formats/cookie-file.ts';
 import { isFunctionName } from '../../formats/options.ts';
 import type { Cookie } from '../../model/cookie.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName, OPTION_KINDS, setOption, type RequestOptions } from '../../model/options.ts';
 import type { Assignment, Environment, Settings } from '../../model/settings.ts';
-import { parseHeaderOption } from '../../run/request/prepare.ts';
-import type { Vault } from '../../secrets/vault.ts';
+import { parseHeaderOption } from '../../runner/prepare/request.ts';
+import type { SecretStore } from '../../secrets/store.ts';
 import { wholeNumber, type Inputs } from '../../settings/inputs.ts';
 import { considerEnvironment } from '../../settings/variables.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -54,16 +54,16 @@ function asFloat(variable: Assignment): Assignment {
   return isFloat ? { ...variable, value: variable.value.replace(/(?<=\.\d+?)0+$/, '') } : variable;
 }
 
-function readVariables(flags: FlagValues, vault: Vault): Map<string, Assignment> {
-  const secrets = new Map<string, Assignment>();
+function readVariables(flags: FlagValues, secrets: SecretStore): Map<string, Assignment> {
+  const declared = new Map<string, Assignment>();
   for (const secret of readAssignments(flags, 'secret')) {
-    vault.meet({ kind: 'declared', name: secret.name, value: secret.value });
-    if (secrets.has(secret.name)) throw new Problem(`the secret ${secret.name} is set twice`);
-    secrets.set(secret.name, { ...secret, quoted: true });
+    secrets.scan({ kind: 'declared', name: secret.name, value: secret.value });
+    if (declared.has(secret.name)) throw new Problem(`the secret ${secret.name} is set twice`);
+    declared.set(secret.name, { ...secret, quoted: true });
   }
   return new Map([
     ...readAssignments(flags, 'variable').map((each) => [each.name, asFloat(each)] as const),
-    ...secrets,
+    ...declared,
   ]);
 }
 
@@ -100,15 +100,15 @@ export function readHurlSettings(
   flags: FlagValues,
   inputs: Inputs,
   environment: Environment,
-  vault: Vault,
+  secrets: SecretStore,
 ): Settings {
-  considerEnvironment(environment, vault);
+  considerEnvironment(environment, secrets);
   const fileRoot = flags.get('file-root');
   const jobs = inputs.optional('jobs', ...wholeNumber(1)) ?? availableParallelism();
   return {
     workingDirectory: process.cwd(),
     displayRoot: process.cwd(),
-    variables: readVariables(flags, vault),
+    variables: readVariables(flags, secrets),
     environment,
     fallbackVariables: readOlderVariables(environment),
     headers: [],

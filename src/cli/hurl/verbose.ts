@@ -5,8 +5,8 @@ import type { RequestOptions } from '../../model/options.ts';
 import type { Source } from '../../model/source.ts';
 import { describe } from '../../model/value.ts';
 import { curlCommand } from '../../report/shell.ts';
-import type { Attempt } from '../../run/context.ts';
-import { curlArguments } from '../../run/curl.ts';
+import type { Attempt } from '../../runner/context.ts';
+import { curlArguments } from '../../runner/results/curl.ts';
 import { excerpt } from '../../support/text.ts';
 import { formatDuration, formatSize } from '../../support/units.ts';
 

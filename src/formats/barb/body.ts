@@ -1,13 +1,13 @@
 import { QUERY_ARGUMENTS } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { OPTION_KINDS } from '../../model/options.ts';
-import type { Body, Entry, Script } from '../../model/script.ts';
+import type { Body, Entry, ParsedFile } from '../../model/parsed-file.ts';
 import { literalTemplate, literalText, type Template } from '../../model/template.ts';
 import { Cursor } from '../cursor.ts';
 import { readGraphQl } from '../graphql.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { barbDialect, findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
-import { DIRECTIVE_NAMES, type Draft } from './preamble.ts';
+import { DIRECTIVE_NAMES, type Preamble } from './preamble.ts';
 
 const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
 const JSON_LINES_TYPE = /[nl]d-?json|json-?(?:l\b|lines|seq)|stream\+json/i;
@@ -31,7 +31,7 @@ const STRAY_FIRST_LINE = /#(?<=^\s*#)(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: )/;
 const STRAY_LATER_LINE = new RegExp(`^#(?:>.+\\.barb$|[\\w-]*(?:\\$\\$|\\$\\.|\\| ?\\.|\\?${QUERY}))`, 'm');
 
 /** A check that slid below the empty line would be sent or dropped, and the run would be green. */
-function findStrayLines(body: Line, { script }: Draft): void {
+function findStrayLines(body: Line, { parsed }: Preamble): void {
   if (!body.text.includes('#')) return;
   const hint = 'The first empty line starts the body. Move this line above it.';
   const ours = STRAY_CHECK_OR_OPTION.exec(body.text);
@@ -39,7 +39,7 @@ function findStrayLines(body: Line, { script }: Draft): void {
   const barbs = STRAY_FIRST_LINE.exec(body.text) ?? STRAY_LATER_LINE.exec(body.text);
   if (barbs) {
     warn(
-      script,
+      parsed,
       new Problem('this line is part of the body', { span: spanOf(lineAt(body, barbs.index)), hint }),
     );
   }
@@ -61,7 +61,7 @@ function withoutEnding({ text, start }: Line, entry: Entry): Line {
 }
 
 /** Braces are GraphQL's own, so nothing in a document is replaced. */
-function readDocument(document: Line, script: Script): Template {
+function readDocument(document: Line, parsed: ParsedFile): Template {
   const span = spanOf(document);
   if (document.text === '')
     throw new Problem('the GraphQL document is missing above its variables', { span });
@@ -75,23 +75,23 @@ function readDocument(document: Line, script: Script): Template {
       span: spanOf({ text: likely[0], start: document.start + likely.index }),
       hint: `Use a GraphQL variable, and set it below the document: variables {"name": "${likely[0]}"}`,
     });
-    warn(script, problem);
+    warn(parsed, problem);
   }
   return literalTemplate(document.text, span);
 }
 
 /** `written` is all that follows the empty line. */
-export function readBody(written: Line, draft: Draft): Body | undefined {
-  const { script, entry, bodyFile } = draft;
+export function readBody(written: Line, preamble: Preamble): Body | undefined {
+  const { parsed, entry, bodyFile } = preamble;
   const body = withoutEnding(written, entry);
   const hasText = body.text.trim() !== '';
-  if (hasText) findStrayLines(body, draft);
+  if (hasText) findStrayLines(body, preamble);
   const span = spanOf(body);
   if (bodyFile) {
     if (hasText) throw new Problem('this file has both a body and #@body-file', { span, hint: 'Keep one.' });
-    if (draft.template) {
+    if (preamble.template) {
       throw new Problem('#@body-file is sent as it is, so it cannot be a template', {
-        span: draft.template,
+        span: preamble.template,
         hint: 'Put the body in this file, below an empty line.',
       });
     }
@@ -100,14 +100,14 @@ export function readBody(written: Line, draft: Draft): Body | undefined {
   if (!hasText) return undefined;
   if (!SENDS_BODY.includes(entry.method)) {
     const hint = `To send one with ${entry.method}, put it in a file and write #@body-file: path`;
-    warn(script, new Problem('this body is not sent: only POST, PUT and PATCH send one', { span, hint }));
+    warn(parsed, new Problem('this body is not sent: only POST, PUT and PATCH send one', { span, hint }));
     return undefined;
   }
-  if (draft.graphql) return readGraphQl(body, barbDialect(script), (text) => readDocument(text, script));
-  if (draft.template) {
+  if (preamble.graphql) return readGraphQl(body, barbDialect(parsed), (text) => readDocument(text, parsed));
+  if (preamble.template) {
     const foreign = findForeignPlaceholder(body.text, body.start, 'mustache');
     if (foreign) throw foreign;
-    const template = readText(new Cursor(body.text, 0, body.start), script, 'body-bare', true);
+    const template = readText(new Cursor(body.text, 0, body.start), parsed, 'body-bare', true);
     trackQuotes(template, '"', (placeholder, quoted) => {
       if (quoted) placeholder.context = 'body-quoted';
     });
@@ -122,7 +122,7 @@ export function readBody(written: Line, draft: Draft): Body | undefined {
         hint: 'To replace it, add the line #@template: true',
       },
     );
-    warn(script, problem);
+    warn(parsed, problem);
   }
   return { kind: 'text', template: literalTemplate(body.text, span) };
 }

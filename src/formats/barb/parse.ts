@@ -1,13 +1,13 @@
 import { checksStatus } from '../../model/check.ts';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
-import { emptyEntry, emptyScript, type Rules, type Script } from '../../model/script.ts';
+import { emptyEntry, emptyParsedFile, type Rules, type ParsedFile } from '../../model/parsed-file.ts';
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
-import { doubtCheck, doubtOption } from '../advice.ts';
+import { warnAboutCheck, warnAboutOption } from '../advice.ts';
 import { finishFile, finishRequest } from '../directives/drafts.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
-import { isComment, readPreambleLine, readRequestLine, type Draft } from './preamble.ts';
+import { isComment, readPreambleLine, readRequestLine, type Preamble } from './preamble.ts';
 
 export const BARB_RULES: Rules = {
   options: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
@@ -26,40 +26,40 @@ export const BARB_RULES: Rules = {
 const MOST_DIAGNOSTICS = 50;
 
 /** Never throws: every mistake is in the script's diagnostics. */
-export function parseBarb(name: string, fileText: string): Script {
+export function parseBarb(name: string, fileText: string): ParsedFile {
   const source = new Source(name, fileText.replace(/\r\n?/g, '\n'));
   const { text } = source;
-  const script = emptyScript(source, BARB_RULES);
-  let draft: Draft | undefined;
+  const parsed = emptyParsedFile(source, BARB_RULES);
+  let preamble: Preamble | undefined;
 
   const attempt = (read: () => void): void => {
     try {
       read();
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      script.diagnostics.push(diagnose(error, 'plan', source));
+      parsed.diagnostics.push(diagnose(error, 'plan', source));
     }
   };
   const readLine = (line: Line): void => {
-    if (isComment(line, script)) return;
-    if (draft) return readPreambleLine(line, draft);
+    if (isComment(line, parsed)) return;
+    if (preamble) return readPreambleLine(line, preamble);
     try {
-      draft = { script, ignored: [], entry: readRequestLine(line, script) };
+      preamble = { parsed, ignored: [], entry: readRequestLine(line, parsed) };
     } finally {
       // A stand-in, so that the lines after a bad request line are still checked.
-      draft ??= { script, ignored: [], entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
+      preamble ??= { parsed, ignored: [], entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
     }
   };
 
   let at = 0;
-  while (at < text.length && script.diagnostics.length < MOST_DIAGNOSTICS) {
+  while (at < text.length && parsed.diagnostics.length < MOST_DIAGNOSTICS) {
     const newline = text.indexOf('\n', at);
     const raw = text.slice(at, newline < 0 ? undefined : newline);
     const line = { text: raw.trim(), start: at + raw.length - raw.trimStart().length };
     at += raw.length + 1;
     if (line.text === '') {
-      if (draft) break;
-    } else if (draft && !line.text.startsWith('#')) {
+      if (preamble) break;
+    } else if (preamble && !line.text.startsWith('#')) {
       const hint = /^[\w-]+: /.test(line.text)
         ? `For a header, write #${line.text}`
         : 'If this is the body, put an empty line above it.';
@@ -67,29 +67,29 @@ export function parseBarb(name: string, fileText: string): Script {
         span: spanOf(line),
         hint,
       });
-      script.diagnostics.push(diagnose(problem, 'plan', source));
-      return script;
+      parsed.diagnostics.push(diagnose(problem, 'plan', source));
+      return parsed;
     } else attempt(() => readLine(line));
   }
 
-  if (!draft) {
+  if (!preamble) {
     const hint = 'Start it with a line such as #GET^https://example.com/health';
     const problem = new Problem('this file holds no request', { span: { start: 0, end: 1 }, hint });
-    script.diagnostics.push(diagnose(problem, 'plan', source));
-    return script;
+    parsed.diagnostics.push(diagnose(problem, 'plan', source));
+    return parsed;
   }
-  const finished: Draft = draft;
+  const finished: Preamble = preamble;
   const { entry } = finished;
   attempt(() => {
     entry.body = readBody({ text: text.slice(at), start: at }, finished);
     finishRequest(finished);
   });
   const predicates = entry.checks.filter((check) => check.kind === 'predicate');
-  for (const doubt of [...entry.options.map(doubtOption), ...predicates.map(doubtCheck)]) {
-    if (doubt) warn(script, doubt);
+  for (const doubt of [...entry.options.map(warnAboutOption), ...predicates.map(warnAboutCheck)]) {
+    if (doubt) warn(parsed, doubt);
   }
   entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
-  script.entries = [entry];
+  parsed.entries = [entry];
   finishFile(finished);
-  return script;
+  return parsed;
 }

@@ -1,9 +1,9 @@
 import { Problem } from '../../model/diagnostic.ts';
-import type { Embedded, Script } from '../../model/script.ts';
+import type { Embedded, ParsedFile } from '../../model/parsed-file.ts';
 import {
   appendPart,
   placeholdersOf,
-  type Context,
+  type PlaceholderContext,
   type Placeholder,
   type Template,
   type TemplatePart,
@@ -20,22 +20,26 @@ export function isVariableName(name: string): boolean {
   return /^\w[\w-]*$/.test(name) && !/^\d+$/.test(name);
 }
 
-function readPlaceholder(cursor: Cursor, script: Script, context: Context): Placeholder | undefined {
+function readPlaceholder(
+  cursor: Cursor,
+  parsed: ParsedFile,
+  context: PlaceholderContext,
+): Placeholder | undefined {
   if (cursor.peek() !== '{') return undefined;
   const start = cursor.at;
   const [, name, fallback] = cursor.match(PLACEHOLDER) ?? [];
   if (name === undefined) return undefined;
   const generator = isFunctionName(name) ? name : undefined;
   const placeholder = { name, fallback, context, generator, span: cursor.spanFrom(start) };
-  if (!generator) script.uses.push(placeholder);
+  if (!generator) parsed.uses.push(placeholder);
   return placeholder;
 }
 
 /** Reads to the cursor's end. Only `\{` is an escape; `pairsBackslashes` is for languages that have `\\`. */
 export function readText(
   cursor: Cursor,
-  script: Script,
-  context: Context,
+  parsed: ParsedFile,
+  context: PlaceholderContext,
   pairsBackslashes: boolean = false,
 ): Template {
   const start = cursor.at;
@@ -43,7 +47,7 @@ export function readText(
   while (!cursor.atEnd) {
     if (pairsBackslashes && cursor.accept('\\\\')) appendPart(parts, '\\\\');
     else if (cursor.accept('\\{')) appendPart(parts, '{');
-    else appendPart(parts, readPlaceholder(cursor, script, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
+    else appendPart(parts, readPlaceholder(cursor, parsed, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
   }
   return { parts, span: cursor.spanFrom(start) };
 }
@@ -76,8 +80,8 @@ export function trackQuotes(
   }
 }
 
-function embed(script: Script, language: Embedded['language'], template: Template): void {
-  verifyLater(script, language, template);
+function embed(parsed: ParsedFile, language: Embedded['language'], template: Template): void {
+  verifyLater(parsed, language, template);
   if (language === 'regex') {
     for (const placeholder of placeholdersOf(template)) placeholder.context = 'regex';
     return;
@@ -90,30 +94,30 @@ function embed(script: Script, language: Embedded['language'], template: Templat
   });
 }
 
-function readValue(line: Line, script: Script): Template {
+function readValue(line: Line, parsed: ParsedFile): Template {
   const mustache = findForeignPlaceholder(line.text, line.start, 'mustache');
   if (mustache) throw mustache;
   // Only a warning: `X-Price: ${AMOUNT}` may well mean a dollar sign.
   const shell = findForeignPlaceholder(line.text, line.start, 'shell');
-  if (shell) warn(script, shell);
-  return readText(cursorOn(line), script, 'text');
+  if (shell) warn(parsed, shell);
+  return readText(cursorOn(line), parsed, 'text');
 }
 
-function readJsonPath(line: Line, script: Script): Template {
-  const template = readText(cursorOn(line), script, 'text', true);
-  embed(script, 'jsonpath', template);
+function readJsonPath(line: Line, parsed: ParsedFile): Template {
+  const template = readText(cursorOn(line), parsed, 'text', true);
+  embed(parsed, 'jsonpath', template);
   return template;
 }
 
-export function barbDialect(script: Script): Dialect {
+export function barbDialect(parsed: ParsedFile): Dialect {
   return {
-    script,
+    parsed,
     escapable: '{',
     extendsChecks: true,
-    readPlaceholder: (cursor) => readPlaceholder(cursor, script, 'text'),
-    readText: (line) => readValue(line, script),
-    readJsonPath: (line) => readJsonPath(line, script),
-    embed: (language, template) => embed(script, language, template),
+    readPlaceholder: (cursor) => readPlaceholder(cursor, parsed, 'text'),
+    readText: (line) => readValue(line, parsed),
+    readJsonPath: (line) => readJsonPath(line, parsed),
+    embed: (language, template) => embed(parsed, language, template),
   };
 }
 

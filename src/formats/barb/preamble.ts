@@ -1,11 +1,11 @@
 // One `#` line of a .barb file.
 import { Problem } from '../../model/diagnostic.ts';
-import { emptyEntry, type Entry, type Field, type Script } from '../../model/script.ts';
+import { emptyEntry, type Entry, type Field, type ParsedFile } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
 import { suggestOneOf } from '../../support/text.ts';
 import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
-import type { FileDraft, RequestDraft } from '../directives/drafts.ts';
+import type { FileDirectives, RequestDirectives } from '../directives/drafts.ts';
 import { DIRECTIVES } from '../directives/table.ts';
 import { readBoolean, readPath } from '../directives/values.ts';
 import { readHeaderLine } from '../header.ts';
@@ -19,14 +19,14 @@ const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
 export const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
 
 /** What the preamble has said so far. */
-export interface Draft extends FileDraft, RequestDraft {
+export interface Preamble extends FileDirectives, RequestDirectives {
   /** The `#@template: true` line. */
   template?: Span;
   bodyFile?: Template;
 }
 
 /** True for a comment. Throws if the line could as well be a header or an option. */
-export function isComment(line: Line, script: Script): boolean {
+export function isComment(line: Line, parsed: ParsedFile): boolean {
   if (line.text === '#' || line.text.startsWith('##')) return true;
   if (!/^#\s/.test(line.text)) return false;
   const { text } = slice(line, 1);
@@ -39,20 +39,20 @@ export function isComment(line: Line, script: Script): boolean {
   }
   if (/^(?:\?[a-z]+ |>\s*\S+\.barb$)/.test(text)) {
     const hint = `Write "#${text}" to run it, or "## ${text}" to keep it as a comment.`;
-    warn(script, new Problem('the space after # makes this line a comment', { span: spanOf(line), hint }));
+    warn(parsed, new Problem('the space after # makes this line a comment', { span: spanOf(line), hint }));
   }
   return true;
 }
 
-export function readUrl(line: Line, script: Script): Template {
+export function readUrl(line: Line, parsed: ParsedFile): Template {
   const foreign =
     findForeignPlaceholder(line.text, line.start, 'mustache') ??
     findForeignPlaceholder(line.text, line.start, 'shell');
   if (foreign) throw foreign;
-  return readText(cursorOn(line), script, 'url');
+  return readText(cursorOn(line), parsed, 'url');
 }
 
-export function readRequestLine(line: Line, script: Script): Entry {
+export function readRequestLine(line: Line, parsed: ParsedFile): Entry {
   const [start, word] = /^#([A-Za-z]+)\s*\^/.exec(line.text) ?? [];
   if (start === undefined || word === undefined) {
     const [, method = '', url] = /^#?\s*([A-Za-z]+)\s+(\S+)/.exec(line.text) ?? [];
@@ -69,16 +69,16 @@ export function readRequestLine(line: Line, script: Script): Entry {
   }
   const url = slice(line, start.length);
   if (url.text === '') throw new Problem('the URL is missing after ^', { span: spanOf(line) });
-  return emptyEntry(method, readUrl(url, script));
+  return emptyEntry(method, readUrl(url, parsed));
 }
 
 /** `Name: value`, without the `#`. */
-export function readHeader(line: Line, script: Script): Field {
-  return readHeaderLine(line, barbDialect(script));
+export function readHeader(line: Line, parsed: ParsedFile): Field {
+  return readHeaderLine(line, barbDialect(parsed));
 }
 
-function readDirective(line: Line, draft: Draft): void {
-  const { script, entry } = draft;
+function readDirective(line: Line, preamble: Preamble): void {
+  const { parsed, entry } = preamble;
   const [start, word] = /^#@([\w.-]+)\s*:/.exec(line.text) ?? [];
   if (start === undefined || word === undefined) {
     throw new Problem('an option is written #@name: value', { span: spanOf(line) });
@@ -87,46 +87,46 @@ function readDirective(line: Line, draft: Draft): void {
   const value = slice(line, start.length);
   const span = spanOf(value);
   const directive = DIRECTIVES.get(name);
-  if (directive) directive.read({ value, span: spanOf(line), dialect: barbDialect(script) }, draft);
-  else if (name === 'template') draft.template = readBoolean(name, value) ? spanOf(line) : undefined;
+  if (directive) directive.read({ value, span: spanOf(line), dialect: barbDialect(parsed) }, preamble);
+  else if (name === 'template') preamble.template = readBoolean(name, value) ? spanOf(line) : undefined;
   else if (name === 'body-file') {
-    if (draft.bodyFile)
+    if (preamble.bodyFile)
       throw new Problem('a request has one body file', { span, hint: 'Remove one of the lines.' });
-    draft.bodyFile = literalTemplate(readPath(value), span);
-    script.embedded.push({ language: 'file', text: readPath(value), span });
+    preamble.bodyFile = literalTemplate(readPath(value), span);
+    parsed.embedded.push({ language: 'file', text: readPath(value), span });
   } else {
     const nameSpan = { start: line.start + 2, end: line.start + 2 + word.length };
-    addOption(entry, name, nameSpan, readText(cursorOn(value), script, 'text'), DIRECTIVE_NAMES);
+    addOption(entry, name, nameSpan, readText(cursorOn(value), parsed, 'text'), DIRECTIVE_NAMES);
   }
 }
 
-function readDependency(line: Line, script: Script): void {
-  const { needs } = script;
+function readDependency(line: Line, parsed: ParsedFile): void {
+  const { needs } = parsed;
   const earlier = needs.findIndex((need) => need.onlyIfSelected);
   const path = slice(line, 2);
   const need = { path: readPath(path), span: spanOf(path), onlyIfSelected: true };
   for (const dropped of earlier < 0 ? [] : needs.splice(earlier, 1)) {
     const hint = `To run it too, write #@needs: ${dropped.path}`;
     warn(
-      script,
+      parsed,
       new Problem('this dependency is ignored: only the last #> counts', { span: dropped.span, hint }),
     );
   }
   needs.push(need);
 }
 
-function readFilter(program: Line, language: 'jq' | 'jsonpath', script: Script): Template {
-  const template = readText(cursorOn(program), script, 'text', true);
+function readFilter(program: Line, language: 'jq' | 'jsonpath', parsed: ParsedFile): Template {
+  const template = readText(cursorOn(program), parsed, 'text', true);
   if (template.parts.length === 0 && language === 'jq') {
     throw new Problem('the jq program is missing after |', { span: spanOf(program) });
   }
   // In `#$.a` the one dollar sign both marks the line and starts the path.
   if (language === 'jsonpath' && /^(?:$|[.[])/.test(program.text)) template.parts.unshift('$');
-  barbDialect(script).embed(language, template);
+  barbDialect(parsed).embed(language, template);
   return template;
 }
 
-function readCapture(line: Line, name: string, sign: string, rest: Line, { script, entry }: Draft): void {
+function readCapture(line: Line, name: string, sign: string, rest: Line, { parsed, entry }: Preamble): void {
   const span = spanOf(line);
   if (name !== '' && !isVariableName(name)) {
     throw new Problem(`${name} cannot be the name of a variable`, {
@@ -137,25 +137,25 @@ function readCapture(line: Line, name: string, sign: string, rest: Line, { scrip
   const nameTemplate = name === '' ? undefined : literalTemplate(name, span);
   if (sign !== '?') {
     const language = sign === '|' ? 'jq' : 'jsonpath';
-    const extraction = extractionOf(language, readFilter(rest, language, script));
+    const extraction = extractionOf(language, readFilter(rest, language, parsed));
     entry.captures.push({ name: nameTemplate, extraction, span, isFilter: true });
     return;
   }
   const cursor = cursorOn(rest);
   if (nameTemplate) {
-    const extraction = readExtraction(cursor, barbDialect(script));
+    const extraction = readExtraction(cursor, barbDialect(parsed));
     entry.captures.push({ name: nameTemplate, extraction, span, secret: readRedact(cursor) });
-  } else entry.checks.push(readCheck(cursor, barbDialect(script)));
+  } else entry.checks.push(readCheck(cursor, barbDialect(parsed)));
   readLineEnd(cursor);
 }
 
 /** Any line after the request line that is not a comment. */
-export function readPreambleLine(line: Line, draft: Draft): void {
-  if (line.text.startsWith('#@')) return readDirective(line, draft);
-  if (line.text.startsWith('#>')) return readDependency(line, draft.script);
+export function readPreambleLine(line: Line, preamble: Preamble): void {
+  if (line.text.startsWith('#@')) return readDirective(line, preamble);
+  if (line.text.startsWith('#>')) return readDependency(line, preamble.parsed);
   const signAt = line.text.search(/[:$|?^]/);
   const sign = line.text.charAt(signAt);
-  if (sign === ':') draft.entry.headers.push(readHeader(slice(line, 1), draft.script));
+  if (sign === ':') preamble.entry.headers.push(readHeader(slice(line, 1), preamble.parsed));
   else if (sign === '^') {
     throw new Problem('a .barb file holds one request', {
       span: spanOf(line),
@@ -166,5 +166,5 @@ export function readPreambleLine(line: Line, draft: Draft): void {
       span: spanOf(line),
       hint: 'A header is #Name: value. For a comment, start the line with ##.',
     });
-  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, slice(line, signAt + 1), draft);
+  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, slice(line, signAt + 1), preamble);
 }

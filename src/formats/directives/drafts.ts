@@ -1,16 +1,16 @@
 // What directives say that can be settled only when the whole request, or the whole file, has been read.
 import { Problem } from '../../model/diagnostic.ts';
-import type { Entry, FileField, Script, TextField } from '../../model/script.ts';
+import type { Entry, FileField, ParsedFile, TextField } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import type { Template } from '../../model/template.ts';
 import { isGraphQlQuery, readsErrors } from '../graphql.ts';
 
-export interface FileDraft {
-  script: Script;
+export interface FileDirectives {
+  parsed: ParsedFile;
   isSafe?: boolean;
 }
 
-export interface RequestDraft {
+export interface RequestDirectives {
   entry: Entry;
   ignored: Template[];
   form?: { fields: (TextField | FileField)[]; span: Span };
@@ -18,7 +18,7 @@ export interface RequestDraft {
   graphql?: Span;
 }
 
-export function finishRequest({ entry, ignored, form, graphql }: RequestDraft): void {
+export function finishRequest({ entry, ignored, form, graphql }: RequestDirectives): void {
   if (ignored[0] && !entry.checks.some(({ kind }) => kind === 'expect')) {
     throw new Problem('there is no comparison to leave this out of', {
       span: ignored[0].span,
@@ -43,6 +43,6 @@ export function finishRequest({ entry, ignored, form, graphql }: RequestDraft): 
   if (graphql && !entry.checks.some(readsErrors)) entry.checks.unshift({ kind: 'graphql', span: graphql });
 }
 
-export function finishFile({ script, isSafe }: FileDraft): void {
-  for (const entry of script.entries) entry.isRead = isSafe ?? (entry.isRead || isGraphQlQuery(entry));
+export function finishFile({ parsed, isSafe }: FileDirectives): void {
+  for (const entry of parsed.entries) entry.isRead = isSafe ?? (entry.isRead || isGraphQlQuery(entry));
 }

@@ -1,6 +1,6 @@
 // One multipart field, as curl's -F spells it.
 import { Problem } from '../../model/diagnostic.ts';
-import type { FileField, PartHeaders, TextField } from '../../model/script.ts';
+import type { FileField, PartHeaders, TextField } from '../../model/parsed-file.ts';
 import type { Template } from '../../model/template.ts';
 import { withForwardSlashes } from '../../support/text.ts';
 import { verifyLater, type Dialect } from '../dialect.ts';
@@ -59,6 +59,6 @@ export function readFormField(line: Line, dialect: Dialect): TextField | FileFie
     throw new Problem('the path is missing', { span: spanOf(content), hint });
   }
   const path = mapText(value, withForwardSlashes);
-  verifyLater(dialect.script, 'file', path);
+  verifyLater(dialect.parsed, 'file', path);
   return { name, path, isText: content.text.startsWith('<'), ...settings };
 }

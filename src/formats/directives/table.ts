@@ -4,7 +4,7 @@ import type { Span } from '../../model/source.ts';
 import type { Dialect } from '../dialect.ts';
 import { readHeaderLine } from '../header.ts';
 import { spanOf, type Line } from '../line.ts';
-import type { FileDraft, RequestDraft } from './drafts.ts';
+import type { FileDirectives, RequestDirectives } from './drafts.ts';
 import { readFormField } from './form.ts';
 import { readBoolean, readEach, readEventCount, readPath, readPathTemplate, readTags } from './values.ts';
 
@@ -23,8 +23,8 @@ interface DirectiveOf<Scope, Draft> {
   read(line: DirectiveLine, draft: Draft): void;
 }
 
-export type RequestDirective = DirectiveOf<'request', RequestDraft>;
-export type Directive = DirectiveOf<'file', FileDraft> | RequestDirective;
+export type RequestDirective = DirectiveOf<'request', RequestDirectives>;
+export type Directive = DirectiveOf<'file', FileDirectives> | RequestDirective;
 
 const BOOLEAN = /^(?:true|false)$/i;
 
@@ -40,24 +40,24 @@ const TABLE: Record<string, Directive> = {
     holdsFor: 'file',
     shape: new RegExp(pathEndingIn('\\.(?:hurl|barb)'), 'i'),
     example: 'path',
-    read({ value }, { script }) {
-      script.needs.push({ path: readPath(value), span: spanOf(value), onlyIfSelected: false });
+    read({ value }, { parsed }) {
+      parsed.needs.push({ path: readPath(value), span: spanOf(value), onlyIfSelected: false });
     },
   },
   cleanup: {
     holdsFor: 'file',
     shape: BOOLEAN,
     example: 'true',
-    read({ value }, { script }) {
-      script.cleanup = readBoolean('cleanup', value);
+    read({ value }, { parsed }) {
+      parsed.cleanup = readBoolean('cleanup', value);
     },
   },
   tags: {
     holdsFor: 'file',
     shape: /^[^!,][^!]*$/,
     example: 'smoke, slow',
-    read({ value }, { script }) {
-      script.tags = [...new Set([...script.tags, ...readTags(value)])];
+    read({ value }, { parsed }) {
+      parsed.tags = [...new Set([...parsed.tags, ...readTags(value)])];
     },
   },
   safe: {
@@ -72,17 +72,17 @@ const TABLE: Record<string, Directive> = {
     holdsFor: 'file',
     shape: new RegExp(`${pathEndingIn('\\.(?:[ct]sv|json|txt)')}|^\\S+\\s+in\\s+(?:\\S+$|.*,)`, 'i'),
     example: 'rows.csv',
-    read({ value, span }, { script }) {
-      if (script.each) refuseSecond('a file has one table', span);
-      script.each = readEach(value);
+    read({ value, span }, { parsed }) {
+      if (parsed.each) refuseSecond('a file has one table', span);
+      parsed.each = readEach(value);
     },
   },
   'share-header': {
     holdsFor: 'file',
     shape: /./,
     example: 'Name: value',
-    read({ value, dialect }, { script }) {
-      script.sharedHeaders.push(readHeaderLine(value, dialect));
+    read({ value, dialect }, { parsed }) {
+      parsed.sharedHeaders.push(readHeaderLine(value, dialect));
     },
   },
   schema: {
@@ -92,7 +92,7 @@ const TABLE: Record<string, Directive> = {
     read({ value, span, dialect }, { entry }) {
       const path = readPath(value);
       entry.checks.push({ kind: 'schema', path, span });
-      dialect.script.embedded.push({ language: 'schema', text: path, span: spanOf(value) });
+      dialect.parsed.embedded.push({ language: 'schema', text: path, span: spanOf(value) });
     },
   },
   expect: {

@@ -1,6 +1,6 @@
 // The kinds of value that a directive takes.
 import { Problem } from '../../model/diagnostic.ts';
-import type { Each } from '../../model/script.ts';
+import type { Each } from '../../model/parsed-file.ts';
 import type { Template } from '../../model/template.ts';
 import { parseBoolean, unquote, withForwardSlashes } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';

@@ -1,4 +1,4 @@
-import type { Body } from '../../model/script.ts';
+import type { Body } from '../../model/parsed-file.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
 import type { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
@@ -39,7 +39,7 @@ function readXml(cursor: Cursor): Template {
 }
 
 function toGraphQl({ span }: Template, dialect: Dialect): WrittenBody {
-  const body = { text: dialect.script.source.text.slice(span.start, span.end), start: span.start };
+  const body = { text: dialect.parsed.source.text.slice(span.start, span.end), start: span.start };
   return readGraphQl(body, dialect, (text) => readTemplate(cursorOn(text), dialect, { plain: /[^{]+|\{/y }));
 }
 

@@ -1,10 +1,15 @@
 // Tells our directives from the prose in a .hurl file's comments. Only what is surely ours can fail a file.
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName } from '../../model/options.ts';
-import type { Entry } from '../../model/script.ts';
+import type { Entry } from '../../model/parsed-file.ts';
 import { slipsBetween } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
-import { finishFile, finishRequest, type FileDraft, type RequestDraft } from '../directives/drafts.ts';
+import {
+  finishFile,
+  finishRequest,
+  type FileDirectives,
+  type RequestDirectives,
+} from '../directives/drafts.ts';
 import {
   DIRECTIVES,
   type Directive,
@@ -66,7 +71,7 @@ interface Preface {
 
 export function applyComments({ cookieEdits, directives }: Preface, entry: Entry): void {
   entry.cookieEdits = cookieEdits;
-  const request: RequestDraft = { entry, ignored: [] };
+  const request: RequestDirectives = { entry, ignored: [] };
   for (const { directive, line } of directives) directive.read(line, request);
   finishRequest(request);
 }
@@ -79,11 +84,11 @@ function refuseMisplaced({ name, line }: Waiting, reason: string): never {
 }
 
 export class CommentReader {
-  private readonly file: FileDraft;
+  private readonly file: FileDirectives;
   private waiting: Preface = { cookieEdits: [], directives: [] };
 
   constructor(private readonly dialect: Dialect) {
-    this.file = { script: dialect.script };
+    this.file = { parsed: dialect.parsed };
   }
 
   read(line: Line): void {
@@ -92,7 +97,7 @@ export class CommentReader {
     const hint = adviceOn(comment);
     if (hint === undefined) return;
     const subject = comment.hasAtSign ? `@${comment.name}` : 'this line';
-    warn(this.file.script, new Problem(`${subject} is only a comment`, { span: spanOf(line), hint }));
+    warn(this.file.parsed, new Problem(`${subject} is only a comment`, { span: spanOf(line), hint }));
   }
 
   private readOurs({ name, hasColon, value }: Comment, whole: Line): boolean {

@@ -1,6 +1,6 @@
 // The line-level pieces of Hurl's grammar: placeholders, keys, values and comments.
 import { Problem } from '../../model/diagnostic.ts';
-import type { Field, Script } from '../../model/script.ts';
+import type { Field, ParsedFile } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import type { Placeholder, Template } from '../../model/template.ts';
 import { readLineEnd } from '../checks.ts';
@@ -11,14 +11,14 @@ import { isFunctionName } from '../options.ts';
 import { readTemplate } from '../strings.ts';
 import { readMultiline } from './body.ts';
 
-function usePlaceholder(name: string, span: Span, script: Script): Placeholder {
+function usePlaceholder(name: string, span: Span, parsed: ParsedFile): Placeholder {
   const generator = isFunctionName(name) ? name : undefined;
   const placeholder: Placeholder = { name, generator, context: 'text', span };
-  if (!generator) script.uses.push(placeholder);
+  if (!generator) parsed.uses.push(placeholder);
   return placeholder;
 }
 
-function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
+function readPlaceholder(cursor: Cursor, parsed: ParsedFile): Placeholder | undefined {
   const start = cursor.at;
   if (!cursor.accept('{{')) return undefined;
   cursor.skipSpaces();
@@ -26,39 +26,39 @@ function readPlaceholder(cursor: Cursor, script: Script): Placeholder | undefine
   if (name === '') cursor.fail('expected the name of a variable here');
   cursor.skipSpaces();
   cursor.expect('}}', 'A placeholder is {{name}}.');
-  return usePlaceholder(name, cursor.spanFrom(start), script);
+  return usePlaceholder(name, cursor.spanFrom(start), parsed);
 }
 
 /** A directive that was copied from a .barb file means its `{NAME}` as a placeholder. */
-function readBarbPlaceholder(cursor: Cursor, script: Script): Placeholder | undefined {
+function readBarbPlaceholder(cursor: Cursor, parsed: ParsedFile): Placeholder | undefined {
   const start = cursor.at;
   const name = cursor.match(/\{([A-Za-z_][\w-]*)\}/y)?.[1];
   if (name === undefined) return undefined;
   const span = cursor.spanFrom(start);
   const hint = `Write {{${name}}}.`;
   warn(
-    script,
+    parsed,
     new Problem(`{${name}} is read as a placeholder, which has two braces in .hurl`, { span, hint }),
   );
-  return usePlaceholder(name, span, script);
+  return usePlaceholder(name, span, parsed);
 }
 
 function readCommentText(line: Line, dialect: Dialect): Template {
   const readEither = (cursor: Cursor): Placeholder | undefined =>
-    dialect.readPlaceholder(cursor) ?? readBarbPlaceholder(cursor, dialect.script);
+    dialect.readPlaceholder(cursor) ?? readBarbPlaceholder(cursor, dialect.parsed);
   return readTemplate(cursorOn(line), { ...dialect, readPlaceholder: readEither }, { plain: /[^{]+|\{/y });
 }
 
-export function hurlDialect(script: Script): Dialect {
+export function hurlDialect(parsed: ParsedFile): Dialect {
   const dialect: Dialect = {
-    script,
+    parsed,
     escapable: '',
     extendsChecks: false,
-    readPlaceholder: (cursor) => readPlaceholder(cursor, script),
+    readPlaceholder: (cursor) => readPlaceholder(cursor, parsed),
     readText: (line) => readCommentText(line, dialect),
     readJsonPath(line) {
       const path = readCommentText(line, dialect);
-      verifyLater(script, 'jsonpath', path);
+      verifyLater(parsed, 'jsonpath', path);
       return path;
     },
     // Hurl inserts values as they are, and finds a bad query only when it runs it.

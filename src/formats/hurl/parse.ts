@@ -1,5 +1,11 @@
 import { diagnose, Problem } from '../../model/diagnostic.ts';
-import { emptyEntry, emptyScript, type Entry, type Rules, type Script } from '../../model/script.ts';
+import {
+  emptyEntry,
+  emptyParsedFile,
+  type Entry,
+  type Rules,
+  type ParsedFile,
+} from '../../model/parsed-file.ts';
 import { Source, type Span } from '../../model/source.ts';
 import { didYouMean, suggestOneOf } from '../../support/text.ts';
 import { readLineEnd } from '../checks.ts';
@@ -38,9 +44,9 @@ class HurlReader {
   /** The last run of empty lines and comments. */
   private blank: Span = { start: 0, end: 0 };
 
-  constructor(private readonly script: Script) {
-    this.cursor = new Cursor(script.source.text);
-    this.dialect = hurlDialect(script);
+  constructor(private readonly parsed: ParsedFile) {
+    this.cursor = new Cursor(parsed.source.text);
+    this.dialect = hurlDialect(parsed);
     this.comments = new CommentReader(this.dialect);
   }
 
@@ -54,7 +60,7 @@ class HurlReader {
       this.skipBlank();
       this.comments.refuseBefore(this.blank.start);
       applyComments(above, entry);
-      this.script.entries.push(entry);
+      this.parsed.entries.push(entry);
     }
     this.comments.finish();
   }
@@ -97,14 +103,22 @@ class HurlReader {
     const versionStart = cursor.at;
     const protocol = /^HTTP(?:\/(?:\*|(1\.[01]|2|3)))?$/.exec(cursor.take(/\S+/y));
     if (!protocol) cursor.fail('the version is HTTP, HTTP/1.0, HTTP/1.1, HTTP/2 or HTTP/3', versionStart);
-    entry.gates.push({ kind: 'version', version: protocol?.[1], span: cursor.spanFrom(versionStart) });
+    entry.implicitAsserts.push({
+      kind: 'version',
+      version: protocol?.[1],
+      span: cursor.spanFrom(versionStart),
+    });
     cursor.skipSpaces();
     const statusStart = cursor.at;
     const status = cursor.take(/\d+|\*/y);
     if (status === '')
       cursor.fail('expected a status code here', statusStart, { hint: 'Write HTTP 200, or HTTP * for any.' });
     if (status !== '*')
-      entry.gates.push({ kind: 'status', status: Number(status), span: cursor.spanFrom(statusStart) });
+      entry.implicitAsserts.push({
+        kind: 'status',
+        status: Number(status),
+        span: cursor.spanFrom(statusStart),
+      });
     readLineEnd(cursor);
   }
 
@@ -159,13 +173,13 @@ function normalizeLineEnds(text: string): string {
 }
 
 /** Never throws: the first mistake is in the script's diagnostics. */
-export function parseHurl(name: string, text: string): Script {
-  const script = emptyScript(new Source(name, normalizeLineEnds(text)), HURL_RULES);
+export function parseHurl(name: string, text: string): ParsedFile {
+  const parsed = emptyParsedFile(new Source(name, normalizeLineEnds(text)), HURL_RULES);
   try {
-    new HurlReader(script).readFile();
+    new HurlReader(parsed).readFile();
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    script.diagnostics.push(diagnose(error, 'plan', script.source));
+    parsed.diagnostics.push(diagnose(error, 'plan', parsed.source));
   }
-  return script;
+  return parsed;
 }

@@ -1,5 +1,5 @@
 // What one line of each `[Section]` adds to its entry.
-import type { Entry, Field, FileField } from '../../model/script.ts';
+import type { Entry, Field, FileField } from '../../model/parsed-file.ts';
 import { literalText, placeholdersOf, type Template } from '../../model/template.ts';
 import { readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
 import type { Cursor } from '../cursor.ts';

@@ -1,7 +1,7 @@
 // The rows that one case has in the table.
 import { isError, type Diagnostic } from '../../model/diagnostic.ts';
 import {
-  tellingRequest,
+  mainRequest,
   titleOf,
   type CaseResult,
   type RequestLine,
@@ -42,7 +42,7 @@ export class RowWriter {
   /** Without `inFull`, a row of bounded size. */
   rows(result: CaseResult, inFull: boolean): string {
     const { verdict, diagnostics, requests } = result;
-    const request = tellingRequest(result);
+    const request = mainRequest(result);
     const hasWarning = verdict === 'passed' && diagnostics.length > 0;
     const others =
       requests.length > 1 && !inFull ? `<br><sub>${counted(requests.length, 'request')}</sub>` : '';

@@ -1,0 +1,84 @@
+import { createHash } from 'node:crypto';
+import type { CertificateField, Extraction, QueryName } from '../model/check.ts';
+import { placed, Problem } from '../model/diagnostic.ts';
+import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
+import { CookieFlag, inferValue, oneOrMany, Redirect, type Found } from '../model/value.ts';
+import { applyFilter } from './filters.ts';
+import { jqInput } from './jq/input.ts';
+import { runJq } from './jq/run.ts';
+import { queryJson } from './jsonpath/select.ts';
+import type { Scope } from './scope.ts';
+
+export type { Found };
+
+function queryCookie({ last }: Exchange, path: string): Found {
+  const [, name, written = 'value'] = /^(.*?)(?:\[([^[\]]*)\])?$/s.exec(path) ?? [];
+  const attribute = written.trim().toLowerCase();
+  const [cookie, ...attributes] =
+    headerValues(last.response.headers, 'set-cookie')
+      .map(cookiePairs)
+      .find(([pair]) => pair?.name === name) ?? [];
+  const text =
+    attribute === 'value' ? cookie?.value : attributes.find((pair) => isNamed(pair, attribute))?.value;
+  if (text === undefined) return undefined;
+  if (attribute === 'secure' || attribute === 'httponly') return new CookieFlag();
+  if (attribute === 'max-age') return inferValue(text);
+  if (attribute !== 'expires') return text;
+  const date = new Date(text);
+  if (Number.isNaN(date.getTime())) throw new Problem("the cookie's Expires is not a date", { actual: text });
+  return date;
+}
+
+const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Promise<Found>> = {
+  status: ({ exchange }) => exchange.last.response.status,
+  version: ({ exchange }) => exchange.last.response.version,
+  url: ({ exchange }) => exchange.last.url,
+  ip: ({ exchange }) => exchange.last.response.ip,
+  duration: ({ exchange }) => Math.floor(exchange.durationMs),
+  redirects: ({ exchange: { calls } }) =>
+    calls.slice(1).map((call, index) => new Redirect(calls[index]?.response.status ?? 0, call.url)),
+  header: ({ exchange }, name) => oneOrMany(headerValues(exchange.last.response.headers, name.toLowerCase())),
+  cookie: ({ exchange }, path) => queryCookie(exchange, path),
+  certificate: ({ exchange }, field) => exchange.last.response.certificate?.[field as CertificateField],
+  variable: (scope, name) => scope.variable(name),
+  body: ({ body }) => body.text(),
+  bytes: ({ body }) => body.bytes(),
+  rawbytes: ({ exchange }) => exchange.last.response.rawBody,
+  sha256: ({ body }) => createHash('sha256').update(body.bytes()).digest(),
+  md5: ({ body }) => createHash('md5').update(body.bytes()).digest(),
+  regex: async ({ body }, pattern) => (await import('./regex/run.ts')).firstGroup(pattern, body.text()),
+  jsonpath: (scope, path) => queryJson(scope.body.json(), path, scope),
+  jq: async ({ body, jqPath }, program) => oneOrMany(await runJq(program, jqInput(body), jqPath)),
+  xpath: async ({ body }, expression) =>
+    (await import('./markup/xpath.ts')).selectXPath(await body.markup(), expression),
+};
+
+export async function runQuery(query: Extraction['query'], scope: Scope): Promise<Found> {
+  try {
+    const [argument] = query.arguments;
+    return await QUERIES[query.name](scope, argument ? scope.render(argument) : '');
+  } catch (error) {
+    throw placed(error, query.span);
+  }
+}
+
+export async function applyFilters(
+  filters: Extraction['filters'],
+  queried: Found,
+  scope: Scope,
+): Promise<Found> {
+  let found = queried;
+  for (const filter of filters) {
+    try {
+      const values = filter.arguments.map((template) => scope.render(template));
+      found = await applyFilter(filter.name, found, values, scope);
+    } catch (error) {
+      throw placed(error, filter.span);
+    }
+  }
+  return found;
+}
+
+export async function extract({ query, filters }: Extraction, scope: Scope): Promise<Found> {
+  return applyFilters(filters, await runQuery(query, scope), scope);
+}

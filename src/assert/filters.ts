@@ -1,0 +1,185 @@
+import type { FilterName } from '../model/check.ts';
+import { Problem } from '../model/diagnostic.ts';
+import {
+  describe,
+  digitsOf,
+  ExactNumber,
+  isInteger,
+  isNumeric,
+  isObject,
+  NodeSet,
+  numberFrom,
+  Redirect,
+  toText,
+  typeName,
+  type Found,
+  type Value,
+} from '../model/value.ts';
+import { decodeAs, isKnownCharset } from '../support/charset.ts';
+import { counted, escapeMarkup, percentDecode, percentEncode } from '../support/text.ts';
+import { formatDate, parseDate, wholeDaysBetween } from './dates.ts';
+import { JsonDocument } from '../model/json-document.ts';
+import { queryJson } from './jsonpath/select.ts';
+import type { Scope } from './scope.ts';
+
+const LIST_FILTERS: FilterName[] = ['count', 'first', 'last', 'nth'];
+
+function listHint(filter: FilterName): string | undefined {
+  if (!LIST_FILTERS.includes(filter)) return undefined;
+  return (
+    'A query with one match gives that value, and with none nothing. Check with exists or not exists, or get ' +
+    'a list every time: for JSONPath with the option no-jsonpath-coercion: true, for jq with [ ] around the program.'
+  );
+}
+
+/** What a filter was given, with ways to insist on its type. */
+class Input {
+  constructor(
+    private readonly filter: FilterName,
+    readonly value: Value,
+  ) {}
+
+  refuse(expected: string): never {
+    throw new Problem(`${this.filter} cannot take this ${typeName(this.value)}`, {
+      expected,
+      actual: describe(this.value),
+      quotesBody: true,
+      hint: Array.isArray(this.value) ? undefined : listHint(this.filter),
+    });
+  }
+
+  get string(): string {
+    return typeof this.value === 'string' ? this.value : this.refuse('a string');
+  }
+
+  get bytes(): Buffer {
+    return Buffer.isBuffer(this.value) ? this.value : this.refuse('bytes');
+  }
+
+  get date(): Date {
+    return this.value instanceof Date ? this.value : this.refuse('a date, such as toDate makes');
+  }
+
+  get list(): Value[] {
+    return Array.isArray(this.value) ? this.value : this.refuse('a list');
+  }
+
+  item(index: string): Value {
+    if (!/^-?\d+$/.test(index)) throw new Problem('nth takes a whole number', { actual: index });
+    const item = this.list.at(Number(index));
+    const needed = Number(index) < 0 ? -Number(index) : Number(index) + 1;
+    return item === undefined ? this.refuse(`a list of at least ${counted(needed, 'item')}`) : item;
+  }
+}
+
+function decodeText(input: Input, charset: string): string {
+  if (!isKnownCharset(charset)) throw new Problem(`${charset} is not a known charset`);
+  return decodeAs(input.bytes, charset) ?? input.refuse(`${charset} text`);
+}
+
+async function encodeText(input: Input, charset: string): Promise<Buffer> {
+  const { default: iconv } = await import('iconv-lite');
+  const name = isKnownCharset(charset) ? new TextDecoder(charset).encoding : charset;
+  if (!iconv.encodingExists(name)) throw new Problem(`${charset} is not a known charset`);
+  const bytes = iconv.encode(input.string, name);
+  return iconv.decode(bytes, name) === input.string ? bytes : input.refuse(`text that ${charset} can hold`);
+}
+
+function decodeBase64(input: Input, encoding: 'base64' | 'base64url'): Buffer {
+  const bytes = Buffer.from(input.string, encoding);
+  return bytes.toString(encoding) === input.string ? bytes : input.refuse(encoding);
+}
+
+function count(input: Input): number {
+  const { value } = input;
+  if (value instanceof NodeSet) return value.size;
+  return Array.isArray(value) || Buffer.isBuffer(value)
+    ? value.length
+    : input.refuse('a list, bytes or a node set');
+}
+
+function toInt(input: Input): Value {
+  const { value } = input;
+  if (isInteger(value)) return value;
+  if (isNumeric(value) && Number.isFinite(Number(digitsOf(value)))) {
+    return numberFrom(String(BigInt(Math.trunc(Number(digitsOf(value))))));
+  }
+  const isWhole = typeof value === 'string' && /^[+-]?\d{1,1000}$/.test(value);
+  return isWhole ? numberFrom(String(BigInt(value))) : input.refuse('a number, or the digits of a whole one');
+}
+
+function toFloat(input: Input): Value {
+  const { value } = input;
+  const digits = isNumeric(value) ? digitsOf(value) : typeof value === 'string' ? value : '';
+  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) input.refuse('a number, or its digits');
+  const number = Number(digits);
+  if (isInteger(value) && !Number.isSafeInteger(number)) input.refuse('a number that a float holds exactly');
+  return Number.isSafeInteger(number) ? new ExactNumber(`${number}.0`) : number;
+}
+
+function queryParameter(input: Input, name: string): Found {
+  const url = input.string.includes('://') ? input.string : percentDecode(input.string);
+  return URL.canParse(url) ? (new URL(url).searchParams.get(name) ?? undefined) : input.refuse('a URL');
+}
+
+async function selectInMarkup(input: Input, expression: string): Promise<Found> {
+  const { parseMarkup, selectXPath } = await import('./markup/xpath.ts');
+  const text = input.string;
+  const document = await parseMarkup(text, !/^\s*<\?xml/.test(text));
+  return selectXPath(document ?? input.refuse('HTML or XML'), expression);
+}
+
+type Filter = (input: Input, first: string, second: string, scope: Scope) => Found | Promise<Found>;
+
+const FILTERS: Record<FilterName, Filter> = {
+  base64Decode: (input) => decodeBase64(input, 'base64'),
+  base64Encode: (input) => input.bytes.toString('base64'),
+  base64UrlSafeDecode: (input) => decodeBase64(input, 'base64url'),
+  base64UrlSafeEncode: (input) => input.bytes.toString('base64url'),
+  charsetDecode: decodeText,
+  charsetEncode: encodeText,
+  count,
+  dateFormat: (input, format) => formatDate(input.date, format),
+  daysAfterNow: (input) => wholeDaysBetween(Date.now(), input.date.getTime()),
+  daysBeforeNow: (input) => wholeDaysBetween(input.date.getTime(), Date.now()),
+  decode: decodeText,
+  first: (input) => input.item('0'),
+  format: (input, format) => formatDate(input.date, format),
+  htmlEscape: (input) => escapeMarkup(input.string).replaceAll("'", '&#x27;'),
+  htmlUnescape: async (input) => (await import('entities/decode')).decodeHTML(input.string),
+  jsonpath: (input, path, _, scope) =>
+    queryJson(JsonDocument.parse(input.string) ?? input.refuse('JSON'), path, scope),
+  last: (input) => input.item('-1'),
+  location: (input) => (input.value instanceof Redirect ? input.value.location : input.refuse('a redirect')),
+  nth: (input, index) => input.item(index),
+  regex: async (input, pattern) => (await import('./regex/run.ts')).firstGroup(pattern, input.string),
+  replace: (input, old, replacement) => input.string.replaceAll(old, () => replacement),
+  replaceRegex: async (input, pattern, replacement) =>
+    (await import('./regex/run.ts')).replaceAll(pattern, input.string, replacement),
+  split: (input, separator) => input.string.split(separator),
+  toDate: (input, format) => parseDate(input.string, format) ?? input.refuse(`a date written as ${format}`),
+  toFloat,
+  toHex: (input) => input.bytes.toString('hex'),
+  toInt,
+  toString: (input: Input) =>
+    Array.isArray(input.value) || isObject(input.value)
+      ? input.refuse('a single value')
+      : toText(input.value),
+  urlDecode: (input) => percentDecode(input.string),
+  urlEncode: (input) => percentEncode(input.string, /[^\w.~/-]+/g),
+  urlQueryParam: queryParameter,
+  utf8Decode: (input) => input.bytes.toString(),
+  utf8Encode: (input) => Buffer.from(input.string),
+  xpath: selectInMarkup,
+};
+
+export async function applyFilter(
+  name: FilterName,
+  found: Found,
+  values: string[],
+  scope: Scope,
+): Promise<Found> {
+  if (found === undefined)
+    throw new Problem(`nothing was found, so ${name} has no input`, { hint: listHint(name) });
+  return FILTERS[name](new Input(name, found), values[0] ?? '', values[1] ?? '', scope);
+}

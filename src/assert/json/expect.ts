@@ -1,0 +1,85 @@
+// The `expect` check: the body equals a JSON file by meaning.
+import { readFileSync } from 'node:fs';
+import type { CheckOf } from '../../model/check.ts';
+import { Problem } from '../../model/diagnostic.ts';
+import { Source } from '../../model/source.ts';
+import type { Template } from '../../model/template.ts';
+import { toJsonText, type Value } from '../../model/value.ts';
+import { decodeFile } from '../../support/charset.ts';
+import { errorMessage, fileErrorReason } from '../../support/errors.ts';
+import { indentJson } from '../../support/json-text.ts';
+import type { Scope } from '../scope.ts';
+import { ANYTHING, jsonDifferences } from './differences.ts';
+import { ALL_NUMBERS, LONG_NUMBERS, parseKeeping } from './digits.ts';
+import { JsonDocument } from '../../model/json-document.ts';
+import { findPlaces, removePlaces } from './ignore.ts';
+
+const UPDATE_HINT = 'To write it from the response, run barb --update.';
+
+function readExpected(path: string, name: string, { span }: Template): string {
+  try {
+    return decodeFile(readFileSync(path));
+  } catch (error) {
+    const hint = `The path starts at this file. ${UPDATE_HINT}`;
+    throw new Problem(`cannot read ${name}: ${fileErrorReason(error)}`, { span, hint });
+  }
+}
+
+/** Only the place is taken from the parser's message, which may quote the file. */
+function whyNotJson(text: string): string {
+  if (text.trim() === '') return 'it is empty';
+  try {
+    JSON.parse(text);
+  } catch (error) {
+    const position = /at position (\d+)/.exec(errorMessage(error))?.[1];
+    if (position !== undefined) return `see its line ${new Source('', text).locate(Number(position)).line}`;
+  }
+  return 'look for a stray comma, a comment or a missing quote';
+}
+
+/** `body.json()` throws the problem that says what came in place of JSON. */
+function parseBody(numbers: RegExp, { body }: Scope): Value {
+  return parseKeeping(numbers, body.text()) ?? body.json().root;
+}
+
+async function bodyLessIgnored(
+  ignored: Template[],
+  numbers: RegExp,
+  standIn: Value,
+  scope: Scope,
+): Promise<Value> {
+  const root = parseBody(numbers, scope);
+  if (ignored.length > 0) removePlaces(root, await findPlaces(scope.body.json(), ignored, scope), standIn);
+  return root;
+}
+
+async function compare({ path, ignored }: CheckOf<'expect'>, text: string, scope: Scope): Promise<string[]> {
+  const expected = parseKeeping(LONG_NUMBERS, text);
+  if (expected === undefined) {
+    throw new Problem(`${scope.render(path)} is not JSON: ${whyNotJson(text)}`, {
+      span: path.span,
+      hint: UPDATE_HINT,
+    });
+  }
+  const actual = await bodyLessIgnored(ignored, LONG_NUMBERS, ANYTHING, scope);
+  const differences = jsonDifferences(expected, actual);
+  // A file that --update wrote lacks the ignored places already. One written by hand may have them.
+  const document = differences.length > 0 && ignored.length > 0 ? JsonDocument.parse(text) : undefined;
+  if (!document) return differences;
+  removePlaces(expected, await findPlaces(document, ignored, scope), ANYTHING);
+  return jsonDifferences(expected, actual);
+}
+
+export async function checkExpected(check: CheckOf<'expect'>, scope: Scope): Promise<Problem[]> {
+  const name = scope.renderPath(check.path);
+  const path = scope.locate(name);
+  if (scope.update) {
+    const body = await bodyLessIgnored(check.ignored, ALL_NUMBERS, null, scope);
+    scope.update(path, `${indentJson(toJsonText(body))}\n`, check.span);
+    return [];
+  }
+  const differences = await compare(check, readExpected(path, name, check.path), scope);
+  if (differences.length === 0) return [];
+  const hint = 'If the response is right, run barb --update. For a value that varies, add an ignore line.';
+  return [new Problem(`the body differs from ${name}`, { differences, quotesBody: true, hint })];
+}

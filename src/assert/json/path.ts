@@ -1,0 +1,13 @@
+import { excerpt } from '../../support/text.ts';
+import type { Location } from '../../model/json-document.ts';
+
+const LONGEST_KEY = 100;
+
+export function pathStep(step: string | number): string {
+  if (typeof step === 'number') return `[${step}]`;
+  const key = excerpt(step, LONGEST_KEY);
+  return /^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
+}
+
+/** The JSONPath of a place, as messages name it. */
+export const pathOf = (location: Location): string => `$${location.map(pathStep).join('')}`;

@@ -1,0 +1,134 @@
+// Reads request files and everything that they need.
+import { isUtf8 } from 'node:buffer';
+import { readdirSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { BARB_RULES, parseBarb } from '../formats/barb/parse.ts';
+import { diagnose, Problem, warning } from '../model/diagnostic.ts';
+import type { TestFile } from '../model/plan.ts';
+import { emptyParsedFile, type Need, type ParsedFile } from '../model/parsed-file.ts';
+import type { Settings } from '../model/settings.ts';
+import { Source, type Span } from '../model/source.ts';
+import { decodeFile } from '../support/charset.ts';
+import { cached } from '../support/lazy.ts';
+import { didYouMean } from '../support/text.ts';
+import { checkFileCount, realPathOf, statOf, type FoundFile } from './files/find.ts';
+import { displayName, encodingWarnings, readSmallFile } from './files/read.ts';
+import type { Rows } from './table-rows.ts';
+
+export interface Selection extends FoundFile {
+  /** Shown in place of the path from the display root. */
+  name?: string;
+  /** In place of the file's own bytes: standard input. */
+  content?: Buffer;
+  /** Whatever its name ends with. */
+  isHurl?: boolean;
+}
+
+function suggestNeighbour(path: string): string | undefined {
+  return statOf(dirname(path))?.isDirectory()
+    ? didYouMean(basename(path), readdirSync(dirname(path)))
+    : undefined;
+}
+
+/** Reads each file once, by whatever path it is reached. */
+export class Loader {
+  private readonly testFiles = new Map<string, TestFile>();
+  private readonly realPaths = new Map<string, string | undefined>();
+
+  constructor(private readonly settings: Settings) {}
+
+  has({ realPath }: FoundFile): boolean {
+    return this.testFiles.has(realPath);
+  }
+
+  /** The files in their order, linked to the drafts that they need. */
+  async load(files: Selection[], selected: boolean): Promise<TestFile[]> {
+    const unlinked: TestFile[] = [];
+    for (const file of files) if (!this.has(file)) unlinked.push(await this.read(file, selected));
+    // The list grows as dependencies are found.
+    for (const testFile of unlinked) await this.link(testFile, unlinked);
+    const listed = new Set<TestFile>();
+    return files.map(({ realPath }) => {
+      const testFile = this.testFiles.get(realPath) as TestFile;
+      const runsAgain = listed.has(testFile) && this.settings.runsFilesAsListed;
+      listed.add(testFile);
+      return runsAgain ? { ...testFile } : testFile;
+    });
+  }
+
+  private async read(file: Selection, selected: boolean): Promise<TestFile> {
+    checkFileCount(this.testFiles.size + 1);
+    const parsed = await this.parse(file);
+    const { name } = parsed.source;
+    const folder = dirname(file.realPath);
+    const rows: Rows = parsed.each
+      ? (await import('./table-rows.ts')).readRows(parsed, parsed.each, folder, this.settings.displayRoot)
+      : { diagnostics: [] };
+    const testFile: TestFile = {
+      parsed,
+      file: name,
+      folder,
+      selected,
+      needs: [],
+      variants: rows.variants ?? [{ id: name, title: name }],
+      table: rows.table,
+      diagnostics: [...parsed.diagnostics, ...rows.diagnostics],
+    };
+    this.testFiles.set(file.realPath, testFile);
+    return testFile;
+  }
+
+  private async parse(file: Selection): Promise<ParsedFile> {
+    const name = file.name ?? displayName(file.path, this.settings.displayRoot);
+    let bytes: Buffer;
+    try {
+      bytes = file.content ?? readSmallFile(file.path);
+      if (this.settings.decodesStrictly && !isUtf8(bytes))
+        throw new Problem('it is not UTF-8', { hint: 'Save it as UTF-8.' });
+    } catch (error) {
+      if (!(error instanceof Problem)) throw error;
+      const parsed = emptyParsedFile(new Source(name, ''), BARB_RULES);
+      const problem = new Problem(`cannot read this file: ${error.message}`, error.details);
+      return { ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] };
+    }
+    const isHurl = /\.hurl$/i.test(file.path) || (file.isHurl && !/\.barb$/i.test(file.path));
+    const parse = isHurl ? (await import('../formats/hurl/parse.ts')).parseHurl : parseBarb;
+    const parsed = parse(name, decodeFile(bytes));
+    parsed.diagnostics.push(...encodingWarnings(bytes, name));
+    return parsed;
+  }
+
+  private async link(testFile: TestFile, unlinked: TestFile[]): Promise<void> {
+    const needs = new Map<TestFile, Span>();
+    for (const need of testFile.parsed.needs) {
+      const realPath = this.locate(testFile, need);
+      if (realPath === undefined) continue;
+      const known = this.testFiles.get(realPath);
+      const needed = known ?? (await this.read({ path: realPath, realPath }, false));
+      if (!known) unlinked.push(needed);
+      if (!needs.has(needed)) needs.set(needed, need.span);
+    }
+    testFile.needs = [...needs].map(([needed, span]) => ({ testFile: needed, span }));
+  }
+
+  /** Undefined, with the reason added to the draft's diagnostics, if the need does not count. */
+  private locate(testFile: TestFile, { path: written, span, onlyIfSelected }: Need): string | undefined {
+    const { folder, parsed, diagnostics } = testFile;
+    if (onlyIfSelected && !testFile.selected) {
+      const message = "this file runs as a dependency, and a dependency's own #> is ignored";
+      const hint = `To run it, write #@needs: ${written}`;
+      diagnostics.push(warning(new Problem(message, { span, hint }), 'plan', parsed.source));
+      return undefined;
+    }
+    const path = resolve(folder, written);
+    const realPath = cached(this.realPaths, path, () =>
+      statOf(path)?.isFile() ? realPathOf(path) : undefined,
+    );
+    if (realPath !== undefined) return realPath;
+    const hint = suggestNeighbour(path) ?? "The path starts at this file's folder.";
+    diagnostics.push(
+      diagnose(new Problem(`there is no file ${written}`, { span, hint }), 'plan', parsed.source),
+    );
+    return undefined;
+  }
+}

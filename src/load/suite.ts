@@ -1,0 +1,96 @@
+// Reads, plans and checks the files, and sends nothing.
+import { resolve } from 'node:path';
+import { realPathOf, statOf } from './files/find.ts';
+import { Loader, type Selection } from './loader.ts';
+import { diagnose, isError, Problem } from '../model/diagnostic.ts';
+import { MAX_FILES } from '../model/limits.ts';
+import type { TestFile, PlanNode } from '../model/plan.ts';
+import type { Settings } from '../model/settings.ts';
+import { inRunOrder } from '../plan/order.ts';
+import { plan, type Choice } from '../plan/plan.ts';
+import { chooseByTags } from '../plan/tags.ts';
+import { provenValidJq } from '../assert/jq/run.ts';
+import { verify } from '../assert/verify.ts';
+import { cached } from '../support/lazy.ts';
+import { grouped } from '../support/text.ts';
+import { findUnselectedCleanups, type UnselectedCleanup } from './unselected-cleanups.ts';
+
+/** Changes what a file says before it is planned, as some flags do. */
+export type Adapter = (testFiles: TestFile[]) => void | Promise<void>;
+
+export interface Suite {
+  /** What `steps` were planned from. */
+  choice: Choice;
+  nodes: PlanNode[];
+  /** The file that `openapi-needs` names. */
+  smokeNeed?: TestFile;
+  /** How many files the tags left out. */
+  leftOut: number;
+  unselectedCleanups: UnselectedCleanup[];
+}
+
+export const hasErrors = (node: PlanNode): boolean => node.diagnostics.some(isError);
+
+/** Adds to each draft's diagnostics what its queries, schemas and files would meet during the run. */
+async function verifyEmbedded(testFiles: TestFile[], { jqPath }: Settings): Promise<void> {
+  const embedded = testFiles.flatMap(({ parsed }) => parsed.embedded);
+  const programs = new Set(embedded.filter(({ language }) => language === 'jq').map(({ text }) => text));
+  const faults = new Map<string, Promise<unknown>>();
+  for (const program of await provenValidJq([...programs], jqPath))
+    faults.set(`jq ${program}`, Promise.resolve());
+  for (const { parsed, folder, diagnostics } of testFiles) {
+    for (const { language, text, span } of parsed.embedded) {
+      const subject = language === 'file' || language === 'schema' ? resolve(folder, text) : text;
+      const fault = await cached(faults, `${language} ${subject}`, () =>
+        verify(language, subject, jqPath).catch((problem: unknown) => problem),
+      );
+      if (fault) diagnostics.push(diagnose(fault, 'plan', parsed.source, span));
+    }
+  }
+}
+
+async function loadSmokeNeed(loader: Loader, { openApi, workingDirectory }: Settings): Promise<TestFile[]> {
+  if (!openApi?.smoke || openApi.needs === undefined) return [];
+  const path = resolve(workingDirectory, openApi.needs);
+  if (!statOf(path)?.isFile()) {
+    throw new Problem(`openapi-needs names ${openApi.needs}, which is not a file`, {
+      hint: 'The path starts at the working directory.',
+    });
+  }
+  const testFiles = await loader.load([{ path, realPath: realPathOf(path) }], false);
+  if (!testFiles[0]?.parsed.cleanup) return testFiles;
+  throw new Problem(
+    `openapi-needs names ${openApi.needs}, but a clean-up runs after the requests that would need it`,
+  );
+}
+
+export function checkCaseCount(count: number): void {
+  if (count <= MAX_FILES) return;
+  throw new Problem(`there are more cases than the limit of ${grouped(MAX_FILES)} a run`, {
+    hint: 'Split the files and tables over several runs.',
+  });
+}
+
+/** What is wrong with a file is in its step's diagnostics. What is wrong with the selection is thrown. */
+export async function loadSuite(files: Selection[], settings: Settings, adapt?: Adapter): Promise<Suite> {
+  const loader = new Loader(settings);
+  const selected = await loader.load(files, true);
+  const smokeNeeds = await loadSmokeNeed(loader, settings);
+  const roots = [...selected, ...smokeNeeds];
+  const testFiles = inRunOrder(roots).map(({ testFile }) => testFile);
+  checkCaseCount(testFiles.reduce((count, { variants }) => count + variants.length, 0));
+  await verifyEmbedded(
+    [...new Map(testFiles.map((testFile) => [testFile.parsed, testFile])).values()],
+    settings,
+  );
+  await adapt?.(testFiles);
+
+  const all = plan({ roots }, settings);
+  const tagged = settings.tags && !all.some(hasErrors) ? chooseByTags(all, settings.tags) : undefined;
+  const choice = tagged ? { ...tagged, roots: [...tagged.roots, ...smokeNeeds] } : { roots };
+  const nodes = tagged ? plan(choice, settings) : all;
+  const unselectedCleanups = settings.runsFilesAsListed
+    ? []
+    : await findUnselectedCleanups(nodes, choice, loader, settings);
+  return { choice, nodes, smokeNeed: smokeNeeds[0], leftOut: tagged?.leftOut ?? 0, unselectedCleanups };
+}

@@ -1,0 +1,84 @@
+// Clean-up files that lie near a file that writes, and that the patterns did not select.
+import { readdirSync } from 'node:fs';
+import { dirname, join, sep } from 'node:path';
+import { isRequestFile, realPathOf, type FoundFile } from './files/find.ts';
+import type { Loader } from './loader.ts';
+import { readTextFile } from './files/read.ts';
+import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
+import type { TestFile, PlanNode } from '../model/plan.ts';
+import type { Settings } from '../model/settings.ts';
+import { plan, type Choice } from '../plan/plan.ts';
+
+export interface UnselectedCleanup {
+  cleanup: TestFile;
+  undoes: TestFile[];
+}
+
+/** The search is a courtesy, so what cannot be read is passed over. */
+function unlessUnreadable<Item>(read: () => Item[]): Item[] {
+  try {
+    return read();
+  } catch {
+    return [];
+  }
+}
+
+function entriesOf(folder: string): { path: string; isFolder: boolean }[] {
+  return unlessUnreadable(() => readdirSync(folder, { withFileTypes: true }))
+    .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
+    .map((entry) => ({ path: join(folder, entry.name), isFolder: entry.isDirectory() }));
+}
+
+/** The request files in these folders, in their parents within the working directory, and one level below both. */
+function filesNear(folders: Set<string>, workingDirectory: string): FoundFile[] {
+  const parents = [...folders].filter((folder) => folder.startsWith(workingDirectory + sep)).map(dirname);
+  const near = new Set([...folders, ...parents]);
+  for (const { path, isFolder } of [...near].flatMap(entriesOf)) if (isFolder) near.add(path);
+  return [...near]
+    .flatMap(entriesOf)
+    .filter(({ path, isFolder }) => !isFolder && isRequestFile(path))
+    .map(({ path }) => ({ path, realPath: path }));
+}
+
+export async function findUnselectedCleanups(
+  nodes: PlanNode[],
+  choice: Choice,
+  loader: Loader,
+  settings: Settings,
+): Promise<UnselectedCleanup[]> {
+  // Without its clean-up, a create that returns a token looks like a login.
+  const writers = nodes.filter(({ writes, role }) => writes && role !== 'cleanup');
+  const folders = new Set(writers.map(({ testFile }) => testFile.folder));
+  const candidates = filesNear(folders, settings.workingDirectory)
+    .filter((file) => !loader.has(file))
+    .map(({ path }) => ({ path, realPath: realPathOf(path) }))
+    .filter((file) => !loader.has(file))
+    .flatMap((file) => unlessUnreadable(() => (/@cleanup/i.test(readTextFile(file.path)) ? [file] : [])));
+  if (candidates.length === 0) return [];
+  // Elsewhere, a name such as ID means nothing without a dependency that says whose it is.
+  const unselectedCleanups = new Set(
+    (await loader.load(candidates, true)).filter(
+      ({ parsed, needs, folder }) => parsed.cleanup && (needs.length > 0 || folders.has(folder)),
+    ),
+  );
+  const undone = new Set(nodes.flatMap(({ undoes }) => undoes.map(({ testFile }) => testFile)));
+  return plan({ ...choice, roots: [...choice.roots, ...unselectedCleanups] }, settings)
+    .filter(({ testFile }) => unselectedCleanups.has(testFile))
+    .map(({ testFile, undoes }) => ({
+      cleanup: testFile,
+      undoes: undoes.map((node) => node.testFile).filter((maker) => !undone.has(maker)),
+    }));
+}
+
+export function warnOfUnselectedCleanups(
+  unselectedCleanups: UnselectedCleanup[],
+  hasWritten: ReadonlySet<TestFile>,
+): Diagnostic[] {
+  return unselectedCleanups.flatMap(({ cleanup, undoes }) => {
+    const maker = undoes.find((testFile) => hasWritten.has(testFile));
+    if (!maker) return [];
+    const message = `what ${maker.file} made is left on the server: its clean-up ${cleanup.file} was not selected`;
+    const problem = new Problem(message, { hint: `Select ${cleanup.file} too.` });
+    return [warning(problem, 'runtime', cleanup.parsed.source)];
+  });
+}

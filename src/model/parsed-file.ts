@@ -1,0 +1,167 @@
+import type { Capture, Check, Content } from './check.ts';
+import type { Diagnostic } from './diagnostic.ts';
+import type { OptionName, RequestOptions } from './options.ts';
+import type { Source, Span } from './source.ts';
+import type { Placeholder, Template } from './template.ts';
+
+export interface Field {
+  name: Template;
+  value: Template;
+}
+
+/** What a part of a multipart body says of itself, besides its name. */
+export interface PartHeaders {
+  contentType?: Template;
+  /** For a file, sent in place of its own name. */
+  filename?: Template;
+}
+
+export interface TextField extends Field, PartHeaders {}
+
+export interface FileField extends PartHeaders {
+  name: Template;
+  path: Template;
+  /** curl's `<file`: the content is a text field's value, with no file name or type of its own. */
+  isText?: boolean;
+}
+
+export type Body =
+  | (Content & {
+      /** Sent when no header names one. */
+      contentType?: string;
+    })
+  | { kind: 'form'; fields: Field[] }
+  | { kind: 'multipart'; fields: (TextField | FileField)[] };
+
+export interface OptionSetting {
+  name: OptionName;
+  value: Template;
+}
+
+export interface VariableSetting {
+  name: string;
+  value: Template;
+  quoted: boolean;
+}
+
+/** One request and what is expected of its response. */
+export interface Entry {
+  /** The URL in the request line. */
+  span: Span;
+  method: string;
+  url: Template;
+  headers: Field[];
+  query: Field[];
+  cookies: Field[];
+  body?: Body;
+  options: OptionSetting[];
+  variables: VariableSetting[];
+  /** Applied to the cookie store first: a line of a Netscape cookie file adds one, `null` empties it. */
+  cookieEdits: (string | null)[];
+  /** Checked first. If one fails, nothing else is looked at. */
+  implicitAsserts: Check[];
+  captures: Capture[];
+  checks: Check[];
+  failsOnErrorStatus: boolean;
+  /** It changes nothing on the server: by its method, as a GraphQL query, or because its file says so. */
+  isRead: boolean;
+  /** Read this many server-sent events or JSON lines, then close. */
+  events?: number;
+  isExemptFromOpenApi?: boolean;
+}
+
+export interface Need {
+  path: string;
+  span: Span;
+  /** barb's `#>`, which counts only in a file that was itself selected. */
+  onlyIfSelected: boolean;
+}
+
+/** Where the rows of `each` are. */
+export type Each = { span: Span } & (
+  { kind: 'file'; path: string } | { kind: 'list'; name: string; values: string[] }
+);
+
+/** Text in another language, or a file's name, that is verified before any request. */
+export interface Embedded {
+  language: 'jq' | 'jsonpath' | 'regex' | 'xpath' | 'file' | 'schema';
+  text: string;
+  span: Span;
+}
+
+/** Where the formats differ. The engine reads these and never asks for the format. */
+export interface Rules {
+  options: RequestOptions;
+  /** Sees the environment by its plain names, and a value in quotes keeps its type. */
+  seesEnvironment: boolean;
+  /** Takes captures from earlier files and offers its own to later ones, without a dependency. */
+  seesEarlierCaptures: boolean;
+  /** A check above a capture sees the value from before it, and each retry starts from the same variables. */
+  readsInLineOrder: boolean;
+  /** Lists, objects and bytes may be inserted into text. */
+  insertsAnyValue: boolean;
+  /** Bodies and outputs must stay inside the file root. */
+  confinesFiles: boolean;
+  /** The paths in options such as `cacert` start at the file, not the working directory. */
+  optionPathsFromFile: boolean;
+  /** A JSON body gets its Content-Type, and a multipart body CRLF line ends. */
+  adaptsBody: boolean;
+  /** A body that does not decompress fails the request even if no check reads it. */
+  alwaysDecodes: boolean;
+  acceptsOlderJsonPath: boolean;
+}
+
+export interface ParsedFile {
+  source: Source;
+  rules: Rules;
+  entries: Entry[];
+  needs: Need[];
+  cleanup: boolean;
+  tags: string[];
+  each?: Each;
+  /** For the files that need this one. Filled in after its captures. */
+  sharedHeaders: Field[];
+  /** Every placeholder, and every name that a `variable` query reads. */
+  uses: Placeholder[];
+  embedded: Embedded[];
+  /** Syntax errors and warnings. */
+  diagnostics: Diagnostic[];
+}
+
+export function emptyParsedFile(source: Source, rules: Rules): ParsedFile {
+  return {
+    source,
+    rules,
+    entries: [],
+    needs: [],
+    cleanup: false,
+    tags: [],
+    sharedHeaders: [],
+    uses: [],
+    embedded: [],
+    diagnostics: [],
+  };
+}
+
+export function emptyEntry(method: string, url: Template): Entry {
+  return {
+    span: url.span,
+    method,
+    url,
+    headers: [],
+    query: [],
+    cookies: [],
+    options: [],
+    variables: [],
+    cookieEdits: [],
+    implicitAsserts: [],
+    captures: [],
+    checks: [],
+    failsOnErrorStatus: false,
+    isRead: isRead(method),
+  };
+}
+
+export function isRead(method: string): boolean {
+  return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}

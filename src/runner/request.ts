@@ -1,0 +1,148 @@
+// Runs a script's entries in turn, each with its delay, repeats and retries.
+import { parseCookieLine } from '../formats/cookie-file.ts';
+import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
+import type { RequestOptions } from '../model/options.ts';
+import type { RequestLine, RequestResult } from '../model/result.ts';
+import type { Entry } from '../model/parsed-file.ts';
+import { sleep } from '../support/clock.ts';
+import { formatDuration } from '../support/units.ts';
+import { runAttempt, emptyAttempt } from './attempt.ts';
+import type { Attempt, ExpectedBody, TestContext, OperationCall } from './context.ts';
+import { CaptureTracker } from './results/capture-tracker.ts';
+import { recordRequest, requestLineOf } from './results/record.ts';
+import { saveOutput } from './response/output-file.ts';
+import { resolveOptions } from './prepare/request.ts';
+import { retryDelay } from './retry.ts';
+
+/** All that a case's entries did. */
+export interface Progress {
+  requests: RequestResult[];
+  unreached: RequestLine[];
+  diagnostics: Diagnostic[];
+  tracker: CaptureTracker;
+  unfinished: string[];
+  expectedBodies: ExpectedBody[];
+  operationCalls: OperationCall[];
+  /** Why it was stopped from outside, if it was. */
+  interruption?: string;
+}
+
+class RequestRunner {
+  private readonly progress: Progress = {
+    requests: [],
+    unreached: [],
+    diagnostics: [],
+    tracker: new CaptureTracker(),
+    unfinished: [],
+    expectedBodies: [],
+    operationCalls: [],
+  };
+
+  constructor(private readonly context: TestContext) {}
+
+  async run(): Promise<Progress> {
+    const { node, settings } = this.context;
+    const { entries, source } = node.parsed;
+    for (const [index, entry] of entries.entries()) {
+      const passed = await this.runEntry(entry, index + 1);
+      if (passed || (settings.continuesOnError && this.progress.interruption === undefined)) continue;
+      this.progress.unreached = entries.slice(index + 1).map((each) => requestLineOf(each, source));
+      this.progress.unfinished = this.progress.tracker.outdatedBy(entries.slice(index));
+      break;
+    }
+    return this.progress;
+  }
+
+  private async runEntry(entry: Entry, index: number): Promise<boolean> {
+    const { context } = this;
+    let options: RequestOptions;
+    try {
+      options = resolveOptions(entry, context);
+    } catch (error) {
+      const attempt = emptyAttempt(entry, index, {});
+      attempt.errors.push(diagnose(error, 'runtime', context.node.parsed.source, entry.span));
+      context.observer.attempted?.(context.testCase, attempt);
+      return this.conclude(attempt, 1);
+    }
+    if (options.skip) return true;
+    this.editCookies(entry);
+    const repeats = options.repeat ?? 1;
+    for (let repeat = 0; repeats < 0 || repeat < repeats; repeat++) {
+      if (options.delay) await sleep(options.delay, context.signal);
+      if (context.signal.aborted) return this.interrupt(context.signal);
+      if (!(await this.tryUntilDone(entry, index, options))) return false;
+    }
+    return true;
+  }
+
+  private editCookies({ cookieEdits }: Entry): void {
+    for (const edit of cookieEdits) {
+      const cookie = edit === null ? undefined : parseCookieLine(edit);
+      if (edit === null) this.context.jar?.clear();
+      else if (cookie) this.context.jar?.add(cookie);
+    }
+  }
+
+  private async tryUntilDone(entry: Entry, index: number, options: RequestOptions): Promise<boolean> {
+    const { testCase, observer, signal, retrySignal, settings } = this.context;
+    for (let attempts = 1; ; attempts++) {
+      const attempt = await this.tryOnce(entry, index, options);
+      const delay = retryDelay(attempt, attempts, settings);
+      if (delay === undefined) saveOutput(attempt, this.context);
+      observer.attempted?.(testCase, attempt);
+      if (attempt.errors.length > 0 && signal.aborted) return this.interrupt(signal, attempt, attempts);
+      if (delay === undefined) return this.conclude(attempt, attempts);
+      if (!retrySignal.aborted)
+        observer.progress?.(`${testCase.title}: ${retryPhrase(attempt, attempts, delay)}`);
+      await sleep(delay, retrySignal);
+      // A write that ran is never hidden by fail-fast.
+      if (retrySignal.aborted && !entry.isRead && !signal.aborted) return this.conclude(attempt, attempts);
+      if (retrySignal.aborted) return this.interrupt(retrySignal, attempt, attempts);
+    }
+  }
+
+  private async tryOnce(entry: Entry, index: number, options: RequestOptions): Promise<Attempt> {
+    const { context, progress } = this;
+    // A try that failed must not change what the next one asks for.
+    const isIsolated = context.node.parsed.rules.readsInLineOrder && Boolean(options.retry);
+    const own = isIsolated ? { ...context, variables: context.variables.copy() } : context;
+    const attempt = await runAttempt(emptyAttempt(entry, index, options), own);
+    progress.tracker.add(attempt);
+    return attempt;
+  }
+
+  /** A try that was cut short says nothing about the server, so it is recorded without its errors. */
+  private interrupt(signal: AbortSignal, attempt?: Attempt, attempts: number = 1): false {
+    this.progress.interruption = String(signal.reason);
+    if (attempt) this.progress.requests.push(recordRequest(attempt, attempts, this.context));
+    return false;
+  }
+
+  private conclude(attempt: Attempt, attempts: number): boolean {
+    const { progress } = this;
+    const { errors, warnings } = attempt;
+    const request = progress.requests.length;
+    for (const [name, value] of attempt.captures)
+      this.context.variables.set(name, { value, fromServer: true });
+    progress.requests.push(recordRequest(attempt, attempts, this.context));
+    progress.diagnostics.push(...[...errors, ...warnings].map((diagnostic) => ({ ...diagnostic, request })));
+    progress.expectedBodies.push(...attempt.expectedBodies);
+    for (const { operation, covers } of attempt.operationCalls) {
+      progress.operationCalls.push({ operation, covers: covers && errors.length === 0 });
+    }
+    return errors.length === 0;
+  }
+}
+
+function retryPhrase(
+  { options: { retry = 0 }, exchange, errors }: Attempt,
+  attempts: number,
+  delay: number,
+): string {
+  const answer = exchange ? `status ${exchange.last.response.status}` : errors[0]?.message;
+  return `try ${attempts}${retry < 0 ? '' : ` of ${retry + 1}`} failed (${answer}), again in ${formatDuration(delay)}`;
+}
+
+export function runRequests(context: TestContext): Promise<Progress> {
+  return new RequestRunner(context).run();
+}

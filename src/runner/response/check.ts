@@ -1,0 +1,148 @@
+// Holds a response against its entry: gates, status, captures, checks.
+import { resolve } from 'node:path';
+import { checksStatus, type Check } from '../../model/check.ts';
+import { diagnose, Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
+import type { Exchange } from '../../model/exchange.ts';
+import { literalText } from '../../model/template.ts';
+import type { Variable } from '../../model/variable.ts';
+import type { ResponseBody } from '../../assert/body.ts';
+import { runCheck } from '../../assert/checks.ts';
+import type { Scope } from '../../assert/scope.ts';
+import { hideUncaptured, runCapture } from './captures.ts';
+import type { Attempt, TestContext } from '../context.ts';
+import { redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
+import { readContent } from '../prepare/file-access.ts';
+
+/** The value that a name had before a capture of it. */
+interface Replaced {
+  name: string;
+  at: number;
+  before: Variable;
+}
+
+class ResponseChecker {
+  private readonly replaced: Replaced[] = [];
+  private readonly scope: Scope;
+
+  constructor(
+    private readonly attempt: Attempt,
+    private readonly exchange: Exchange,
+    private readonly body: ResponseBody,
+    private readonly context: TestContext,
+  ) {
+    this.scope = this.scopeOf(context);
+  }
+
+  async run(): Promise<void> {
+    const { attempt, scope, context } = this;
+    const { entry } = attempt;
+    const failedImplicitAsserts = await this.runChecks(entry.implicitAsserts);
+    if (failedImplicitAsserts.length > 0) return hideUncaptured(entry.captures, scope, context.secrets);
+
+    const statusError = this.findErrorStatus();
+    if (statusError) {
+      attempt.errors.push(statusError);
+      await hideUncaptured(entry.captures, scope, context.secrets);
+    } else if (context.node.parsed.rules.alwaysDecodes) this.body.bytes();
+
+    const captureErrors = statusError ? [] : await this.runCaptures();
+    const failed = await this.runChecks(entry.checks);
+    // After the wrong status, a capture that finds nothing is only an echo of it.
+    if (!failed.some(checksStatus)) attempt.errors.unshift(...captureErrors);
+  }
+
+  private scopeOf(context: TestContext): Scope {
+    const { attempt, exchange, body } = this;
+    const { variables, settings, node } = context;
+    const update: Scope['update'] = (path, json, span) => attempt.expectedBodies.push({ path, json, span });
+    return {
+      exchange,
+      body,
+      render: (template) => variables.render(template),
+      valueOf: (placeholder) => variables.require(placeholder).value,
+      variable: (name) => variables.get(name)?.value,
+      readContent: (content) => readContent(content, context),
+      renderPath: (template) => variables.renderPathToRead(template),
+      locate: (path) => resolve(node.testFile.folder, path),
+      update: settings.updatesExpected ? update : undefined,
+      jqPath: settings.jqPath,
+      acceptsOlderJsonPath: node.parsed.rules.acceptsOlderJsonPath,
+      keepsJsonPathLists: attempt.options['no-jsonpath-coercion'] ?? false,
+    };
+  }
+
+  /** A check sees the value from above it, if there is one: the capture's own would only equal itself. */
+  private scopeAt({ span }: Check): Scope {
+    const below = this.replaced.filter(({ at }) => at > span.start);
+    if (below.length === 0) return this.scope;
+    const variables = this.context.variables.copy();
+    for (const { name, before } of below.toReversed()) variables.set(name, before);
+    return this.scopeOf({ ...this.context, variables });
+  }
+
+  private findErrorStatus(): Diagnostic | undefined {
+    const { entry } = this.attempt;
+    const { settings, node } = this.context;
+    const { status, statusText } = this.exchange.last.response;
+    const isFile = node.testFile.file !== undefined;
+    if (!entry.failsOnErrorStatus || status < 400 || (isFile && !settings.failOnStatus)) return undefined;
+    const problem = new Problem(`the server answered ${status} ${statusText}`.trim(), {
+      expected: 'a status below 400',
+      actual: String(status),
+      hint: status < 500 && isFile ? `If that is the right answer, add #?status == ${status}` : undefined,
+    });
+    return diagnose(problem, 'check', node.parsed.source, entry.span);
+  }
+
+  private async runCaptures(): Promise<Diagnostic[]> {
+    const { attempt, context } = this;
+    const { source, rules } = context.node.parsed;
+    const errors: Diagnostic[] = [];
+    for (const capture of attempt.entry.captures) {
+      const name = capture.name && literalText(capture.name);
+      const isSeenAbove = rules.readsInLineOrder && attempt.entry.checks.length > 0;
+      const before = name && isSeenAbove ? context.variables.get(name) : undefined;
+      if (name && before) this.replaced.push({ name, at: capture.span.start, before });
+      try {
+        await runCapture(capture, attempt, this.scope, context);
+      } catch (error) {
+        errors.push(diagnose(error, 'runtime', source, capture.span));
+      }
+    }
+    return errors;
+  }
+
+  /** Returns those that failed. */
+  private async runChecks(checks: Check[]): Promise<Check[]> {
+    const { attempt } = this;
+    const { source, rules } = this.context.node.parsed;
+    const failed: Check[] = [];
+    for (const check of checks) {
+      const problems = await runCheck(check, this.scopeAt(check)).catch((error: unknown) => [error]);
+      const faults = problems.map((problem) => {
+        const fault = diagnose(problem, 'check', source, check.span);
+        const hint = redirectHint(check, this.exchange, rules.readsInLineOrder ? '#@' : '');
+        return { ...fault, hint: fault.hint ?? hint };
+      });
+      attempt.checks.push({ span: check.span, faults });
+      attempt.errors.push(...faults);
+      if (faults.length > 0) failed.push(check);
+    }
+    return failed;
+  }
+}
+
+/** Adds what it finds to the attempt. */
+export async function checkResponse(
+  attempt: Attempt,
+  exchange: Exchange,
+  body: ResponseBody,
+  context: TestContext,
+): Promise<void> {
+  const { entry } = attempt;
+  const { source } = context.node.parsed;
+  const redirected = watchesRedirects(entry) ? undefined : redirectWarning(exchange);
+  if (redirected) attempt.warnings.push(warning(redirected, 'runtime', source, entry.span));
+  await new ResponseChecker(attempt, exchange, body, context).run();
+  await context.contract?.judge(attempt, source);
+}

@@ -1,0 +1,49 @@
+// What the tries of a case captured, and whether that names all that they made.
+import type { Entry } from '../../model/parsed-file.ts';
+import { literalText } from '../../model/template.ts';
+import { toText } from '../../model/value.ts';
+import type { Variable } from '../../model/variable.ts';
+import type { Attempt } from '../context.ts';
+
+function namesOf({ captures }: Entry): string[] {
+  return captures.flatMap(({ name }) => (name && literalText(name)) ?? []);
+}
+
+export class CaptureTracker {
+  /** From every try: one that failed its checks may still have made something to clean up. */
+  readonly captures = new Map<string, Variable>();
+  readonly superseded = new Set<string>();
+  mayHaveWritten: boolean = false;
+  private readonly capturedBy = new Map<string, Entry>();
+  /** For each name, what the last accepted write called its record. Undefined if it did not say. */
+  private readonly made = new Map<string, string | undefined>();
+
+  add(attempt: Attempt): void {
+    const { entry, exchange, retry } = attempt;
+    for (const [name, value] of attempt.captures) {
+      this.captures.set(name, { value, fromServer: true });
+      this.capturedBy.set(name, entry);
+    }
+    const status = exchange?.last.response.status ?? 0;
+    if (!entry.isRead && retry === 'sent' && status < 400) this.noteWrite(attempt);
+  }
+
+  /** The names that these entries, which did not complete, were to capture anew. */
+  outdatedBy(entries: Entry[]): string[] {
+    return entries.flatMap((entry) =>
+      namesOf(entry).filter((name) => this.captures.has(name) && this.capturedBy.get(name) !== entry),
+    );
+  }
+
+  private noteWrite({ entry, captures }: Attempt): void {
+    this.mayHaveWritten = true;
+    // A file that deletes is taken to remove what it has made so far.
+    if (entry.method === 'DELETE') this.made.clear();
+    for (const name of namesOf(entry)) {
+      const value = captures.get(name);
+      const record = value === undefined ? undefined : toText(value);
+      if (this.made.has(name) && this.made.get(name) !== record) this.superseded.add(name);
+      this.made.set(name, record);
+    }
+  }
+}

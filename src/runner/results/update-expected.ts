@@ -1,0 +1,26 @@
+// `--update`. The files are written once the run has ended, when every secret is known.
+import { displayName } from '../../load/files/read.ts';
+import { diagnose, type Diagnostic } from '../../model/diagnostic.ts';
+import { writeExpected } from '../../assert/json/update.ts';
+import type { Redactor } from '../../report/redact.ts';
+import type { ResultCollector } from './collector.ts';
+
+export function updateExpected(
+  { expectedBodies }: ResultCollector,
+  redactor: Redactor,
+  displayRoot: string,
+): { notices: string[]; faults: Diagnostic[] } {
+  const notices: string[] = [];
+  const faults: Diagnostic[] = [];
+  for (const { path, json, span, source } of new Map(
+    expectedBodies.map((body) => [body.path, body]),
+  ).values()) {
+    try {
+      const hasChanged = writeExpected(path, json, (text) => redactor.holdsSecret(text));
+      if (hasChanged) notices.push(`Wrote ${displayName(path, displayRoot)}`);
+    } catch (error) {
+      faults.push(diagnose(error, 'runtime', source, span));
+    }
+  }
+  return { notices, faults };
+}

@@ -1,0 +1,88 @@
+// What both front doors call: select, plan, run and publish.
+import { displayName } from '../load/files/read.ts';
+import { diagnose, isError, Problem, type Diagnostic } from '../model/diagnostic.ts';
+import { runOf, type RunResult } from '../model/result.ts';
+import type { Settings } from '../model/settings.ts';
+import { publish } from '../report/publish.ts';
+import type { Redacted, RedactedRun, Redactor } from '../report/redact.ts';
+import { runPlan, type PlanResult, type RunEnvironment, type Mode } from './run-plan.ts';
+import { ResultCollector } from './results/collector.ts';
+import { loadSuite, type Adapter } from '../load/suite.ts';
+import { noticeHurlFiles, selectReports, selectRequestFiles } from '../load/select.ts';
+import { VerboseLog, type VerboseSection } from './results/verbose-log.ts';
+
+export interface RunRequest extends RunEnvironment {
+  mode: Mode | 'merge';
+  /** Of request files, or for a merge of reports. */
+  patterns: string[];
+  /** What was wrong with the inputs. With an error among them, nothing is sent. */
+  inputErrors: Diagnostic[];
+  redactor: Redactor;
+  adapt?: Adapter;
+  /** What the front door has to say of the captures, which the reports should hold. */
+  reviewCaptures?(captures: ResultCollector['captures']): Diagnostic[];
+}
+
+export interface SuiteResult {
+  run: RedactedRun;
+  /** Not redacted. */
+  captures: ResultCollector['captures'];
+  verbose: Redacted<VerboseSection[]>;
+}
+
+const withoutCases = (run: RunResult): PlanResult => ({ run, collector: new ResultCollector() });
+
+async function merge(patterns: string[], settings: Settings): Promise<RunResult> {
+  if (settings.shard) {
+    throw new Problem('shard and merge-reports are both set', {
+      hint: 'Merge in a job of its own, after the shards.',
+    });
+  }
+  const { files, faults } = selectReports(patterns, settings);
+  if (files.length === 0) return runOf(faults);
+  const { mergeReports } = await import('../report/merge.ts');
+  const reports = files.map(({ path }) => ({ path, name: displayName(path, settings.displayRoot) }));
+  const merged = mergeReports(reports, settings.minCoverage ?? 0);
+  return { ...merged, diagnostics: [...faults, ...merged.diagnostics] };
+}
+
+async function selectAndRun(order: RunRequest, verbose: VerboseLog): Promise<PlanResult> {
+  const { mode, patterns, settings, observer } = order;
+  if (mode === 'merge') return withoutCases(await merge(patterns, settings));
+  const { files, faults } = selectRequestFiles(patterns, settings);
+  if (faults.length > 0 || order.inputErrors.some(isError)) {
+    return withoutCases({ ...runOf(faults), notices: noticeHurlFiles(patterns, [], settings) });
+  }
+  const suite = await loadSuite(files, settings, order.adapt);
+  const notices = noticeHurlFiles(patterns, suite.nodes, settings);
+  const attempted: typeof observer.attempted = (testCase, attempt) => {
+    if (settings.verbose) verbose.add(testCase, attempt);
+    observer.attempted?.(testCase, attempt);
+  };
+  const { run, collector } = await runPlan(suite, mode, { ...order, observer: { ...observer, attempted } });
+  return { run: { ...run, notices }, collector };
+}
+
+/** Never throws: whatever goes wrong is in the run, and its reports are written. */
+export async function runSuite(order: RunRequest): Promise<SuiteResult> {
+  const { settings, redactor } = order;
+  const verbose = new VerboseLog(settings.maxBodyBytes);
+  const { run, collector } = await selectAndRun(order, verbose).catch((error: unknown) =>
+    withoutCases(runOf([diagnose(error, 'usage')])),
+  );
+  const reviewed = order.reviewCaptures?.(collector.captures) ?? [];
+  const updated = settings.updatesExpected
+    ? (await import('./results/update-expected.ts')).updateExpected(collector, redactor, settings.displayRoot)
+    : { notices: [], faults: [] };
+  const notices = [...(run.notices ?? []), ...updated.notices];
+  const whole = {
+    ...run,
+    diagnostics: [...order.inputErrors, ...reviewed, ...run.diagnostics, ...updated.faults],
+    notices: notices.length > 0 ? notices : undefined,
+  };
+  return {
+    run: publish(whole, redactor, settings.reports ?? {}),
+    captures: collector.captures,
+    verbose: redactor.data(verbose.sections()),
+  };
+}

@@ -1,0 +1,35 @@
+// Finds, before anything is sent, the variables that nothing will set.
+import { diagnose, Problem, type Diagnostic } from '../../model/diagnostic.ts';
+import type { TestCase } from '../../model/plan.ts';
+import type { Placeholder } from '../../model/template.ts';
+import { outsideUses } from '../../plan/names.ts';
+import type { InputVariables } from './input-variables.ts';
+import { Variables } from './variables.ts';
+import { didYouMean } from '../../support/text.ts';
+
+function explain(placeholder: Placeholder, { node }: TestCase, variables: Variables): Problem {
+  const { table } = node.testFile;
+  if (!table) return variables.unset(placeholder);
+  const { name, span } = placeholder;
+  const columns = didYouMean(name, table.columns) ?? `Its columns are ${table.columns.join(', ')}.`;
+  return new Problem(`${table.name} has no column ${name}, and no variable has that name`, {
+    span,
+    hint: columns,
+  });
+}
+
+/** One error for each name. */
+export function findUnset(testCase: TestCase, inputVariables: InputVariables): Diagnostic[] {
+  const { parsed, bindings } = testCase.node;
+  const variables = new Variables(inputVariables, parsed.rules, { columns: testCase.values });
+  const isSet = (placeholder: Placeholder): boolean =>
+    bindings.some(({ name }) => name === placeholder.name) || variables.find(placeholder) !== undefined;
+  const unset = new Map<string, Placeholder>();
+  for (const { placeholder, isRequired } of outsideUses(parsed)) {
+    if (isRequired && !unset.has(placeholder.name) && !isSet(placeholder))
+      unset.set(placeholder.name, placeholder);
+  }
+  return [...unset.values()].map((placeholder) =>
+    diagnose(explain(placeholder, testCase, variables), 'runtime', parsed.source),
+  );
+}

@@ -1,0 +1,143 @@
+import { randomUUID } from 'node:crypto';
+import { Problem } from '../../model/diagnostic.ts';
+import type { Header } from '../../model/exchange.ts';
+import type { Field, Rules } from '../../model/parsed-file.ts';
+import type { Assignment } from '../../model/settings.ts';
+import { placeholdersOf, type Placeholder, type Template } from '../../model/template.ts';
+import { inferValue, toText, typeName } from '../../model/value.ts';
+import { isVariableOfEnvironment, type Variable } from '../../model/variable.ts';
+import type { SecretStore } from '../../secrets/store.ts';
+import { didYouMean } from '../../support/text.ts';
+import { escapeFor, type BodyFormat } from './escaping.ts';
+
+const NOT_TEXT = ['list', 'object', 'bytes', 'node set', 'redirect', 'flag'];
+
+/** What the run was given. */
+interface Outside {
+  secrets: SecretStore;
+  find(name: string, rules: Rules): Assignment | undefined;
+  names(): string[];
+}
+
+export interface OwnValues {
+  /** What other files captured. */
+  captured?: ReadonlyMap<string, Variable>;
+  /** A row's values. */
+  columns?: ReadonlyMap<string, string>;
+  /** The input that is being filled in, if not a file. */
+  input?: string;
+}
+
+/** The variables that one case sees. */
+export class Variables {
+  private readonly captured: Map<string, Variable>;
+
+  constructor(
+    private readonly inputVariables: Outside,
+    private readonly rules: Rules,
+    private readonly own: OwnValues = {},
+  ) {
+    this.captured = new Map(own.captured);
+  }
+
+  /** Later changes to either do not reach the other. */
+  copy(): Variables {
+    return new Variables(this.inputVariables, this.rules, { ...this.own, captured: this.captured });
+  }
+
+  set(name: string, variable: Variable): void {
+    this.captured.set(name, variable);
+  }
+
+  get(name: string): Variable | undefined {
+    const cell = this.own.columns?.get(name);
+    if (cell !== undefined) return { value: inferValue(cell), fromServer: false };
+    const captured = this.captured.get(name);
+    if (captured) return captured;
+    const found = this.inputVariables.find(name, this.rules);
+    if (!found) return undefined;
+    this.inputVariables.secrets.scan({ kind: 'variable', name, value: found.value });
+    const isString = found.quoted && !this.rules.seesEnvironment;
+    return { value: isString ? found.value : inferValue(found.value), fromServer: false };
+  }
+
+  /** Undefined if the placeholder has no value and no default. */
+  find(placeholder: Placeholder): Variable | undefined {
+    const { name, fallback, generator } = placeholder;
+    if (generator === 'newUuid') return { value: randomUUID(), fromServer: false };
+    // Hurl's dates have microseconds.
+    if (generator === 'newDate')
+      return { value: new Date().toISOString().replace('Z', '000Z'), fromServer: false };
+    const variable = this.get(name);
+    if (fallback === undefined || (variable && variable.value !== '')) return variable;
+    if (fallback !== '') this.inputVariables.secrets.scan({ kind: 'variable', name, value: fallback });
+    return { value: inferValue(fallback), fromServer: false };
+  }
+
+  require(placeholder: Placeholder): Variable {
+    const variable = this.find(placeholder);
+    if (variable) return variable;
+    throw this.unset(placeholder);
+  }
+
+  unset({ name, span }: Placeholder): Problem {
+    const suggestion = didYouMean(name, [...this.captured.keys(), ...this.inputVariables.names()]);
+    const hint = [suggestion, this.waysToSet(name)].filter(Boolean).join(' ');
+    return new Problem(`the variable ${name} is not set`, { span, hint });
+  }
+
+  render({ parts }: Template, bodyFormat: BodyFormat = 'plain'): string {
+    let text = '';
+    for (const [index, part] of parts.entries()) {
+      if (typeof part === 'string') text += part;
+      else if (part.verbatim !== undefined && !this.find(part)) text += part.verbatim;
+      else {
+        const variable = this.require(part);
+        if (!this.rules.insertsAnyValue && NOT_TEXT.includes(typeName(variable.value))) {
+          const message = `the ${typeName(variable.value)} in ${part.name} cannot be inserted into text`;
+          throw new Problem(message, { span: part.span, actual: toText(variable.value) });
+        }
+        text += escapeFor(part, variable, { before: text, isLast: index === parts.length - 1, bodyFormat });
+      }
+    }
+    return text;
+  }
+
+  renderHeader({ name, value }: Field): Header {
+    const header = { name: this.render(name), value: this.render(value) };
+    if (!/[\r\n\0]/.test(header.value)) return header;
+    throw new Problem(`the value of ${header.name} holds a line break`, {
+      span: value.span,
+      hint: 'A header is one line. Check the variable for a line end at its close.',
+    });
+  }
+
+  holdsServerData(template: Template): boolean {
+    return placeholdersOf(template).some(({ name }) => this.get(name)?.fromServer);
+  }
+
+  /** A response must not choose which file is read and sent back to it. */
+  renderPathToRead(template: Template): string {
+    if (!this.holdsServerData(template)) return this.render(template);
+    throw new Problem('a value from a response cannot name a file to read', {
+      span: template.span,
+      hint: 'Write the path in the file, or pass it as a variable.',
+    });
+  }
+
+  private waysToSet(name: string): string {
+    if (!isVariableOfEnvironment(name))
+      return "INPUT_ and ACTIONS_ variables hold the job's credentials and are not offered.";
+    if (this.own.input === 'headers') {
+      return 'Pass it as a variable: this input sees no captures. To send a captured value with many files, put #@share-header in the file that captures it.';
+    }
+    if (this.own.input) return 'Pass it as a variable: this input sees no captures.';
+    if (this.rules.seesEnvironment) {
+      return `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`;
+    }
+    const isExported = this.inputVariables.find(name, { ...this.rules, seesEnvironment: true }) !== undefined;
+    return isExported
+      ? `A .hurl file does not see ${name} in the environment. Export it as HURL_VARIABLE_${name}, or pass it as a variable.`
+      : `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first.`;
+  }
+}

@@ -1,0 +1,41 @@
+// A discriminator in plain JSON Schema. Only the chosen schema is checked, so its faults alone are shown.
+import type { Schema } from '@cfworker/json-schema';
+import { inferValue } from '../model/value.ts';
+import type { Discriminator } from './inheritance.ts';
+import type { SchemaNode } from './node.ts';
+
+interface Writer {
+  refer: (target: SchemaNode) => Schema;
+  /** Notes that the discriminator is where this rule comes from. */
+  place: (rule: Schema) => Schema;
+}
+
+/** A mapping's keys are strings, whatever the type of the property. */
+function spellings(value: unknown): unknown[] {
+  return typeof value === 'string' ? [...new Set([value, inferValue(value)])] : [value];
+}
+
+export function choiceRules(
+  discriminator: Discriminator,
+  branches: SchemaNode[],
+  { refer, place }: Writer,
+): Schema[] {
+  const { property, choices, isComplete } = discriminator;
+  const anyOf = (targets: SchemaNode[]): Schema => place({ anyOf: targets.map(refer) });
+  const having = (values: unknown[]): Schema =>
+    place({
+      type: 'object',
+      required: [property],
+      properties: { [property]: place({ enum: values.flatMap(spellings) }) },
+    });
+  const rules: Schema[] = [...choices].map(([value, targets]) => ({
+    if: having([value]),
+    then: anyOf(targets),
+  }));
+  if (branches.length === 0) return rules;
+  const known = having([...choices.keys()]);
+  const forOthers: Schema = isComplete
+    ? { if: { type: 'object' }, then: known, else: anyOf(branches) }
+    : { if: known, else: anyOf(branches) };
+  return [...rules, forOthers];
+}

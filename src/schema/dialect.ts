@@ -1,0 +1,47 @@
+// Where the drafts of JSON Schema and the versions of OpenAPI differ. Other differences are harmless
+// to accept everywhere, such as both spellings of `exclusiveMinimum`.
+import type { SchemaNode } from './node.ts';
+
+export interface Dialect {
+  idKeyword: 'id' | '$id';
+  /** What stands beside a `$ref` is not checked. */
+  ignoresRefSiblings: boolean;
+  /** Has the keywords that came with draft 2019-09 and later. */
+  hasLateKeywords: boolean;
+  /** Has `discriminator`, and its schemas describe responses, which lack what is `writeOnly`. */
+  isOpenApi: boolean;
+}
+
+export const LATEST: Dialect = {
+  idKeyword: '$id',
+  ignoresRefSiblings: false,
+  hasLateKeywords: true,
+  isOpenApi: false,
+};
+
+// Draft 7 says to ignore what is beside a `$ref`. It is checked all the same: whoever wrote it meant it,
+// and suites rely on it.
+const DRAFT_7: Dialect = { ...LATEST, hasLateKeywords: false };
+const DRAFT_6: Dialect = { ...DRAFT_7, ignoresRefSiblings: true };
+const DRAFT_4: Dialect = { ...DRAFT_6, idKeyword: 'id' };
+const OPENAPI_3_1: Dialect = { ...LATEST, isOpenApi: true };
+const OPENAPI_3_0: Dialect = { ...OPENAPI_3_1, ignoresRefSiblings: true };
+
+/** The `3.0.3` or `2.0` of an OpenAPI or Swagger document. YAML reads a bare `2.0` as a number. */
+export function openApiVersion(root: SchemaNode): string | undefined {
+  const version = root.get('openapi') ?? root.get('swagger');
+  if (typeof version === 'number') return version.toFixed(1);
+  return typeof version === 'string' ? version : undefined;
+}
+
+/** Undefined if the file names none, or one that is not known. */
+export function declaredDialect(root: SchemaNode): Dialect | undefined {
+  const version = openApiVersion(root);
+  if (version !== undefined) return /^(?:2|3\.0)/.test(version) ? OPENAPI_3_0 : OPENAPI_3_1;
+  const draft = root.text('$schema') ?? '';
+  if (draft.includes('draft-04')) return DRAFT_4;
+  if (draft.includes('draft-06')) return DRAFT_6;
+  if (draft.includes('draft-07')) return DRAFT_7;
+  if (draft.includes('spec.openapis.org/oas/3')) return OPENAPI_3_1;
+  return /2019-09|2020-12|json-schema\.org\/schema/.test(draft) ? LATEST : undefined;
+}

@@ -1,0 +1,91 @@
+// The names that schemas give themselves: `$id` and anchors. A resource is a file, or a schema with an `$id`.
+import { cached } from '../support/lazy.ts';
+import { splitOnce } from '../support/text.ts';
+import type { Dialect } from './dialect.ts';
+import { holdsData } from './keywords.ts';
+import type { SchemaNode } from './node.ts';
+
+/** The name under which `$recursiveAnchor` is kept among the dynamic anchors. */
+export const RECURSIVE_ANCHOR = '';
+
+type Anchors = Map<string, SchemaNode>;
+
+export class Identifiers {
+  private readonly resources = new Map<string, SchemaNode>();
+  private readonly anchors = new Map<SchemaNode, Anchors>();
+  private readonly dynamicAnchors = new Map<SchemaNode, Anchors>();
+  /** Most documents use pointers alone, so a file is searched only once a name is asked for. */
+  private readonly unsearched: SchemaNode[] = [];
+
+  constructor(private readonly dialectOf: (part: SchemaNode) => Dialect) {}
+
+  add(root: SchemaNode): void {
+    this.resources.set(root.file.url, root);
+    this.unsearched.push(root);
+  }
+
+  resourceOf(part: SchemaNode): SchemaNode {
+    let resource = part;
+    while (resource.parent && this.addressOf(resource) === '') resource = resource.parent;
+    return resource;
+  }
+
+  /** An address as seen from this part. */
+  absolute(address: string, from: SchemaNode): string {
+    const addresses = from.lineage().map((part) => this.addressOf(part));
+    let url = from.file.url;
+    for (const step of [...addresses.reverse(), address]) {
+      if (step !== '') url = URL.canParse(step, url) ? new URL(step, url).href : step;
+    }
+    return url;
+  }
+
+  resource(url: string): SchemaNode | undefined {
+    this.search();
+    return this.resources.get(url);
+  }
+
+  anchor(resource: SchemaNode, name: string): SchemaNode | undefined {
+    this.search();
+    return this.anchors.get(resource)?.get(name);
+  }
+
+  dynamicAnchorsOf(resource: SchemaNode): Anchors | undefined {
+    if (!resource.file.hasDynamicAnchors()) return undefined;
+    this.search();
+    return this.dynamicAnchors.get(resource);
+  }
+
+  private idOf(part: SchemaNode): string {
+    const { idKeyword, ignoresRefSiblings } = this.dialectOf(part);
+    const isIgnored = ignoresRefSiblings && part.parent && part.get('$ref') !== undefined;
+    return isIgnored ? '' : (part.text(idKeyword) ?? '');
+  }
+
+  private addressOf(part: SchemaNode): string {
+    return splitOnce(this.idOf(part), '#')[0];
+  }
+
+  private search(): void {
+    const waiting = this.unsearched;
+    for (let part = waiting.pop(); part; part = waiting.pop()) {
+      this.register(part);
+      for (const child of part.children()) {
+        if (typeof child.value === 'object' && !holdsData(child.key, part.key)) waiting.push(child);
+      }
+    }
+  }
+
+  private register(part: SchemaNode): void {
+    const [address, fragment] = splitOnce(this.idOf(part), '#');
+    if (address !== '') cached(this.resources, this.absolute('', part), () => part);
+    const dynamic = part.get('$recursiveAnchor') === true ? RECURSIVE_ANCHOR : part.text('$dynamicAnchor');
+    const put = (table: Map<SchemaNode, Anchors>, name: string): void => {
+      cached(table, this.resourceOf(part), (): Anchors => new Map()).set(name, part);
+    };
+    for (const name of [fragment, part.text('$anchor'), dynamic]) {
+      if (name) put(this.anchors, name);
+    }
+    if (dynamic !== undefined) put(this.dynamicAnchors, dynamic);
+  }
+}

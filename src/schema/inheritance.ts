@@ -1,0 +1,163 @@
+// What OpenAPI adds to JSON Schema across `allOf` and `$ref`: `writeOnly` properties and discriminators.
+import { cached } from '../support/lazy.ts';
+import { isMembers, type SchemaNode } from './node.ts';
+import { BrokenReference, type References } from './references.ts';
+
+const MOST_ANCESTORS = 200;
+
+export interface Discriminator {
+  /** Where it is written. */
+  part: SchemaNode;
+  property: string;
+  /** The schemas that each value of the property picks. Nearly always one. */
+  choices: Map<unknown, SchemaNode[]>;
+  /** No other value is allowed. */
+  isComplete: boolean;
+  /** The entries of its mapping that name no schema. */
+  dangling: SchemaNode[];
+}
+
+export function branchesOf(schema: SchemaNode): SchemaNode[] {
+  const keyword = ['oneOf', 'anyOf'].find((name) => Array.isArray(schema.get(name)));
+  return keyword ? schema.child(keyword).children() : [];
+}
+
+/** Swagger 2 gives the name alone. */
+function discriminatingProperty(schema: SchemaNode): string | undefined {
+  if (!isMembers(schema.get('discriminator'))) return schema.text('discriminator');
+  return schema.child('discriminator').text('propertyName');
+}
+
+export class Inheritance {
+  private readonly ancestries = new Map<SchemaNode, SchemaNode[]>();
+  private readonly discriminators = new Map<SchemaNode, Discriminator | undefined>();
+  private readonly families = new Map<Discriminator, Set<SchemaNode>>();
+
+  constructor(private readonly references: References) {}
+
+  /** The schema, and all that it takes in through `$ref` and `allOf`. */
+  ancestry(schema: SchemaNode): SchemaNode[] {
+    return cached(this.ancestries, schema, () => {
+      const found = new Set([schema]);
+      for (const part of found) {
+        if (found.size > MOST_ANCESTORS) break;
+        if (part.text('$ref') !== undefined) found.add(this.references.resolve(part.child('$ref')));
+        if (!Array.isArray(part.get('allOf'))) continue;
+        for (const member of part.child('allOf').children()) found.add(member);
+      }
+      return [...found];
+    });
+  }
+
+  writeOnlyNames(schema: SchemaNode): string[] {
+    const isWriteOnly = (property: SchemaNode): boolean =>
+      this.ancestry(property).some((part) => part.get('writeOnly') === true);
+    return this.ancestry(schema)
+      .filter((part) => isMembers(part.get('properties')))
+      .flatMap((part) => part.child('properties').children())
+      .filter(isWriteOnly)
+      .map((property) => property.key);
+  }
+
+  discriminatorOf(schema: SchemaNode): Discriminator | undefined {
+    if (schema.get('discriminator') === undefined && branchesOf(schema).length === 0) return undefined;
+    return cached(this.discriminators, schema, () => this.readDiscriminator(schema));
+  }
+
+  /** Whether the parent's discriminator leads to this schema, which must then not lead back to it. */
+  isSubtype(schema: SchemaNode, parent: SchemaNode): boolean {
+    const discriminator = this.discriminatorOf(parent);
+    if (!discriminator) return false;
+    const family = cached(this.families, discriminator, () => {
+      const choices = [...discriminator.choices.values(), branchesOf(parent)].flat();
+      return new Set(choices.flatMap((choice) => this.ancestry(choice)));
+    });
+    return family.has(schema);
+  }
+
+  private readDiscriminator(schema: SchemaNode): Discriminator | undefined {
+    const branches = branchesOf(schema).map((branch) => this.references.follow(branch));
+    const owner = discriminatingProperty(schema) === undefined ? this.commonParent(branches) : schema;
+    const property = owner && discriminatingProperty(owner);
+    if (!owner || property === undefined) return undefined;
+
+    const part = owner.child('discriminator');
+    const candidates = branches.length > 0 ? branches : this.heirsOf(schema);
+    const choices = new Map<unknown, SchemaNode[]>();
+    for (const candidate of candidates) {
+      for (const value of this.allowedValues(candidate, property))
+        cached(choices, value, () => []).push(candidate);
+    }
+    for (const listed of branches.length > 0 ? branchesOf(schema) : candidates) {
+      const name = this.nameOf(listed);
+      if (name) choices.set(name, [this.references.follow(listed)]);
+    }
+    const dangling: SchemaNode[] = [];
+    for (const entry of part.child('mapping').children()) {
+      const target = this.mappedSchema(entry);
+      if (!target) dangling.push(entry);
+      else if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
+    }
+    const chosen = new Set([...choices.values()].flat());
+    const isComplete =
+      owner === schema && branches.length > 0 && branches.every((branch) => chosen.has(branch));
+    return { part, property, choices, isComplete: isComplete && dangling.length === 0, dangling };
+  }
+
+  /** A schema that is written in place, or is a whole file, has none. */
+  private nameOf(listed: SchemaNode): string | undefined {
+    const named = listed.text('$ref') === undefined ? listed : this.references.resolve(listed.child('$ref'));
+    return named.text('x-discriminator-value') ?? (isMembers(named.parent?.value) ? named.key : undefined);
+  }
+
+  /** Generators list the subtypes in a `oneOf`, and leave the discriminator on the parent. */
+  private commonParent([first, ...others]: SchemaNode[]): SchemaNode | undefined {
+    const isShared = (part: SchemaNode): boolean =>
+      others.every((other) => this.ancestry(other).includes(part));
+    if (!first || others.length === 0) return undefined;
+    return this.ancestry(first).find((part) => discriminatingProperty(part) !== undefined && isShared(part));
+  }
+
+  private namedSchemas(): SchemaNode {
+    const { root } = this.references;
+    return root.get('swagger') === undefined
+      ? root.child('components').child('schemas')
+      : root.child('definitions');
+  }
+
+  /** Found by name, so that a broken reference in an unrelated schema is never followed. */
+  private heirsOf(parent: SchemaNode): SchemaNode[] {
+    const schemas = this.namedSchemas();
+    if (parent.parent !== schemas) return [];
+    const derived = schemas.children().filter((schema) => Array.isArray(schema.get('allOf')));
+    const family = new Set([parent]);
+    for (const ancestor of family) {
+      if (family.size > MOST_ANCESTORS) break;
+      const pointer = ancestor.pointer();
+      const isHeir = (schema: SchemaNode): boolean =>
+        schema
+          .child('allOf')
+          .children()
+          .some((member) => member.text('$ref') === pointer);
+      for (const heir of derived.filter(isHeir)) family.add(heir);
+    }
+    return [...family].slice(1);
+  }
+
+  private mappedSchema(entry: SchemaNode): SchemaNode | undefined {
+    const named = this.namedSchemas().child(String(entry.value));
+    try {
+      return this.references.follow(named.value === undefined ? this.references.resolve(entry) : named);
+    } catch (error) {
+      if (error instanceof BrokenReference) return undefined;
+      throw error;
+    }
+  }
+
+  private allowedValues(schema: SchemaNode, property: string): unknown[] {
+    const rules = this.ancestry(schema).flatMap((part) =>
+      this.ancestry(part.child('properties').child(property)),
+    );
+    return rules.flatMap((rule) => rule.get('const') ?? rule.get('enum') ?? []);
+  }
+}

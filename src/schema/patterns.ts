@@ -1,0 +1,145 @@
+// Patterns are meant to be JavaScript's, but generators copy them from Java, .NET, Python, PHP, Ruby and Go.
+// The validator compiles them with the `u` flag alone, which refuses most of what those allow.
+import { escapeRegExp } from '../support/text.ts';
+
+const NAMED_CLASSES = new Map(
+  Object.entries({
+    alnum: 'a-zA-Z0-9',
+    alpha: 'a-zA-Z',
+    ascii: '\\x00-\\x7f',
+    blank: ' \\t',
+    cntrl: '\\x00-\\x1f\\x7f',
+    digit: '0-9',
+    graph: '!-~',
+    lower: 'a-z',
+    print: ' -~',
+    punct: '!-\\/:-@\\[-`\\{-~',
+    space: '\\s',
+    upper: 'A-Z',
+    word: '\\w',
+    xdigit: '0-9a-fA-F',
+  }),
+);
+
+const RESPELLED = new Map(
+  Object.entries({
+    '\\A': '^',
+    '\\z': '$',
+    '\\Z': '(?=\\n?$)',
+    '(?>': '(?:',
+    '{': '\\{',
+    '}': '\\}',
+    ']': '\\]',
+  }),
+);
+
+const ESCAPE = String.raw`\\[pPxu]\{[^{}]*\}|\\[pP]\w|\\x\w\w|\\u\w{4}|\\c\w|\\k<\w+>|\\.`;
+const CLASS = String.raw`\[\^?\]?(?:\[:\w+:\]|\\.|(?!\[:\w+:\])[^\]\\])*\]`;
+const QUANTIFIER = String.raw`(?:[*+?]|\{\d+(?:,\d*)?\})[+?]?`;
+const GROUP_START = String.raw`\(\?(?:[ims]+\)|P?<\w+>|#[^()]*\)|>)?`;
+const TOKEN = new RegExp(`${ESCAPE}|${CLASS}|${GROUP_START}|${QUANTIFIER}|.`, 'gsu');
+const CLASS_TOKEN = new RegExp(String.raw`\[:\w+:\]|${ESCAPE}|[a-z]-[a-z]|[A-Z]-[A-Z]|.`, 'gsu');
+const LONGEST_FOREIGN_PATTERN = 10_000;
+
+export function isPattern(source: string, flags: string = 'u'): boolean {
+  try {
+    return Boolean(new RegExp(source, flags));
+  } catch {
+    return false;
+  }
+}
+
+function otherCase(text: string): string {
+  const other = text === text.toLowerCase() ? text.toUpperCase() : text.toLowerCase();
+  return other.length === text.length && other !== text ? other : '';
+}
+
+function respellProperty(token: string, isInClass: boolean): string {
+  const name = token.slice(2).replace(/^\{(?:Is)?|\}$/g, '');
+  const isNegated = token[1] === 'P';
+  const members = NAMED_CLASSES.get(name.toLowerCase());
+  if (members && !isInClass) return `[${isNegated ? '^' : ''}${members}]`;
+  if (members && !isNegated) return members;
+  const property = isPattern(`\\p{${name}}`) ? name : `Script=${name}`;
+  return `${token.slice(0, 2)}{${property}}`;
+}
+
+function respellEscape(token: string, isInClass: boolean): string {
+  if (/^\\p./i.test(token)) return respellProperty(token, isInClass);
+  if (token.startsWith('\\x{')) return `\\u${token.slice(2)}`;
+  if (/^\\[a-z\d]/i.test(token)) return token;
+  return `\\u{${token.codePointAt(1)?.toString(16)}}`;
+}
+
+function respellClass(token: string, ignoresCase: boolean): string {
+  const opening = token.startsWith('[^') ? '[^' : '[';
+  const members = token.slice(opening.length, -1).match(CLASS_TOKEN) ?? [];
+  const isSet = (member: string = ''): boolean => /^(?:\\[dswp]|\[:|.-.)/i.test(member);
+  const respelled = members.map((member, index) => {
+    if (member.startsWith('[:')) return NAMED_CLASSES.get(member.slice(2, -2)) ?? member;
+    if (member.startsWith('\\')) return respellEscape(member, true);
+    if (member === '-') return isSet(members[index - 1]) || isSet(members[index + 1]) ? '\\-' : '-';
+    return member === ']' ? '\\]' : member;
+  });
+  const others = ignoresCase ? members.filter((member) => /^\p{L}/u.test(member)).map(otherCase) : [];
+  const closing = others.length > 0 ? respelled.join('').replace(/^-|(?<!\\)-$/g, '\\-') : respelled.join('');
+  return `${opening}${closing}${others.join('')}]`;
+}
+
+function respellToken(token: string, flags: string): string {
+  const respelled = RESPELLED.get(token);
+  if (respelled) return respelled;
+  if (token.startsWith('(?P<')) return token.replace('P', '');
+  if (token.startsWith('(?#')) return '';
+  if (token.length > 1 && token.startsWith('\\')) return respellEscape(token, false);
+  if (token.length > 1 && token.startsWith('[')) return respellClass(token, flags.includes('i'));
+  // A possessive quantifier accepts no more than a greedy one does.
+  if (/^[*+?{].*\+$/.test(token)) return token.slice(0, -1);
+  if (token === '.' && flags.includes('s')) return '[^]';
+  if (token === '^' && flags.includes('m')) return '(?<=^|\\n)';
+  if (token === '$' && flags.includes('m')) return '(?=\\n|$)';
+  const other = flags.includes('i') && /^\p{L}$/u.test(token) ? otherCase(token) : '';
+  return other ? `[${token}${other}]` : token;
+}
+
+function respell(pattern: string, startFlags: string): string {
+  let flags = startFlags;
+  return pattern
+    .replace(/\\Q(.*?)(?:\\E|$)/gs, (_, literal: string) => escapeRegExp(literal))
+    .replace(TOKEN, (token) => {
+      if (!/^\(\?[ims]+\)$/.test(token)) return respellToken(token, flags);
+      flags += token;
+      return '';
+    });
+}
+
+/** The same pattern as the validator can compile it, or undefined if there is none. */
+export function portablePattern(pattern: string): string | undefined {
+  // With its slashes taken as text, `/^a$/i` could match nothing.
+  const [, inner, flags = ''] = /^\/(\^.*)\/([gimsu]*)$/s.exec(pattern) ?? [];
+  if (inner === undefined && isPattern(pattern)) return pattern;
+  // Java's intersection of classes would be misread as text.
+  if (pattern.includes('&&[') || pattern.length > LONGEST_FOREIGN_PATTERN) return undefined;
+  const respelled = respell(inner ?? pattern, flags);
+  return isPattern(respelled) ? respelled : undefined;
+}
+
+/** If it tried every way, a pattern would take `factor * length ** degree` steps on a text. */
+export interface Backtracking {
+  factor: number;
+  degree: number;
+}
+
+export function backtrackingOf(pattern: string): Backtracking {
+  const unbounded = { factor: Infinity, degree: 1 };
+  // A class such as `[]` or `[^]` would be misread as the start of a longer one.
+  if (pattern.length > LONGEST_FOREIGN_PATTERN || /\[\^?\]/.test(pattern)) return unbounded;
+  const tokens = pattern.match(TOKEN) ?? [];
+  const isRepeat = (token: string = ''): boolean => /^[*+{]/.test(token);
+  const repeatsGroup = tokens.some((token, index) => token === ')' && isRepeat(tokens[index + 1]));
+  if (repeatsGroup || /\\[1-9k]/.test(pattern)) return unbounded;
+  const forks = tokens.filter((token) => token === '|' || token.startsWith('?'));
+  const loops = tokens.filter((token) => isRepeat(token) && !/^\{\d\d?\}/.test(token));
+  const isAnchored = tokens[0] === '^' && !forks.includes('|');
+  return { factor: tokens.length * 2 ** forks.length, degree: loops.length + (isAnchored ? 0 : 1) };
+}
