@@ -2,17 +2,18 @@ import * as core from '@actions/core';
 import { diagnose } from '../model/diagnostic.ts';
 import { runOf, succeeded } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
+import { loadApiSpec } from '../openapi/index.ts';
 import { inertLine } from '../report/plain-text.ts';
 import { Redactor } from '../report/redact.ts';
 import { caseLine } from '../report/terminal.ts';
+import { ResultLines } from '../runner/results/log-lines.ts';
+import type { SuiteObserver } from '../runner/run-plan.ts';
 import { cancellationSignal } from '../runner/scheduling/signals.ts';
+import { runSuite, type RunRequest } from '../runner/suite.ts';
 import type { SecretStore } from '../secrets/store.ts';
 import { DEFAULT_FILES, INPUTS } from '../settings/declared.ts';
 import { Inputs } from '../settings/inputs.ts';
 import { createSecretStore, readSettings } from '../settings/read.ts';
-import type { SuiteObserver } from '../runner/run-plan.ts';
-import { ResultLines } from '../runner/results/log-lines.ts';
-import { runSuite, type RunRequest } from '../runner/suite.ts';
 import { Delivery } from './delivery.ts';
 import { deploymentVariables } from './deployment.ts';
 import { Log, printVerbose } from './log.ts';
@@ -67,6 +68,7 @@ export async function runAction(): Promise<number> {
       secrets,
       redactor,
       signal,
+      loadApiSpec,
       observer: logObserver(log, redactor),
       reviewCaptures: (all) => collectOutputs(all, exportsEnvironment).warnings,
     });

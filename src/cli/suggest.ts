@@ -1,6 +1,5 @@
 // What someone who typed a flag that we do not have probably wants.
 import { didYouMean } from '../support/text.ts';
-import type { FlagTable } from './flags.ts';
 
 /** The names that curl, Hurl, Bruno, Newman and test runners use, and ours for the same thing. */
 const HABITS: Record<string, string[]> = {
@@ -21,7 +20,7 @@ const HABITS: Record<string, string[]> = {
   openapi: ['--swagger', '--spec'],
 };
 
-export function suggestFlag(written: string, table: FlagTable): string {
+export function suggestFlag(written: string, table: Record<string, { help?: string }>): string {
   const listed = Object.keys(table).filter((name) => table[name]?.help !== undefined);
   const word = written.replace(/^-+/, '');
   const meant = listed.filter((name) => HABITS[name]?.includes(written));

@@ -2,10 +2,11 @@
 import { isUtf8 } from 'node:buffer';
 import { readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { BARB_RULES, parseBarb } from '../formats/barb/parse.ts';
+import { formatOf } from '../formats/registry.ts';
 import { diagnose, Problem, warning } from '../model/diagnostic.ts';
-import type { TestFile } from '../model/plan.ts';
+import type { Format } from '../model/format.ts';
 import { emptyParsedFile, type Need, type ParsedFile } from '../model/parsed-file.ts';
+import type { TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { Source, type Span } from '../model/source.ts';
 import { decodeFile } from '../support/charset.ts';
@@ -20,8 +21,8 @@ export interface Selection extends FoundFile {
   name?: string;
   /** In place of the file's own bytes: standard input. */
   content?: Buffer;
-  /** Whatever its name ends with. */
-  isHurl?: boolean;
+  /** Its format, if its extension names none. */
+  fallbackFormat?: Format;
 }
 
 function suggestNeighbour(path: string): string | undefined {
@@ -80,6 +81,7 @@ export class Loader {
 
   private async parse(file: Selection): Promise<ParsedFile> {
     const name = file.name ?? displayName(file.path, this.settings.displayRoot);
+    const { format, parse } = formatOf(file.path, file.fallbackFormat);
     let bytes: Buffer;
     try {
       bytes = file.content ?? readSmallFile(file.path);
@@ -87,13 +89,11 @@ export class Loader {
         throw new Problem('it is not UTF-8', { hint: 'Save it as UTF-8.' });
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      const parsed = emptyParsedFile(new Source(name, ''), BARB_RULES);
+      const parsed = emptyParsedFile(new Source(name, ''), format);
       const problem = new Problem(`cannot read this file: ${error.message}`, error.details);
       return { ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] };
     }
-    const isHurl = /\.hurl$/i.test(file.path) || (file.isHurl && !/\.barb$/i.test(file.path));
-    const parse = isHurl ? (await import('../formats/hurl/parse.ts')).parseHurl : parseBarb;
-    const parsed = parse(name, decodeFile(bytes));
+    const [parsed] = (await parse({ name, text: decodeFile(bytes) })) as [ParsedFile];
     parsed.diagnostics.push(...encodingWarnings(bytes, name));
     return parsed;
   }

@@ -1,12 +1,13 @@
 // From patterns to files.
-import { isReportFile, isRequestFile, type FoundFile } from './files/find.ts';
-import { findFiles, noMatch } from './files/patterns.ts';
-import { displayName } from './files/read.ts';
+import { isRequestFile } from '../formats/registry.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import type { PlanNode } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { DEFAULT_FILES } from '../settings/declared.ts';
 import { counted } from '../support/text.ts';
+import { isReportFile, type FoundFile } from './files/find.ts';
+import { findFiles, noMatch } from './files/patterns.ts';
+import { displayName } from './files/read.ts';
 
 export interface Selected {
   files: FoundFile[];

@@ -1,13 +1,14 @@
 // Clean-up files that lie near a file that writes, and that the patterns did not select.
 import { readdirSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { isRequestFile, realPathOf, type FoundFile } from './files/find.ts';
-import type { Loader } from './loader.ts';
-import { readTextFile } from './files/read.ts';
+import { isRequestFile } from '../formats/registry.ts';
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import type { TestFile, PlanNode } from '../model/plan.ts';
+import type { PlanNode, TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { plan, type Choice } from '../plan/plan.ts';
+import { realPathOf, type FoundFile } from './files/find.ts';
+import { readTextFile } from './files/read.ts';
+import type { Loader } from './loader.ts';
 
 export interface UnselectedCleanup {
   cleanup: TestFile;

@@ -1,6 +1,7 @@
 import type { Capture, Check, Content } from './check.ts';
 import type { Diagnostic } from './diagnostic.ts';
-import type { OptionName, RequestOptions } from './options.ts';
+import type { Format } from './format.ts';
+import type { OptionName } from './options.ts';
 import type { Source, Span } from './source.ts';
 import type { Placeholder, Template } from './template.ts';
 
@@ -89,31 +90,9 @@ export interface Embedded {
   span: Span;
 }
 
-/** Where the formats differ. The engine reads these and never asks for the format. */
-export interface Rules {
-  options: RequestOptions;
-  /** Sees the environment by its plain names, and a value in quotes keeps its type. */
-  seesEnvironment: boolean;
-  /** Takes captures from earlier files and offers its own to later ones, without a dependency. */
-  seesEarlierCaptures: boolean;
-  /** A check above a capture sees the value from before it, and each retry starts from the same variables. */
-  readsInLineOrder: boolean;
-  /** Lists, objects and bytes may be inserted into text. */
-  insertsAnyValue: boolean;
-  /** Bodies and outputs must stay inside the file root. */
-  confinesFiles: boolean;
-  /** The paths in options such as `cacert` start at the file, not the working directory. */
-  optionPathsFromFile: boolean;
-  /** A JSON body gets its Content-Type, and a multipart body CRLF line ends. */
-  adaptsBody: boolean;
-  /** A body that does not decompress fails the request even if no check reads it. */
-  alwaysDecodes: boolean;
-  acceptsOlderJsonPath: boolean;
-}
-
 export interface ParsedFile {
   source: Source;
-  rules: Rules;
+  format: Format;
   entries: Entry[];
   needs: Need[];
   cleanup: boolean;
@@ -128,10 +107,10 @@ export interface ParsedFile {
   diagnostics: Diagnostic[];
 }
 
-export function emptyParsedFile(source: Source, rules: Rules): ParsedFile {
+export function emptyParsedFile(source: Source, format: Format): ParsedFile {
   return {
     source,
-    rules,
+    format,
     entries: [],
     needs: [],
     cleanup: false,

@@ -1,16 +1,16 @@
 // Finds the base and the document that the inputs name.
 import { resolve } from 'node:path';
-import { displayName } from '../load/files/read.ts';
-import { BARB_RULES } from '../formats/barb/parse.ts';
+import { ResponseBody } from '../assert/body.ts';
+import { BARB } from '../formats/barb/format.ts';
 import { CookieJar } from '../http/cookies.ts';
+import { displayName } from '../load/files/read.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { OpenApiSettings } from '../model/settings.ts';
-import { loadContract, type Contract, type DocumentSource } from './contract.ts';
-import { ResponseBody } from '../assert/body.ts';
-import { withForwardSlashes } from '../support/text.ts';
 import type { RunContext } from '../runner/context.ts';
 import { get } from '../runner/internal-request.ts';
 import { Variables } from '../runner/variables/variables.ts';
+import { withForwardSlashes } from '../support/text.ts';
+import { loadContract, type Contract, type DocumentSource } from './contract.ts';
 
 export interface OpenedContract {
   contract: Contract;
@@ -21,7 +21,7 @@ export interface OpenedContract {
 const isUrl = (text: string): boolean => /^https?:\/\//i.test(text);
 
 function findBase({ base }: OpenApiSettings, { inputVariables }: RunContext): string {
-  const variables = new Variables(inputVariables, BARB_RULES);
+  const variables = new Variables(inputVariables, BARB);
   const usual = (name: string): unknown => variables.get(name)?.value;
   const url = base
     ? inputVariables.renderInput('openapi-base', base)

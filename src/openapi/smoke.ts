@@ -1,13 +1,13 @@
 // Requests with no files. A script is built, never parsed, so no text of the document can become syntax.
-import { BARB_RULES } from '../formats/barb/parse.ts';
+import { BARB } from '../formats/barb/format.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { emptyEntry, emptyParsedFile, type Field, type ParsedFile } from '../model/parsed-file.ts';
 import { Source } from '../model/source.ts';
 import {
   appendPart,
   literalTemplate,
-  type PlaceholderContext,
   type Placeholder,
+  type PlaceholderContext,
   type TemplatePart,
 } from '../model/template.ts';
 import type { References } from '../schema/references.ts';
@@ -42,7 +42,7 @@ function buildParsedFile(
   variableFor: VariableFinder,
 ): ParsedFile {
   const line = operation.name.replace(/\s/g, ' ');
-  const parsed = emptyParsedFile(new Source(line, line), BARB_RULES);
+  const parsed = emptyParsedFile(new Source(line, line), BARB);
   const span = { start: operation.method.length + 1, end: line.length };
   const use = (name: string, context: PlaceholderContext): Placeholder => {
     const placeholder = { name, context, span };

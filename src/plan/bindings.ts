@@ -103,7 +103,7 @@ export class Binder {
       .filter((name) => this.captured.has(name) && !node.cases.every(({ values }) => values?.has(name)))
       .flatMap((name) => this.bindName(node, name, credentials().has(name)) ?? []);
     addCaptures(this.captured, node);
-    if (node.parsed.rules.seesEarlierCaptures) addCaptures(this.offered, node);
+    if (node.parsed.format.captureScope === 'run') addCaptures(this.offered, node);
     return bindings;
   }
 
@@ -111,7 +111,7 @@ export class Binder {
     const { parsed, testFile } = node;
     const declared = this.ancestry.providersOf(node, name);
     const isDeclared = declared.length > 0;
-    const offered = parsed.rules.seesEarlierCaptures ? this.offered.get(name) : [];
+    const offered = parsed.format.captureScope === 'run' ? this.offered.get(name) : [];
     // An operation can declare nothing, so it also sees what .hurl files keep to themselves.
     const providers = withProviders(
       declared,

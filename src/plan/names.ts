@@ -68,7 +68,7 @@ function withoutOwnVariables(uses: OutsideUse[], { entries }: ParsedFile): Outsi
 export function outsideUses(parsed: ParsedFile): OutsideUse[] {
   const captured = capturedNames(parsed);
   const usesOwnCapture = parsed.uses.some(({ name }) => captured.has(name));
-  const sort = parsed.rules.readsInLineOrder ? usesOfOneRequest : usesOfManyRequests;
+  const sort = parsed.format.evaluation === 'line-order' ? usesOfOneRequest : usesOfManyRequests;
   return withoutOwnVariables(usesOwnCapture ? sort(parsed, captured) : parsed.uses.map(asGiven), parsed);
 }
 

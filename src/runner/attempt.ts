@@ -1,4 +1,5 @@
 // One try of one entry: send, then examine.
+import { ResponseBody } from '../assert/body.ts';
 import { lengthWarning } from '../http/hop.ts';
 import { TransportProblem } from '../http/request.ts';
 import { diagnose, warning } from '../model/diagnostic.ts';
@@ -6,13 +7,12 @@ import { headerValue, type Exchange } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/parsed-file.ts';
 import { outsideUses } from '../plan/names.ts';
-import { ResponseBody } from '../assert/body.ts';
 import { now, offTheClock } from '../support/clock.ts';
-import type { Attempt, TestContext, PreparedRequest } from './context.ts';
-import { checkResponse } from './response/check.ts';
-import { scanAttempt } from './results/record.ts';
-import { readsQuery } from './response/redirects.ts';
+import type { Attempt, PreparedRequest, TestContext } from './context.ts';
 import { prepareRequest } from './prepare/request.ts';
+import { checkResponse } from './response/check.ts';
+import { readsQuery } from './response/redirects.ts';
+import { scanAttempt } from './results/record.ts';
 
 /** From here on, parsing a body takes long enough to show in another request's duration. */
 const LARGE_BODY_BYTES = 2 ** 19;
@@ -37,7 +37,7 @@ export function emptyAttempt(entry: Entry, index: number, options: RequestOption
 
 /** A placeholder in a filter or a check would otherwise be found unset only after the request was sent. */
 function requireVariables({ node: { parsed }, variables }: TestContext): void {
-  if (!parsed.rules.readsInLineOrder) return;
+  if (parsed.format.evaluation !== 'line-order') return;
   for (const { placeholder, isRequired } of outsideUses(parsed))
     if (isRequired) variables.require(placeholder);
 }

@@ -1,20 +1,20 @@
+import type { ResponseBody } from '../assert/body.ts';
 import type { HttpClient } from '../http/client.ts';
 import type { CookieJar } from '../http/cookies.ts';
 import type { HttpRequest } from '../http/request.ts';
 import type { Cookie } from '../model/cookie.ts';
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
+import type { Format } from '../model/format.ts';
 import type { RequestOptions } from '../model/options.ts';
-import type { TestCase, PlanNode } from '../model/plan.ts';
+import type { Entry } from '../model/parsed-file.ts';
+import type { PlanNode, TestCase } from '../model/plan.ts';
 import type { CaseResult } from '../model/result.ts';
-import type { Entry, Rules } from '../model/parsed-file.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Span } from '../model/source.ts';
 import type { Value } from '../model/value.ts';
 import type { Variable } from '../model/variable.ts';
-import type { ResponseBody } from '../assert/body.ts';
 import type { SecretStore } from '../secrets/store.ts';
-import type { ContractCheck } from '../openapi/check.ts';
 import type { Lock } from './scheduling/lock.ts';
 import type { InputVariables } from './variables/input-variables.ts';
 import type { Variables } from './variables/variables.ts';
@@ -107,9 +107,10 @@ export interface RunContext {
   client: HttpClient;
   lock: Lock;
   observer: Observer;
-  contract?: ContractCheck;
+  /** Validates a response against the OpenAPI spec, if the run has one. */
+  validate?(attempt: Attempt, context: TestContext): Promise<void>;
   /** Shared by all the entries that have no options of their own. */
-  defaultOptions: Map<Rules, RequestOptions>;
+  defaultOptions: Map<Format, RequestOptions>;
 }
 
 /** Each has as its reason the words for a case that it stops. */

@@ -1,21 +1,21 @@
 // What a run would send, without sending it.
-import type { TestCase, PlanNode } from '../model/plan.ts';
-import type { CaseResult, RequestLine } from '../model/result.ts';
 import type { Entry } from '../model/parsed-file.ts';
+import type { PlanNode, TestCase } from '../model/plan.ts';
+import type { CaseResult, RequestLine } from '../model/result.ts';
 import type { TemplatePart } from '../model/template.ts';
 import { capturedNames } from '../plan/names.ts';
 import { resultOf } from './results/outcome.ts';
 import { requestLineOf } from './results/record.ts';
 import type { InputVariables } from './variables/input-variables.ts';
-import { Variables } from './variables/variables.ts';
 import { findUnset } from './variables/unset.ts';
+import { Variables } from './variables/variables.ts';
 
 export const WOULD_RUN = 'this is a dry run';
 
 /** What only the run can fill in stays as it is written. */
 function lineOf(entry: Entry, testCase: TestCase, inputVariables: InputVariables): RequestLine {
   const { parsed, bindings } = testCase.node;
-  const variables = new Variables(inputVariables, parsed.rules, { columns: testCase.values });
+  const variables = new Variables(inputVariables, parsed.format, { columns: testCase.values });
   const isCaptured = (name: string): boolean =>
     bindings.some((binding) => binding.name === name) ||
     (capturedNames(parsed).get(name) ?? Infinity) < entry.span.start;

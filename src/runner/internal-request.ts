@@ -1,5 +1,5 @@
 // The requests that no file makes: waiting for the server, and fetching an OpenAPI document.
-import { BARB_RULES } from '../formats/barb/parse.ts';
+import { BARB } from '../formats/barb/format.ts';
 import type { CookieJar } from '../http/cookies.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
@@ -20,7 +20,7 @@ export function get(
   signal: AbortSignal,
 ): Promise<Exchange> {
   const { url, headers, jar } = own;
-  const options = { ...BARB_RULES.options, ...settings.options, ...own.options };
+  const options = { ...BARB.defaultOptions, ...settings.options, ...own.options };
   secrets.scan({ kind: 'request', url, options });
   return client.send(
     { method: 'GET', url, headers: [], originHeaders: headers, cookies: [], body: undefined, options },

@@ -2,16 +2,16 @@
 import { parseCookieLine } from '../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
 import type { RequestOptions } from '../model/options.ts';
-import type { RequestLine, RequestResult } from '../model/result.ts';
 import type { Entry } from '../model/parsed-file.ts';
+import type { RequestLine, RequestResult } from '../model/result.ts';
 import { sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
-import { runAttempt, emptyAttempt } from './attempt.ts';
-import type { Attempt, ExpectedBody, TestContext, OperationCall } from './context.ts';
+import { emptyAttempt, runAttempt } from './attempt.ts';
+import type { Attempt, ExpectedBody, OperationCall, TestContext } from './context.ts';
+import { resolveOptions } from './prepare/request.ts';
+import { saveOutput } from './response/output-file.ts';
 import { CaptureTracker } from './results/capture-tracker.ts';
 import { recordRequest, requestLineOf } from './results/record.ts';
-import { saveOutput } from './response/output-file.ts';
-import { resolveOptions } from './prepare/request.ts';
 import { retryDelay } from './retry.ts';
 
 /** All that a case's entries did. */
@@ -104,7 +104,7 @@ class RequestRunner {
   private async tryOnce(entry: Entry, index: number, options: RequestOptions): Promise<Attempt> {
     const { context, progress } = this;
     // A try that failed must not change what the next one asks for.
-    const isIsolated = context.node.parsed.rules.readsInLineOrder && Boolean(options.retry);
+    const isIsolated = context.node.parsed.format.evaluation === 'line-order' && Boolean(options.retry);
     const own = isIsolated ? { ...context, variables: context.variables.copy() } : context;
     const attempt = await runAttempt(emptyAttempt(entry, index, options), own);
     progress.tracker.add(attempt);

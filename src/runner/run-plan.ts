@@ -1,27 +1,27 @@
 // From a loaded suite to its results: get ready, complete the plan, take this shard's part, and run it.
 import { createHash } from 'node:crypto';
 import { HttpClient } from '../http/client.ts';
+import { checkCaseCount, hasErrors, type Suite } from '../load/suite.ts';
+import { warnOfUnselectedCleanups } from '../load/unselected-cleanups.ts';
 import { diagnose, isError, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { casesOf, type PlanNode } from '../model/plan.ts';
 import { findRunErrors, type CaseResult, type RunResult } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
 import { plan } from '../plan/plan.ts';
 import { describeSplit, splitIntoShards } from '../plan/shard.ts';
+import type { SecretStore } from '../secrets/store.ts';
+import { now } from '../support/clock.ts';
 import type { Observer, RunContext } from './context.ts';
-import type { OpenApiSession } from '../openapi/index.ts';
+import { dryRun } from './dry-run.ts';
+import type { ApiSpec, ApiSpecLoader } from './openapi.ts';
+import { ResultCollector } from './results/collector.ts';
 import { unsentResult } from './results/outcome.ts';
 import { runNodes } from './scheduler.ts';
 import { Lock } from './scheduling/lock.ts';
 import { InputVariables } from './variables/input-variables.ts';
 import { reviewVariables } from './variables/review.ts';
-import { waitUntilReady } from './wait-for.ts';
-import type { SecretStore } from '../secrets/store.ts';
-import { now } from '../support/clock.ts';
-import { dryRun } from './dry-run.ts';
-import { ResultCollector } from './results/collector.ts';
-import { checkCaseCount, hasErrors, type Suite } from '../load/suite.ts';
-import { warnOfUnselectedCleanups } from '../load/unselected-cleanups.ts';
 import { findUnset } from './variables/unset.ts';
+import { waitUntilReady } from './wait-for.ts';
 
 /** `check` sends nothing. `dry-run` fetches only an OpenAPI document that is named by its URL. */
 export type Mode = 'run' | 'dry-run' | 'check';
@@ -36,6 +36,7 @@ export interface RunEnvironment {
   secrets: SecretStore;
   observer: SuiteObserver;
   signal: AbortSignal;
+  loadApiSpec?: ApiSpecLoader;
 }
 
 export interface PlanResult {
@@ -98,7 +99,7 @@ class PlanRunner {
     if (withColumnErrors.some(hasErrors)) return this.refuse(withColumnErrors);
     try {
       if (mode === 'run') warnings.push(...(await this.wait()));
-      const session = await this.openDocument();
+      const session = await this.loadSpec();
       warnings.push(...(session?.warnings ?? []));
       return await this.run(mode, session, warnings);
     } catch (error) {
@@ -150,22 +151,20 @@ class PlanRunner {
     return redirected ? [warning(redirected, 'runtime')] : [];
   }
 
-  private async openDocument(): Promise<OpenApiSession | undefined> {
+  private async loadSpec(): Promise<ApiSpec | undefined> {
     const { context, suite, environment } = this;
-    const { openApi } = context.settings;
-    if (!openApi) return undefined;
-    const { openSession } = await import('../openapi/index.ts');
-    return openSession(openApi, { nodes: suite.nodes, need: suite.smokeNeed }, context, environment.signal);
+    if (!context.settings.openApi) return undefined;
+    return environment.loadApiSpec?.(
+      { nodes: suite.nodes, login: suite.smokeNeed },
+      context,
+      environment.signal,
+    );
   }
 
-  private async run(
-    mode: Mode,
-    session: OpenApiSession | undefined,
-    warnings: Diagnostic[],
-  ): Promise<PartialRun> {
+  private async run(mode: Mode, session: ApiSpec | undefined, warnings: Diagnostic[]): Promise<PartialRun> {
     const { suite, collector, context } = this;
     const { settings, observer, signal } = this.environment;
-    const added = session?.testFiles ?? [];
+    const added = session?.tests ?? [];
     const whole =
       added.length > 0
         ? plan({ ...suite.choice, roots: [...suite.choice.roots, ...added] }, settings)
@@ -181,7 +180,7 @@ class PlanRunner {
       };
     }
     observer.planned?.(nodes);
-    await runNodes(nodes, { ...context, contract: session?.check }, signal);
+    await runNodes(nodes, { ...context, validate: session?.validate }, signal);
     return {
       files: collector.results,
       shard,

@@ -5,7 +5,7 @@ import type { TestCase } from '../model/plan.ts';
 import { literalText } from '../model/template.ts';
 import { outsideUses } from '../plan/names.ts';
 import { now } from '../support/clock.ts';
-import type { TestContext, Outcome, RunContext, SharedHeader, StopSignals } from './context.ts';
+import type { Outcome, RunContext, SharedHeader, StopSignals, TestContext } from './context.ts';
 import { runRequests, type Progress } from './request.ts';
 import { resultOf, unsentOutcome } from './results/outcome.ts';
 import { tenths } from './results/record.ts';
@@ -114,7 +114,7 @@ export async function runTest(
     ...stops,
     testCase,
     node,
-    variables: new Variables(run.inputVariables, node.parsed.rules, { captured, columns }),
+    variables: new Variables(run.inputVariables, node.parsed.format, { captured, columns }),
     jar: hasNoCookieStore ? undefined : new CookieJar([...initial, ...cookies]),
     sharedHeaders,
   };

@@ -1,5 +1,5 @@
 // Inputs that take placeholders are read as the same text would be in a .barb file.
-import { BARB_RULES } from '../formats/barb/parse.ts';
+import { BARB } from '../formats/barb/format.ts';
 import { readHeader, readUrl } from '../formats/barb/preamble.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { emptyParsedFile, type Field, type ParsedFile } from '../model/parsed-file.ts';
@@ -15,7 +15,7 @@ function asInBarb<Result>(
   read: (line: { text: string; start: number }, parsed: ParsedFile) => Result,
 ): Result | undefined {
   try {
-    return read({ text, start: 0 }, emptyParsedFile(new Source(label, text), BARB_RULES));
+    return read({ text, start: 0 }, emptyParsedFile(new Source(label, text), BARB));
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     inputs.refuse(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));

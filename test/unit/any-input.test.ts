@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseAssignments, parseEnvFile } from '../../src/settings/assignments.ts';
-import { BARB_RULES, parseBarb } from '../../src/formats/barb/parse.ts';
+import { BARB } from '../../src/formats/barb/format.ts';
+import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
 import { HttpClient } from '../../src/http/client.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
@@ -110,8 +111,8 @@ function damaged(sample) {
 }
 
 const newVault = () => new SecretStore({ mask: new Set(), unmask: new Set(), detects: true });
-const variablesWith = (variable, rules = BARB_RULES) =>
-  Object.assign(new Variables({ secrets: newVault() }, rules), { get: () => variable });
+const variablesWith = (variable, format = BARB) =>
+  Object.assign(new Variables({ secrets: newVault() }, format), { get: () => variable });
 
 function templatesIn(node) {
   if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
@@ -126,7 +127,7 @@ for (const [format, parse, sample] of [
     assert.deepEqual(parse('sample', sample).diagnostics, []);
     check(
       fc.property(damaged(sample), fc.jsonValue({ maxDepth: 2 }), fc.boolean(), (text, value, fromServer) => {
-        const { diagnostics, entries, source, rules } = parse('file', text);
+        const { diagnostics, entries, source, format } = parse('file', text);
         for (const diagnostic of diagnostics) {
           assert.ok(
             diagnostic.line >= 1 &&
@@ -139,7 +140,7 @@ for (const [format, parse, sample] of [
         for (const template of templatesIn(entries)) {
           try {
             assert.equal(
-              typeof variablesWith({ value, fromServer }, rules).render(template, 'json'),
+              typeof variablesWith({ value, fromServer }, format).render(template, 'json'),
               'string',
             );
           } catch (error) {

@@ -1,13 +1,14 @@
 import { existsSync } from 'node:fs';
 import { Problem } from '../../model/diagnostic.ts';
 import { allDiagnostics } from '../../model/result.ts';
+import { loadApiSpec } from '../../openapi/index.ts';
 import { inert, inertLine } from '../../report/plain-text.ts';
 import { Redactor } from '../../report/redact.ts';
 import { remarkLines, renderProblems, totalLines } from '../../report/terminal.ts';
+import { runSuite, type RunRequest, type SuiteResult } from '../../runner/suite.ts';
 import { INPUTS } from '../../settings/declared.ts';
 import { Inputs } from '../../settings/inputs.ts';
 import { createSecretStore, readSettings } from '../../settings/read.ts';
-import { runSuite, type RunRequest, type SuiteResult } from '../../runner/suite.ts';
 import { counted, didYouMean } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
@@ -90,6 +91,7 @@ export async function runBarb(args: string[]): Promise<number> {
     secrets,
     redactor,
     signal: interruption(),
+    loadApiSpec,
     observer: flags.isOn('test')
       ? testObserver(flags, redactor, progress)
       : responseObserver(flags, redactor),

@@ -1,6 +1,7 @@
 import { relative, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Minimatch } from 'minimatch';
+import { HURL } from '../../formats/hurl/format.ts';
 import { filesAt, walk, type FoundFile } from '../../load/files/find.ts';
 import type { Selection } from '../../load/loader.ts';
 import { Problem } from '../../model/diagnostic.ts';
@@ -12,7 +13,7 @@ function named(files: FoundFile[], written: string): Selection[] {
   return files.map((file) => {
     const rest = relative(resolve(written), file.path);
     const joint = written === '' || rest === '' || /[\\/]$/.test(written) ? '' : sep;
-    return { ...file, name: written + joint + rest, isHurl: true };
+    return { ...file, name: written + joint + rest, fallbackFormat: HURL };
   });
 }
 
@@ -39,7 +40,7 @@ async function readStandardInput(): Promise<Selection> {
   const content = await buffer(process.stdin);
   if (content.length > MAX_FILE_BYTES)
     throw new Problem(`standard input is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
-  return { path: resolve('-'), realPath: resolve('-'), name: '-', content, isHurl: true };
+  return { path: resolve('-'), realPath: resolve('-'), name: '-', content, fallbackFormat: HURL };
 }
 
 export async function selectHurlFiles(paths: string[], globs: string[]): Promise<Selection[]> {

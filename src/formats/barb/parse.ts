@@ -1,26 +1,14 @@
 import { checksStatus } from '../../model/check.ts';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
-import { emptyEntry, emptyParsedFile, type Rules, type ParsedFile } from '../../model/parsed-file.ts';
+import { emptyEntry, emptyParsedFile, type ParsedFile } from '../../model/parsed-file.ts';
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
 import { warnAboutCheck, warnAboutOption } from '../advice.ts';
 import { finishFile, finishRequest } from '../directives/drafts.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
+import { BARB } from './format.ts';
 import { isComment, readPreambleLine, readRequestLine, type Preamble } from './preamble.ts';
-
-export const BARB_RULES: Rules = {
-  options: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
-  seesEnvironment: true,
-  seesEarlierCaptures: true,
-  readsInLineOrder: true,
-  insertsAnyValue: true,
-  confinesFiles: false,
-  optionPathsFromFile: true,
-  adaptsBody: true,
-  alwaysDecodes: true,
-  acceptsOlderJsonPath: true,
-};
 
 /** More than this many complaints about one file tell the reader nothing new. */
 const MOST_DIAGNOSTICS = 50;
@@ -29,7 +17,7 @@ const MOST_DIAGNOSTICS = 50;
 export function parseBarb(name: string, fileText: string): ParsedFile {
   const source = new Source(name, fileText.replace(/\r\n?/g, '\n'));
   const { text } = source;
-  const parsed = emptyParsedFile(source, BARB_RULES);
+  const parsed = emptyParsedFile(source, BARB);
   let preamble: Preamble | undefined;
 
   const attempt = (read: () => void): void => {

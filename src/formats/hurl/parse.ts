@@ -1,11 +1,5 @@
 import { diagnose, Problem } from '../../model/diagnostic.ts';
-import {
-  emptyEntry,
-  emptyParsedFile,
-  type Entry,
-  type Rules,
-  type ParsedFile,
-} from '../../model/parsed-file.ts';
+import { emptyEntry, emptyParsedFile, type Entry, type ParsedFile } from '../../model/parsed-file.ts';
 import { Source, type Span } from '../../model/source.ts';
 import { didYouMean, suggestOneOf } from '../../support/text.ts';
 import { readLineEnd } from '../checks.ts';
@@ -13,21 +7,9 @@ import { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
 import { readBody } from './body.ts';
 import { applyComments, CommentReader } from './comments.ts';
+import { HURL } from './format.ts';
 import { hurlDialect, readValue, skipBlank } from './lines.ts';
 import { fieldReader, REQUEST_SECTIONS, RESPONSE_SECTIONS, type LineReader } from './sections.ts';
-
-const HURL_RULES: Rules = {
-  options: { 'max-redirs': 50 },
-  seesEnvironment: false,
-  seesEarlierCaptures: false,
-  readsInLineOrder: false,
-  insertsAnyValue: false,
-  confinesFiles: true,
-  optionPathsFromFile: false,
-  adaptsBody: false,
-  alwaysDecodes: false,
-  acceptsOlderJsonPath: false,
-};
 
 const COMMON_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'OPTIONS', 'PATCH'];
 const SECTION_NAME = /\[(?!(?:true|false|null)\])([A-Za-z]\w*)\]/y;
@@ -174,7 +156,7 @@ function normalizeLineEnds(text: string): string {
 
 /** Never throws: the first mistake is in the script's diagnostics. */
 export function parseHurl(name: string, text: string): ParsedFile {
-  const parsed = emptyParsedFile(new Source(name, normalizeLineEnds(text)), HURL_RULES);
+  const parsed = emptyParsedFile(new Source(name, normalizeLineEnds(text)), HURL);
   try {
     new HurlReader(parsed).readFile();
   } catch (error) {

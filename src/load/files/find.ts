@@ -19,8 +19,6 @@ export interface Selector {
 
 const PASSED_OVER = ['node_modules', '.git'];
 
-export const isRequestFile = (path: string): boolean => /\.(?:barb|hurl)$/i.test(path);
-
 export const isReportFile = (path: string): boolean => /\.json$/i.test(path);
 
 export function statOf(path: string): Stats | undefined {

@@ -39,7 +39,7 @@ const typeIfJson = (text: string): string | undefined =>
 /** `contentType` is what the request's headers name, if anything. */
 export function encodeBody(body: Body, contentType: string | undefined, context: TestContext): EncodedBody {
   const { variables, node, settings } = context;
-  const sniffs = node.parsed.rules.adaptsBody && contentType === undefined;
+  const sniffs = node.parsed.format.requestBody === 'adapted' && contentType === undefined;
   switch (body.kind) {
     case 'bytes':
       return body;
@@ -59,7 +59,7 @@ export function encodeBody(body: Body, contentType: string | undefined, context:
       return { bytes: Buffer.from(readContent(body, context)), contentType: JSON_TYPE };
     case 'text': {
       let { template } = body;
-      if (node.parsed.rules.adaptsBody && /^multipart\//i.test(contentType ?? '')) {
+      if (node.parsed.format.requestBody === 'adapted' && /^multipart\//i.test(contentType ?? '')) {
         const parts = template.parts.map((part) =>
           typeof part === 'string' ? part.replaceAll('\n', '\r\n') : part,
         );

@@ -13,7 +13,7 @@ import type { TestContext } from '../context.ts';
 export function locate(written: string, { node, settings }: TestContext, span?: Span): string {
   const root = settings.fileRoot ?? node.testFile.folder;
   const path = resolve(root, written);
-  if (!node.parsed.rules.confinesFiles) return path;
+  if (node.parsed.format.paths === 'from-file') return path;
   // Links are resolved, in the folder too, since an output file does not exist yet.
   const fromRoot = relative(realPathOf(root), realPathOf(join(realPathOf(dirname(path)), basename(path))));
   if (fromRoot.split(sep)[0] !== '..' && !isAbsolute(fromRoot)) return path;

@@ -8,7 +8,7 @@ import { literalText } from '../../model/template.ts';
 import { inferValue } from '../../model/value.ts';
 import { cached } from '../../support/lazy.ts';
 import { splitOnce } from '../../support/text.ts';
-import type { TestContext, PreparedRequest } from '../context.ts';
+import type { PreparedRequest, TestContext } from '../context.ts';
 import { encodeBody, encodeFields } from './body.ts';
 
 export function parseHeaderOption(text: string): Header {
@@ -20,7 +20,7 @@ export function parseHeaderOption(text: string): Header {
 /** The format's defaults, then the run's settings, then the entry's own options. Also sets its variables. */
 export function resolveOptions(entry: Entry, context: TestContext): RequestOptions {
   const { node, settings, variables, secrets } = context;
-  const { rules } = node.parsed;
+  const { format } = node.parsed;
   for (const { name, value, quoted } of entry.variables) {
     const text = variables.render(value);
     const isTyped = !quoted && literalText(value) !== undefined;
@@ -30,7 +30,10 @@ export function resolveOptions(entry: Entry, context: TestContext): RequestOptio
       fromServer: variables.holdsServerData(value),
     });
   }
-  const defaults = cached(context.defaultOptions, rules, () => ({ ...rules.options, ...settings.options }));
+  const defaults = cached(context.defaultOptions, format, () => ({
+    ...format.defaultOptions,
+    ...settings.options,
+  }));
   const options = entry.options.length > 0 ? { ...defaults } : defaults;
   for (const { name, value } of entry.options) {
     const isPath = OPTION_KINDS[name] === 'path';
@@ -43,7 +46,7 @@ export function resolveOptions(entry: Entry, context: TestContext): RequestOptio
           options,
           name,
           text,
-          rules.optionPathsFromFile ? node.testFile.folder : settings.workingDirectory,
+          format.paths === 'from-file' ? node.testFile.folder : settings.workingDirectory,
         );
     } catch (error) {
       throw placed(error, value.span);

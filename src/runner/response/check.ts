@@ -1,17 +1,17 @@
 // Holds a response against its entry: gates, status, captures, checks.
 import { resolve } from 'node:path';
+import type { ResponseBody } from '../../assert/body.ts';
+import { runCheck } from '../../assert/checks.ts';
+import type { Scope } from '../../assert/scope.ts';
 import { checksStatus, type Check } from '../../model/check.ts';
 import { diagnose, Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
 import type { Exchange } from '../../model/exchange.ts';
 import { literalText } from '../../model/template.ts';
 import type { Variable } from '../../model/variable.ts';
-import type { ResponseBody } from '../../assert/body.ts';
-import { runCheck } from '../../assert/checks.ts';
-import type { Scope } from '../../assert/scope.ts';
-import { hideUncaptured, runCapture } from './captures.ts';
 import type { Attempt, TestContext } from '../context.ts';
-import { redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
 import { readContent } from '../prepare/file-access.ts';
+import { hideUncaptured, runCapture } from './captures.ts';
+import { redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
 
 /** The value that a name had before a capture of it. */
 interface Replaced {
@@ -43,7 +43,7 @@ class ResponseChecker {
     if (statusError) {
       attempt.errors.push(statusError);
       await hideUncaptured(entry.captures, scope, context.secrets);
-    } else if (context.node.parsed.rules.alwaysDecodes) this.body.bytes();
+    } else if (context.node.parsed.format.decoding === 'always') this.body.bytes();
 
     const captureErrors = statusError ? [] : await this.runCaptures();
     const failed = await this.runChecks(entry.checks);
@@ -66,7 +66,7 @@ class ResponseChecker {
       locate: (path) => resolve(node.testFile.folder, path),
       update: settings.updatesExpected ? update : undefined,
       jqPath: settings.jqPath,
-      acceptsOlderJsonPath: node.parsed.rules.acceptsOlderJsonPath,
+      acceptsOlderJsonPath: node.parsed.format.jsonPath === 'lenient',
       keepsJsonPathLists: attempt.options['no-jsonpath-coercion'] ?? false,
     };
   }
@@ -96,11 +96,11 @@ class ResponseChecker {
 
   private async runCaptures(): Promise<Diagnostic[]> {
     const { attempt, context } = this;
-    const { source, rules } = context.node.parsed;
+    const { source, format } = context.node.parsed;
     const errors: Diagnostic[] = [];
     for (const capture of attempt.entry.captures) {
       const name = capture.name && literalText(capture.name);
-      const isSeenAbove = rules.readsInLineOrder && attempt.entry.checks.length > 0;
+      const isSeenAbove = format.evaluation === 'line-order' && attempt.entry.checks.length > 0;
       const before = name && isSeenAbove ? context.variables.get(name) : undefined;
       if (name && before) this.replaced.push({ name, at: capture.span.start, before });
       try {
@@ -115,13 +115,13 @@ class ResponseChecker {
   /** Returns those that failed. */
   private async runChecks(checks: Check[]): Promise<Check[]> {
     const { attempt } = this;
-    const { source, rules } = this.context.node.parsed;
+    const { source, format } = this.context.node.parsed;
     const failed: Check[] = [];
     for (const check of checks) {
       const problems = await runCheck(check, this.scopeAt(check)).catch((error: unknown) => [error]);
       const faults = problems.map((problem) => {
         const fault = diagnose(problem, 'check', source, check.span);
-        const hint = redirectHint(check, this.exchange, rules.readsInLineOrder ? '#@' : '');
+        const hint = redirectHint(check, this.exchange, format.prefixes.option);
         return { ...fault, hint: fault.hint ?? hint };
       });
       attempt.checks.push({ span: check.span, faults });
@@ -144,5 +144,5 @@ export async function checkResponse(
   const redirected = watchesRedirects(entry) ? undefined : redirectWarning(exchange);
   if (redirected) attempt.warnings.push(warning(redirected, 'runtime', source, entry.span));
   await new ResponseChecker(attempt, exchange, body, context).run();
-  await context.contract?.judge(attempt, source);
+  await context.validate?.(attempt, context);
 }

@@ -1,8 +1,8 @@
 // The variables and headers that a run was given, as opposed to those that it captures.
-import { BARB_RULES } from '../../formats/barb/parse.ts';
+import { BARB } from '../../formats/barb/format.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Header } from '../../model/exchange.ts';
-import type { Rules } from '../../model/parsed-file.ts';
+import type { Format } from '../../model/format.ts';
 import type { Assignment, Settings } from '../../model/settings.ts';
 import type { Template } from '../../model/template.ts';
 import { isVariableOfEnvironment } from '../../model/variable.ts';
@@ -24,10 +24,10 @@ export class InputVariables {
   ) {}
 
   /** The first source that has the name. */
-  find(name: string, rules: Rules): Assignment | undefined {
+  find(name: string, format: Format): Assignment | undefined {
     if (name === this.renewed?.name) return this.renewed;
     const { variables, fallbackVariables } = this.settings;
-    return variables.get(name) ?? this.inEnvironment(name, rules) ?? fallbackVariables.get(name);
+    return variables.get(name) ?? this.inEnvironment(name, format) ?? fallbackVariables.get(name);
   }
 
   /** Less the environment's, most of which have nothing to do with the run. */
@@ -66,15 +66,15 @@ export class InputVariables {
   /** Says which input a problem is about, since it has no line. */
   private inInput<Result>(input: string, render: (variables: Variables) => Result): Result {
     try {
-      return render(new Variables(this, BARB_RULES, { input }));
+      return render(new Variables(this, BARB, { input }));
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
       throw new Problem(`in ${input}, ${error.message}`, { ...error.details, span: undefined });
     }
   }
 
-  private inEnvironment(name: string, rules: Rules): Assignment | undefined {
-    const keys = rules.seesEnvironment ? [name] : [`HURL_SECRET_${name}`, `HURL_VARIABLE_${name}`];
+  private inEnvironment(name: string, format: Format): Assignment | undefined {
+    const keys = format.environmentNames(name);
     for (const key of keys) {
       const value = this.settings.environment[key];
       if (typeof value === 'string' && isVariableOfEnvironment(key)) {

@@ -1,11 +1,11 @@
 // Looks at the given variables that the files and the inputs use, before anything is sent.
-import { parseAssignments } from '../../settings/assignments.ts';
-import { BARB_RULES } from '../../formats/barb/parse.ts';
+import { BARB } from '../../formats/barb/format.ts';
 import { Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
-import type { PlanNode } from '../../model/plan.ts';
 import type { ParsedFile } from '../../model/parsed-file.ts';
+import type { PlanNode } from '../../model/plan.ts';
 import type { Assignment, Settings } from '../../model/settings.ts';
 import { placeholdersOf, type Placeholder } from '../../model/template.ts';
+import { parseAssignments } from '../../settings/assignments.ts';
 import { cached } from '../../support/lazy.ts';
 import type { InputVariables } from './input-variables.ts';
 import { Variables } from './variables.ts';
@@ -27,11 +27,11 @@ function firstUses(nodes: PlanNode[], inputVariables: InputVariables): Map<strin
     for (const placeholder of parsed.uses) {
       const { name, fallback } = placeholder;
       const isOwn = cases[0]?.values?.has(name) || bindings.some((binding) => binding.name === name);
-      const key = `${parsed.rules.seesEnvironment} ${isOwn} ${name} ${fallback}`;
+      const key = `${parsed.format.extensions[0]} ${isOwn} ${name} ${fallback}`;
       if (seen.has(key)) continue;
       seen.add(key);
-      new Variables(inputVariables, parsed.rules).find(placeholder);
-      const found = inputVariables.find(name, parsed.rules);
+      new Variables(inputVariables, parsed.format).find(placeholder);
+      const found = inputVariables.find(name, parsed.format);
       if (found && !isOwn) cached(uses, name, () => []).push({ placeholder, parsed, found });
     }
   }
@@ -72,7 +72,7 @@ function namesInInputs(inputVariables: InputVariables, { headers, waitFor, openA
     .flatMap((template) => (template ? placeholdersOf(template) : []))
     .map(({ name }) => name);
   if (openApi && !openApi.base)
-    names.push(inputVariables.find('BASE_URL', BARB_RULES)?.value ? 'BASE_URL' : 'DEPLOYMENT_URL');
+    names.push(inputVariables.find('BASE_URL', BARB)?.value ? 'BASE_URL' : 'DEPLOYMENT_URL');
   return new Set(names);
 }
 
@@ -83,7 +83,7 @@ export function reviewVariables(
 ): Diagnostic[] {
   const usesInFiles = firstUses(nodes, inputVariables);
   const ofInputs = [...namesInInputs(inputVariables, settings)]
-    .flatMap((name) => (usesInFiles.has(name) ? [] : (inputVariables.find(name, BARB_RULES) ?? [])))
+    .flatMap((name) => (usesInFiles.has(name) ? [] : (inputVariables.find(name, BARB) ?? [])))
     .flatMap((found) => doubtAbout(found) ?? [])
     .map((doubt) => warning(doubt, 'usage'));
   const ofFiles = [...usesInFiles]

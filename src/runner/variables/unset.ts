@@ -3,9 +3,9 @@ import { diagnose, Problem, type Diagnostic } from '../../model/diagnostic.ts';
 import type { TestCase } from '../../model/plan.ts';
 import type { Placeholder } from '../../model/template.ts';
 import { outsideUses } from '../../plan/names.ts';
+import { didYouMean } from '../../support/text.ts';
 import type { InputVariables } from './input-variables.ts';
 import { Variables } from './variables.ts';
-import { didYouMean } from '../../support/text.ts';
 
 function explain(placeholder: Placeholder, { node }: TestCase, variables: Variables): Problem {
   const { table } = node.testFile;
@@ -21,7 +21,7 @@ function explain(placeholder: Placeholder, { node }: TestCase, variables: Variab
 /** One error for each name. */
 export function findUnset(testCase: TestCase, inputVariables: InputVariables): Diagnostic[] {
   const { parsed, bindings } = testCase.node;
-  const variables = new Variables(inputVariables, parsed.rules, { columns: testCase.values });
+  const variables = new Variables(inputVariables, parsed.format, { columns: testCase.values });
   const isSet = (placeholder: Placeholder): boolean =>
     bindings.some(({ name }) => name === placeholder.name) || variables.find(placeholder) !== undefined;
   const unset = new Map<string, Placeholder>();

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { BARB } from '../../formats/barb/format.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Header } from '../../model/exchange.ts';
-import type { Field, Rules } from '../../model/parsed-file.ts';
+import type { Format } from '../../model/format.ts';
+import type { Field } from '../../model/parsed-file.ts';
 import type { Assignment } from '../../model/settings.ts';
 import { placeholdersOf, type Placeholder, type Template } from '../../model/template.ts';
 import { inferValue, toText, typeName } from '../../model/value.ts';
@@ -15,7 +17,7 @@ const NOT_TEXT = ['list', 'object', 'bytes', 'node set', 'redirect', 'flag'];
 /** What the run was given. */
 interface Outside {
   secrets: SecretStore;
-  find(name: string, rules: Rules): Assignment | undefined;
+  find(name: string, format: Format): Assignment | undefined;
   names(): string[];
 }
 
@@ -34,7 +36,7 @@ export class Variables {
 
   constructor(
     private readonly inputVariables: Outside,
-    private readonly rules: Rules,
+    private readonly format: Format,
     private readonly own: OwnValues = {},
   ) {
     this.captured = new Map(own.captured);
@@ -42,7 +44,7 @@ export class Variables {
 
   /** Later changes to either do not reach the other. */
   copy(): Variables {
-    return new Variables(this.inputVariables, this.rules, { ...this.own, captured: this.captured });
+    return new Variables(this.inputVariables, this.format, { ...this.own, captured: this.captured });
   }
 
   set(name: string, variable: Variable): void {
@@ -54,10 +56,10 @@ export class Variables {
     if (cell !== undefined) return { value: inferValue(cell), fromServer: false };
     const captured = this.captured.get(name);
     if (captured) return captured;
-    const found = this.inputVariables.find(name, this.rules);
+    const found = this.inputVariables.find(name, this.format);
     if (!found) return undefined;
     this.inputVariables.secrets.scan({ kind: 'variable', name, value: found.value });
-    const isString = found.quoted && !this.rules.seesEnvironment;
+    const isString = found.quoted && this.format.quotedInputs === 'text';
     return { value: isString ? found.value : inferValue(found.value), fromServer: false };
   }
 
@@ -93,7 +95,7 @@ export class Variables {
       else if (part.verbatim !== undefined && !this.find(part)) text += part.verbatim;
       else {
         const variable = this.require(part);
-        if (!this.rules.insertsAnyValue && NOT_TEXT.includes(typeName(variable.value))) {
+        if (this.format.placeholders === 'scalars' && NOT_TEXT.includes(typeName(variable.value))) {
           const message = `the ${typeName(variable.value)} in ${part.name} cannot be inserted into text`;
           throw new Problem(message, { span: part.span, actual: toText(variable.value) });
         }
@@ -132,12 +134,7 @@ export class Variables {
       return 'Pass it as a variable: this input sees no captures. To send a captured value with many files, put #@share-header in the file that captures it.';
     }
     if (this.own.input) return 'Pass it as a variable: this input sees no captures.';
-    if (this.rules.seesEnvironment) {
-      return `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`;
-    }
-    const isExported = this.inputVariables.find(name, { ...this.rules, seesEnvironment: true }) !== undefined;
-    return isExported
-      ? `A .hurl file does not see ${name} in the environment. Export it as HURL_VARIABLE_${name}, or pass it as a variable.`
-      : `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first.`;
+
+    return this.format.unsetHint(name, this.inputVariables.find(name, BARB) !== undefined);
   }
 }

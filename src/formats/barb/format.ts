@@ -1,0 +1,19 @@
+import type { Format } from '../../model/format.ts';
+
+export const BARB: Format = {
+  extensions: ['.barb'],
+  isFoundInFolders: true,
+  defaultOptions: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
+  prefixes: { directive: '#@', option: '#@' },
+  unsetHint: (name) =>
+    `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`,
+  environmentNames: (name) => [name],
+  quotedInputs: 'typed',
+  captureScope: 'run',
+  evaluation: 'line-order',
+  placeholders: 'any-value',
+  paths: 'from-file',
+  requestBody: 'adapted',
+  decoding: 'always',
+  jsonPath: 'lenient',
+};

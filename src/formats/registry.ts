@@ -1,0 +1,40 @@
+// Every format of request file. To add one, give it a folder and an entry here.
+import type { Format } from '../model/format.ts';
+import type { ParsedFile } from '../model/parsed-file.ts';
+import { lazy } from '../support/lazy.ts';
+import { BARB } from './barb/format.ts';
+import { parseBarb } from './barb/parse.ts';
+import { HURL } from './hurl/format.ts';
+
+export interface FileToParse {
+  /** The path as users see it. */
+  name: string;
+  text: string;
+}
+
+export interface RegisteredFormat {
+  format: Format;
+  /** Gives one result for each test in the file. Never throws: mistakes are in the diagnostics. */
+  parse(file: FileToParse): Promise<ParsedFile[]>;
+}
+
+const hurlParser = lazy(() => import('./hurl/parse.ts'));
+
+const FORMATS: [RegisteredFormat, ...RegisteredFormat[]] = [
+  { format: BARB, parse: async ({ name, text }) => [parseBarb(name, text)] },
+  { format: HURL, parse: async ({ name, text }) => [(await hurlParser()).parseHurl(name, text)] },
+];
+
+function findByExtension(path: string): RegisteredFormat | undefined {
+  const extension = path.slice(path.lastIndexOf('.')).toLowerCase();
+  return FORMATS.find(({ format }) => format.extensions.includes(extension));
+}
+
+/** A file with an unknown extension is read as `fallback`, or else as .barb. */
+export function formatOf(path: string, fallback?: Format): RegisteredFormat {
+  return findByExtension(path) ?? FORMATS.find(({ format }) => format === fallback) ?? FORMATS[0];
+}
+
+/** Whether naming the file's folder selects it. */
+export const isRequestFile = (path: string): boolean =>
+  findByExtension(path)?.format.isFoundInFolders ?? false;
