@@ -88,6 +88,19 @@ inputs:
     description: A file that those requests need, such as the login.
   openapi-exclude:
     description: Path patterns, tags or operation ids, one a line, left out of those requests and of coverage.
+  openapi-include:
+    description: Written like `openapi-exclude`. Requests a GET that would be passed over for its name, such as `/export/formats`.
+  openapi-discover:
+    description: 'Fill path parameters from list responses: `/orders` gives the id for `/orders/{id}`.'
+    default: 'false'
+  openapi-baseline:
+    description: A file of known findings that do not fail the run. `barb --update` writes it.
+  http-environment:
+    description: The environment to take from `http-client.env.json`.
+  http-requests:
+    description: The names of the requests in `.http` files to run, one per line. By default all run.
+  http-writes:
+    description: '`true`, or the names of the writes in `.http` files that may be sent. By default they are skipped.'
   verbose:
     description: Log every hop with its headers and bodies, redacted. On by itself when the job has debug logging.
     default: 'false'
@@ -113,6 +126,8 @@ inputs:
     description: Write a JSON report to this file.
   report-html:
     description: Write an HTML report to this file.
+  report-markdown:
+    description: Write the job summary to this file.
   shard:
     description: This matrix job's share of the cases, such as `2/4`.
   merge-reports:

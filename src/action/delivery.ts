@@ -2,7 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import * as core from '@actions/core';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import type { ReportPaths } from '../model/settings.ts';
+import type { ReportPaths } from '../model/report-format.ts';
 import { renderMarkdown } from '../report/markdown/render.ts';
 import { publish } from '../report/publish.ts';
 import type { RedactedRun, Redactor } from '../report/redact.ts';

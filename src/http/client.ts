@@ -116,7 +116,11 @@ export class HttpClient {
   private legTo(address: Address, home: URL, request: HttpRequest, jar: CookieJar | undefined): Leg {
     const { url } = address;
     const { options } = request;
-    const stored = (): Cookie[] => inSendingOrder(jar?.for(url) ?? []);
+    const { chosenBy } = request;
+    const stored = (): Cookie[] =>
+      inSendingOrder(jar?.for(url) ?? []).filter(
+        (cookie) => !chosenBy || mayLeaveHome(cookie, url, chosenBy),
+      );
     if (url.origin === home.origin || options['location-trusted']) {
       return { request, address, user: options.user ?? userOf(url) ?? userOf(home), storedCookies: stored };
     }

@@ -10,6 +10,8 @@ export interface HttpRequest {
   /** Dropped on a redirect to another origin, as Authorization and Cookie are. */
   originHeaders: Header[];
   cookies: Header[];
+  /** Set if a response chose this URL's origin. Stored cookies then travel as on a redirect from here. */
+  chosenBy?: URL;
   body: Buffer | undefined;
   options: RequestOptions;
   /** Read this many server-sent events or JSON lines, then close. */

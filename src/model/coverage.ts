@@ -9,6 +9,10 @@ export interface OperationCoverage {
   covered: boolean;
   /** Why `openapi-smoke` did not request it. */
   untestedReason?: string;
+  /** It was requested, and no request for it passed. */
+  failed?: boolean;
+  /** The variables that would let `openapi-smoke` request it. */
+  unsetVariables?: string[];
 }
 
 export interface Coverage {
@@ -18,6 +22,8 @@ export interface Coverage {
   matched: number;
   /** The `min-coverage` percentage. */
   least: number;
+  /** `openapi-smoke` was on, so a run of nothing but a login has tested nothing. */
+  hasSmoke?: boolean;
 }
 
 export function countCovered(operations: OperationCoverage[]): number {
@@ -40,6 +46,7 @@ export function mergeCoverage(all: Coverage[]): Coverage {
   return {
     operations: [...byName.values()],
     matched: all.reduce((sum, coverage) => sum + coverage.matched, 0),
+    hasSmoke: all.some(({ hasSmoke }) => hasSmoke) || undefined,
     least: all.reduce((highest, coverage) => Math.max(highest, coverage.least), 0),
   };
 }

@@ -30,15 +30,17 @@ export interface Diagnostic {
   differences?: string[];
   /** What to do about it. */
   hint?: string;
+  /** One line that all failures with this cause share, so that reports can group them. Without it, the message is the cause. */
+  cause?: string;
+  /** What to do if this cause explains most of a run: a sentence that names the input to set. */
+  runHint?: string;
 }
 
-export interface ProblemDetails {
+export interface ProblemDetails extends Pick<
+  Diagnostic,
+  'expected' | 'actual' | 'quotesBody' | 'differences' | 'hint' | 'cause' | 'runHint'
+> {
   span?: Span;
-  expected?: string;
-  actual?: string;
-  quotesBody?: boolean;
-  differences?: string[];
-  hint?: string;
 }
 
 /** A mistake of the user's or the server's: shown as a diagnostic, never as a stack trace. */
@@ -62,7 +64,8 @@ const shortened = (text: string | undefined): string | undefined => text && exce
 
 export function diagnose(error: unknown, stage: Stage, source?: Source, fallback?: Span): Diagnostic {
   const known = error instanceof Problem;
-  const { span = fallback, expected, actual, quotesBody, differences, hint } = known ? error.details : {};
+  const details = known ? error.details : {};
+  const { span = fallback, expected, actual, quotesBody, differences, hint, cause, runHint } = details;
   const diagnostic: Diagnostic = {
     severity: 'error',
     stage,
@@ -73,6 +76,8 @@ export function diagnose(error: unknown, stage: Stage, source?: Source, fallback
     quotesBody: quotesBody || undefined,
     differences,
     hint: shortened(hint),
+    cause: shortened(cause),
+    runHint,
   };
   if (!source || !span) return diagnostic;
   const { line, column, lineText } = source.locate(span.start);

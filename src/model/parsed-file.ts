@@ -66,6 +66,8 @@ export interface Entry {
   failsOnErrorStatus: boolean;
   /** It changes nothing on the server: by its method, as a GraphQL query, or because its file says so. */
   isRead: boolean;
+  /** What its `login` line says. Without one, the planner may guess. */
+  isLogin?: boolean;
   /** Read this many server-sent events or JSON lines, then close. */
   events?: number;
   isExemptFromOpenApi?: boolean;
@@ -76,6 +78,8 @@ export interface Need {
   span: Span;
   /** barb's `#>`, which counts only in a file that was itself selected. */
   onlyIfSelected: boolean;
+  /** It is named by `cleanup`, so this file removes what that one made. */
+  isUndone?: boolean;
 }
 
 /** Where the rows of `each` are. */
@@ -90,12 +94,28 @@ export interface Embedded {
   span: Span;
 }
 
+/** One test of a file that holds several. They run in order, in one shard, and share cookies. */
+export interface Section {
+  /** The test is titled `file [label]`. */
+  label: string;
+  /** False if it is to run only when another test depends on it. */
+  isSelected: boolean;
+  /** Why it must not be sent, if the user has not allowed it. */
+  skipReason?: string;
+  /** The earlier or later sections of the same file whose responses it uses. They must pass. */
+  needs: { parsed: ParsedFile; span: Span }[];
+}
+
 export interface ParsedFile {
   source: Source;
   format: Format;
   entries: Entry[];
   needs: Need[];
   cleanup: boolean;
+  /** The `safe` line, if there is one. */
+  safe?: { value: boolean; span: Span };
+  /** Set if the file's requests are tests of their own, each of which is parsed into one of these. */
+  section?: Section;
   tags: string[];
   each?: Each;
   /** For the files that need this one. Filled in after its captures. */

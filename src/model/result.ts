@@ -1,5 +1,6 @@
 // The JSON report is these types written out: docs/reports.md describes them, and a change here that an
 // older report does not satisfy needs a new format version.
+import type { BaselineResult } from './baseline.ts';
 import { coverageErrors, type Coverage } from './coverage.ts';
 import { diagnose, isError, Problem, type Diagnostic } from './diagnostic.ts';
 import type { Header, Timings } from './exchange.ts';
@@ -27,6 +28,15 @@ export interface RequestLine {
   url: string;
 }
 
+/** A try that was followed by another. */
+export interface EarlierTry {
+  /** Milliseconds since 1970. */
+  startedAt: number;
+  durationMs: number;
+  /** Absent if no response came. */
+  status?: number;
+}
+
 export interface RequestResult extends RequestLine {
   /** Where redirects ended. */
   finalUrl?: string;
@@ -34,6 +44,8 @@ export interface RequestResult extends RequestLine {
   redirects?: number[];
   verdict: 'passed' | 'failed';
   attempts: number;
+  /** The tries before the last one. Only the first 100 are kept. */
+  earlierTries?: EarlierTry[];
   /** Milliseconds since 1970, of the last attempt. */
   startedAt: number;
   durationMs: number;
@@ -85,6 +97,7 @@ export interface RunResult {
   /** How many files the tags left out. */
   leftOut?: number;
   coverage?: Coverage;
+  baseline?: BaselineResult;
   /** What concerns the run as a whole. */
   diagnostics: Diagnostic[];
   /** Worth knowing, and not wrong. */

@@ -1,7 +1,8 @@
 import type { Cookie } from './cookie.ts';
 import type { RequestOptions } from './options.ts';
-import type { Shard } from './result.ts';
 import type { Field } from './parsed-file.ts';
+import type { ReportPaths } from './report-format.ts';
+import type { Shard } from './result.ts';
 import type { Template } from './template.ts';
 
 export interface Assignment {
@@ -34,11 +35,25 @@ export interface OpenApiSettings {
   /** A path or a URL. */
   document: Template;
   base?: Template;
-  check: 'error' | 'warning' | 'off';
+  check: 'error' | 'lenient' | 'warning' | 'off';
   smoke: boolean;
+  /** Fill path parameters from list responses. */
+  discover: boolean;
+  /** The path of the file of known findings. */
+  baseline?: string;
   /** The path of the file that the smoke requests need. */
   needs?: string;
   exclude: string[];
+  include: string[];
+}
+
+export interface HttpFileSettings {
+  /** The environment to take from `http-client.env.json`. */
+  environment?: string;
+  /** The names of the requests to run. If it is empty, all run. */
+  requests: string[];
+  /** Whether writes may be sent, or the names of those that may. */
+  writes: boolean | string[];
 }
 
 /** What only `barb hurl` can change. */
@@ -82,6 +97,7 @@ export interface RunSettings {
   shard?: Shard;
   openApi?: OpenApiSettings;
   minCoverage?: number;
+  httpFiles?: HttpFileSettings;
   reports?: ReportPaths;
   verbose?: boolean;
   /** Write the `expect` files, and do not compare with them. */
@@ -91,7 +107,3 @@ export interface RunSettings {
 }
 
 export type Settings = Readonly<RunSettings & HurlSettings>;
-
-export const REPORT_FORMATS = ['junit', 'tap', 'json', 'html'] as const;
-export type ReportFormat = (typeof REPORT_FORMATS)[number];
-export type ReportPaths = Partial<Record<ReportFormat, string>>;

@@ -79,7 +79,12 @@ export async function openApiSpec(
         covered: covered.has(name),
         untestedReason: covered.has(name) ? undefined : reasons.get(name),
       }));
-      return { operations, matched: calls.length, least: context.settings.minCoverage ?? 0 };
+      return {
+        operations,
+        matched: calls.length,
+        least: context.settings.minCoverage ?? 0,
+        hasSmoke: openApi.smoke || undefined,
+      };
     },
   };
 }

@@ -1,5 +1,5 @@
+import type { ReportPaths } from '../model/report-format.ts';
 import type { RunResult } from '../model/result.ts';
-import type { ReportPaths } from '../model/settings.ts';
 import type { RedactedRun, Redactor } from './redact.ts';
 import { writeReports } from './write.ts';
 

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import { REPORT_FORMATS, type ReportFormat, type ReportPaths } from '../model/settings.ts';
+import { REPORT_FORMATS, type ReportFormat, type ReportPaths } from '../model/report-format.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { renderHtml } from './html.ts';
 import { renderJson } from './json.ts';

@@ -3,7 +3,7 @@ import { parseCookieLine } from '../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/parsed-file.ts';
-import type { RequestLine, RequestResult } from '../model/result.ts';
+import type { EarlierTry, RequestLine, RequestResult } from '../model/result.ts';
 import { sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import { emptyAttempt, runAttempt } from './attempt.ts';
@@ -11,8 +11,10 @@ import type { Attempt, ExpectedBody, OperationCall, TestContext } from './contex
 import { resolveOptions } from './prepare/request.ts';
 import { saveOutput } from './response/output-file.ts';
 import { CaptureTracker } from './results/capture-tracker.ts';
-import { recordRequest, requestLineOf } from './results/record.ts';
+import { recordRequest, recordTry, requestLineOf } from './results/record.ts';
 import { retryDelay } from './retry.ts';
+
+const MOST_TRIES_KEPT = 100;
 
 /** All that a case's entries did. */
 export interface Progress {
@@ -37,6 +39,8 @@ class RequestRunner {
     expectedBodies: [],
     operationCalls: [],
   };
+
+  private earlierTries: EarlierTry[] = [];
 
   constructor(private readonly context: TestContext) {}
 
@@ -85,6 +89,7 @@ class RequestRunner {
 
   private async tryUntilDone(entry: Entry, index: number, options: RequestOptions): Promise<boolean> {
     const { testCase, observer, signal, retrySignal, settings } = this.context;
+    this.earlierTries = [];
     for (let attempts = 1; ; attempts++) {
       const attempt = await this.tryOnce(entry, index, options);
       const delay = retryDelay(attempt, attempts, settings);
@@ -98,6 +103,7 @@ class RequestRunner {
       // A write that ran is never hidden by fail-fast.
       if (retrySignal.aborted && !entry.isRead && !signal.aborted) return this.conclude(attempt, attempts);
       if (retrySignal.aborted) return this.interrupt(retrySignal, attempt, attempts);
+      if (attempts <= MOST_TRIES_KEPT) this.earlierTries.push(recordTry(attempt));
     }
   }
 
@@ -114,8 +120,13 @@ class RequestRunner {
   /** A try that was cut short says nothing about the server, so it is recorded without its errors. */
   private interrupt(signal: AbortSignal, attempt?: Attempt, attempts: number = 1): false {
     this.progress.interruption = String(signal.reason);
-    if (attempt) this.progress.requests.push(recordRequest(attempt, attempts, this.context));
+    if (attempt) this.progress.requests.push(this.record(attempt, attempts));
     return false;
+  }
+
+  private record(attempt: Attempt, attempts: number): RequestResult {
+    const record = recordRequest(attempt, attempts, this.context);
+    return attempts > 1 ? { ...record, earlierTries: this.earlierTries } : record;
   }
 
   private conclude(attempt: Attempt, attempts: number): boolean {
@@ -124,7 +135,7 @@ class RequestRunner {
     const request = progress.requests.length;
     for (const [name, value] of attempt.captures)
       this.context.variables.set(name, { value, fromServer: true });
-    progress.requests.push(recordRequest(attempt, attempts, this.context));
+    progress.requests.push(this.record(attempt, attempts));
     progress.diagnostics.push(...[...errors, ...warnings].map((diagnostic) => ({ ...diagnostic, request })));
     progress.expectedBodies.push(...attempt.expectedBodies);
     for (const { operation, covers } of attempt.operationCalls) {

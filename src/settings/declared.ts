@@ -181,6 +181,33 @@ export const INPUTS: Record<string, Declared> = {
       'Path patterns, tags or operation ids, one a line, left out of those requests and of coverage.',
     flag: { repeats: true, value: 'PATTERN', help: 'Leave out this path, tag or operation id' },
   },
+  'openapi-include': {
+    description:
+      'Written like `openapi-exclude`. Requests a GET that would be passed over for its name, such as `/export/formats`.',
+    flag: { repeats: true, value: 'PATTERN', help: 'Request this GET although its name looks risky' },
+  },
+  'openapi-discover': {
+    description: 'Fill path parameters from list responses: `/orders` gives the id for `/orders/{id}`.',
+    default: 'false',
+    flag: { help: 'Fill path parameters from list responses' },
+  },
+  'openapi-baseline': {
+    description: 'A file of known findings that do not fail the run. `barb --update` writes it.',
+    flag: { value: 'FILE', help: 'Accept the known findings in this file' },
+  },
+  'http-environment': {
+    description: 'The environment to take from `http-client.env.json`.',
+    flag: { value: 'NAME', help: 'The environment to take from http-client.env.json' },
+  },
+  'http-requests': {
+    description: 'The names of the requests in `.http` files to run, one per line. By default all run.',
+    flag: { repeats: true, value: 'NAME', help: 'Run only this request of the .http files' },
+  },
+  'http-writes': {
+    description:
+      '`true`, or the names of the writes in `.http` files that may be sent. By default they are skipped.',
+    flag: { repeats: true, value: 'true|NAME', help: 'Send this write of the .http files, or all' },
+  },
   verbose: {
     description:
       'Log every hop with its headers and bodies, redacted. On by itself when the job has debug logging.',
@@ -210,6 +237,10 @@ export const INPUTS: Record<string, Declared> = {
   'report-tap': report('TAP'),
   'report-json': report('JSON'),
   'report-html': report('HTML'),
+  'report-markdown': {
+    description: 'Write the job summary to this file.',
+    flag: { value: 'FILE', help: 'Write the summary as Markdown' },
+  },
   shard: {
     description: "This matrix job's share of the cases, such as `2/4`.",
     flag: { value: 'I/N', help: 'Run only this share of the cases' },

@@ -13,8 +13,11 @@ export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCove
   const minCoverage = inputs.setting('min-coverage', 'a percentage from 0 to 100', parsePercentage);
   const rest = {
     base: readUrlInput(inputs, 'openapi-base'),
-    check: inputs.choice('openapi-check', ['error', 'warning', 'off']),
+    check: inputs.choice('openapi-check', ['error', 'lenient', 'warning', 'off']),
     smoke: inputs.boolean('openapi-smoke'),
+    discover: inputs.boolean('openapi-discover'),
+    baseline: inputs.path('openapi-baseline'),
+    include: inputs.list('openapi-include'),
     needs: inputs.path('openapi-needs'),
     exclude: inputs.list('openapi-exclude'),
   };

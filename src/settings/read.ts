@@ -4,18 +4,13 @@ import { resolve } from 'node:path';
 import { setPathOption } from '../load/files/option-paths.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { isPem, type RequestOptions } from '../model/options.ts';
+import { REPORT_FORMATS, type ReportPaths } from '../model/report-format.ts';
 import type { Shard } from '../model/result.ts';
-import {
-  REPORT_FORMATS,
-  type Assignment,
-  type Environment,
-  type ReportPaths,
-  type Settings,
-  type TagChoice,
-} from '../model/settings.ts';
+import type { Assignment, Environment, Settings, TagChoice } from '../model/settings.ts';
 import { SecretStore } from '../secrets/store.ts';
 import { VERSION } from '../version.ts';
 import { readHeadersInput, readUrlInput } from './barb-syntax.ts';
+import { readHttpFileSettings } from './http-files.ts';
 import type { Inputs } from './inputs.ts';
 import { readOpenApi } from './openapi.ts';
 import { considerEnvironment, readEnvFiles, readVariables } from './variables.ts';
@@ -131,6 +126,7 @@ export function readSettings(
       'Shares count from 1.',
     ),
     ...readOpenApi(inputs),
+    httpFiles: readHttpFileSettings(inputs),
     reports,
     verbose: inputs.boolean('verbose'),
     keepsDetail: Boolean(reports.json ?? reports.html),

@@ -7,7 +7,6 @@ import { isGraphQlQuery, readsErrors } from '../graphql.ts';
 
 export interface FileDirectives {
   parsed: ParsedFile;
-  isSafe?: boolean;
 }
 
 export interface RequestDirectives {
@@ -43,6 +42,15 @@ export function finishRequest({ entry, ignored, form, graphql }: RequestDirectiv
   if (graphql && !entry.checks.some(readsErrors)) entry.checks.unshift({ kind: 'graphql', span: graphql });
 }
 
-export function finishFile({ parsed, isSafe }: FileDirectives): void {
-  for (const entry of parsed.entries) entry.isRead = isSafe ?? (entry.isRead || isGraphQlQuery(entry));
+const CHANGING_METHODS = ['PUT', 'PATCH', 'DELETE'];
+
+function countsAsRead(entry: Entry, { safe, entries }: ParsedFile): boolean {
+  if (entry.isLogin) return true;
+  if (!safe) return entry.isRead || isGraphQlQuery(entry);
+  // In a file of several requests, `safe` was probably written for one of them, such as the login.
+  return safe.value && !(entries.length > 1 && CHANGING_METHODS.includes(entry.method));
+}
+
+export function finishFile({ parsed }: FileDirectives): void {
+  for (const entry of parsed.entries) entry.isRead = countsAsRead(entry, parsed);
 }

@@ -1,6 +1,7 @@
 // The lines that both formats have: `#@name: value` in .barb, and the comment `# @name: value` in .hurl.
 import { Problem } from '../../model/diagnostic.ts';
 import type { Span } from '../../model/source.ts';
+import { parseBoolean } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
 import { readHeaderLine } from '../header.ts';
 import { spanOf, type Line } from '../line.ts';
@@ -31,6 +32,8 @@ const BOOLEAN = /^(?:true|false)$/i;
 /** One word or quoted text with this ending, and not a URL. */
 const pathEndingIn = (ending: string): string => `^(?!\\w+://)(?:\\S*${ending}|["'].*${ending}["'])$`;
 
+const REQUEST_FILE = new RegExp(pathEndingIn('\\.(?:hurl|barb|http|rest)'), 'i');
+
 function refuseSecond(what: string, span: Span): never {
   throw new Problem(what, { span, hint: 'Remove one of the lines.' });
 }
@@ -38,7 +41,7 @@ function refuseSecond(what: string, span: Span): never {
 const TABLE: Record<string, Directive> = {
   needs: {
     holdsFor: 'file',
-    shape: new RegExp(pathEndingIn('\\.(?:hurl|barb)'), 'i'),
+    shape: REQUEST_FILE,
     example: 'path',
     read({ value }, { parsed }) {
       parsed.needs.push({ path: readPath(value), span: spanOf(value), onlyIfSelected: false });
@@ -46,10 +49,30 @@ const TABLE: Record<string, Directive> = {
   },
   cleanup: {
     holdsFor: 'file',
+    shape: new RegExp(`${BOOLEAN.source}|${REQUEST_FILE.source}`, 'i'),
+    example: 'create.hurl',
+    read({ value }, { parsed }) {
+      if (value.text === '')
+        throw new Problem('cleanup takes the file whose data this one removes, or true', {
+          span: spanOf(value),
+        });
+      const isOn = parseBoolean(value.text);
+      if (isOn === undefined)
+        parsed.needs.push({
+          path: readPath(value),
+          span: spanOf(value),
+          onlyIfSelected: false,
+          isUndone: true,
+        });
+      parsed.cleanup = isOn !== false || parsed.needs.some(({ isUndone }) => isUndone);
+    },
+  },
+  login: {
+    holdsFor: 'request',
     shape: BOOLEAN,
     example: 'true',
-    read({ value }, { parsed }) {
-      parsed.cleanup = readBoolean('cleanup', value);
+    read({ value }, { entry }) {
+      entry.isLogin = readBoolean('login', value);
     },
   },
   tags: {
@@ -64,8 +87,8 @@ const TABLE: Record<string, Directive> = {
     holdsFor: 'file',
     shape: BOOLEAN,
     example: 'true',
-    read({ value }, file) {
-      file.isSafe = readBoolean('safe', value);
+    read({ value, span }, { parsed }) {
+      parsed.safe = { value: readBoolean('safe', value), span };
     },
   },
   each: {

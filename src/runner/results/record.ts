@@ -1,10 +1,16 @@
 // Keeps of an attempt only what the reports show, so that memory does not grow with the responses.
+import type { ResponseBody } from '../../assert/body.ts';
 import type { Timings } from '../../model/exchange.ts';
-import type { CaseResult, RequestLine, RequestResult, ResponseResult } from '../../model/result.ts';
 import type { Entry } from '../../model/parsed-file.ts';
+import type {
+  CaseResult,
+  EarlierTry,
+  RequestLine,
+  RequestResult,
+  ResponseResult,
+} from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
 import { toText } from '../../model/value.ts';
-import type { ResponseBody } from '../../assert/body.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { excerpt } from '../../support/text.ts';
 import type { Attempt, TestContext } from '../context.ts';
@@ -86,6 +92,10 @@ function recordResponse(
     headers: headers.slice(0, MOST_HEADERS).map(({ name, value }) => ({ name, value: excerpt(value, size) })),
     timings: rounded(exchange.last.timings),
   };
+}
+
+export function recordTry({ startedAt, durationMs, exchange }: Attempt): EarlierTry {
+  return { startedAt, durationMs: tenths(durationMs), status: exchange?.last.response.status };
 }
 
 export function recordRequest(
