@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Publishes the checked-out commit as the release vX.Y.Z, and moves vX to it unless vX is at a later version.
-# What is already done is passed over, so a run that failed half-way can be repeated.
+# Steps that are already done are skipped, so a run that failed half-way can be repeated.
 set -euo pipefail
 
 tag=$1

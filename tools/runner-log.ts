@@ -6,7 +6,7 @@ export interface Annotation {
   properties: Record<string, string>;
 }
 
-const MOST_ANNOTATIONS = 10;
+const MAX_ANNOTATIONS = 10;
 const KNOWN_COMMANDS =
   /^(?:add-mask|error|warning|notice|debug|group|endgroup|stop-commands|set-output|set-env|add-path|save-state|echo|add-matcher)$/i;
 
@@ -30,7 +30,7 @@ function encodedForms(secret: string): string[] {
 export class RunnerLog {
   /** What a reader sees. */
   readonly lines: string[] = [];
-  /** What the action printed, but for its `add-mask` lines. Nothing is masked here. */
+  /** What the action printed, except its `add-mask` lines. Nothing is masked here. */
   readonly unmasked: string[] = [];
   readonly masks: string[] = [];
   readonly commands: string[] = [];
@@ -61,11 +61,11 @@ export class RunnerLog {
     const isCommand = this.resumeToken === undefined && KNOWN_COMMANDS.test(name);
     if (name === this.resumeToken) this.resumeToken = undefined;
     if (!isCommand || name !== 'add-mask') this.unmasked.push(line);
-    if (isCommand) this.obey(name.toLowerCase(), properties, unescaped(data));
+    if (isCommand) this.runCommand(name.toLowerCase(), properties, unescaped(data));
     else this.lines.push(this.scrub(line));
   }
 
-  private obey(name: string, properties: string, data: string): void {
+  private runCommand(name: string, properties: string, data: string): void {
     this.commands.push(name);
     if (name === 'add-mask') {
       this.masks.push(data);
@@ -78,7 +78,7 @@ export class RunnerLog {
       ]);
       const message = this.scrub(data).slice(0, 4096);
       this.lines.push(`${name}: ${message}`);
-      if (this.annotations.filter(({ level }) => level === name).length < MOST_ANNOTATIONS) {
+      if (this.annotations.filter(({ level }) => level === name).length < MAX_ANNOTATIONS) {
         this.annotations.push({ level: name, message, properties: Object.fromEntries(pairs) });
       }
     }

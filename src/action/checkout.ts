@@ -1,4 +1,4 @@
-// What a `.git` says of its checkout. Read from its files, since a job's container may have no git.
+// Reads a checkout's remotes and commit from the files in `.git`, since a job's container may have no git.
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { statOf } from '../load/files/find.ts';
@@ -12,7 +12,7 @@ export interface Checkout {
 
 const COMMIT = /^[\da-f]{40,64}$/;
 
-/** Empty if there is no such file. */
+/** Returns an empty string if the file is missing. */
 function read(...path: string[]): string {
   try {
     return readFileSync(join(...path), 'utf8').trim();
@@ -35,16 +35,16 @@ function checkedOutCommit(head: string, gitFolder: string): string | undefined {
   return COMMIT.test(commit) ? commit : undefined;
 }
 
-/** Undefined unless the folder is the top of a checkout. */
+/** Returns undefined unless the folder is the root of a checkout. */
 export function readCheckout(folder: string): Checkout | undefined {
   if (!statOf(join(folder, '.git'))) return undefined;
   // In a submodule or a work tree, `.git` is a file that names the folder.
-  const own = resolve(folder, /^gitdir: (.+)/.exec(read(folder, '.git'))?.[1] ?? '.git');
-  const common = resolve(own, read(own, 'commondir'));
+  const gitFolder = resolve(folder, /^gitdir: (.+)/.exec(read(folder, '.git'))?.[1] ?? '.git');
+  const common = resolve(gitFolder, read(gitFolder, 'commondir'));
   const remotes = read(common, 'config').matchAll(/^\s*url *= *(.+?)(?:\.git)?\/?\s*$/gm);
   return {
     folder,
     repositories: [...remotes].map(([, url = '']) => url.split(/[/:]/).slice(-2).join('/')),
-    commit: checkedOutCommit(read(own, 'HEAD'), common),
+    commit: checkedOutCommit(read(gitFolder, 'HEAD'), common),
   };
 }

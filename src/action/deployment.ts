@@ -4,17 +4,17 @@ import type { Inputs } from '../settings/inputs.ts';
 import { currentEvent } from './event.ts';
 
 const NAME = 'DEPLOYMENT_URL';
-const FALLBACK = {
+const TARGET_URL_WARNING = {
   message: `${NAME} is the deployment's target_url, since it has no environment_url`,
-  hint: `That is often a log page or a dashboard, and not the site. If it is the site, say so in variables: ${NAME}=\${{ github.event.deployment_status.target_url }}`,
+  hint: `The target_url is often a log page or a dashboard. If it is your site, add this line to variables: ${NAME}=\${{ github.event.deployment_status.target_url }}`,
 };
 
-/** The deployed address, on a `deployment_status` event. */
+/** On a `deployment_status` event, sets DEPLOYMENT_URL to the address that was deployed. */
 export function deploymentVariables(inputs: Inputs): Assignment[] {
   if (process.env.GITHUB_EVENT_NAME !== 'deployment_status') return [];
   const event = currentEvent();
-  if (event.fault) {
-    inputs.warn(event.unreadable(`${NAME} is not set`));
+  if (event.readError) {
+    inputs.warn(event.readProblem(`${NAME} is not set`));
     return [];
   }
   const state = event.text('deployment_status.state');
@@ -26,8 +26,13 @@ export function deploymentVariables(inputs: Inputs): Assignment[] {
     inputs.warn(new Problem(`the deployment's state is ${state ?? 'unknown'}, not success`, { hint }));
   } else if (!address) inputs.warn(new Problem(`this deployment has no address, so ${NAME} is not set`));
   if (!address) return [];
-  // Without its last slash, so that {DEPLOYMENT_URL}/health is right on every host.
+  // Some hosts end the address with a slash, which would be doubled in {DEPLOYMENT_URL}/health.
   return [
-    { name: NAME, value: address.replace(/\/$/, ''), quoted: true, doubt: site ? undefined : FALLBACK },
+    {
+      name: NAME,
+      value: address.replace(/\/$/, ''),
+      quoted: true,
+      doubt: site ? undefined : TARGET_URL_WARNING,
+    },
   ];
 }

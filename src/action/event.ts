@@ -1,4 +1,4 @@
-// The event that started the job. Read here, and not by Octokit, to spare every run its loading.
+// The event that started the job. Octokit can read it too, but is too slow to load on every run.
 import { readFileSync } from 'node:fs';
 import { Problem } from '../model/diagnostic.ts';
 import { fileErrorReason } from '../support/errors.ts';
@@ -8,14 +8,14 @@ const asText = (value: unknown): string | undefined => (typeof value === 'string
 
 export class Event {
   /** Why the payload is empty, if it could not be read. */
-  readonly fault: string | undefined;
+  readonly readError: string | undefined;
   private readonly payload: unknown;
 
   constructor(path: string | undefined) {
     try {
       this.payload = path ? JSON.parse(readFileSync(path, 'utf8')) : {};
     } catch (error) {
-      this.fault = error instanceof SyntaxError ? 'it is not valid JSON' : fileErrorReason(error);
+      this.readError = error instanceof SyntaxError ? 'it is not valid JSON' : fileErrorReason(error);
     }
   }
 
@@ -30,7 +30,7 @@ export class Event {
     return asText(this.at(path));
   }
 
-  /** The commit that was built or deployed, where that is not the job's own. */
+  /** The commit that was built or deployed, for events where GITHUB_SHA is another one. */
   get builtCommit(): string | undefined {
     return this.text('workflow_run.head_sha') ?? this.text('deployment.sha');
   }
@@ -46,9 +46,9 @@ export class Event {
     );
   }
 
-  /** What the fault, if there is one, has kept from happening. */
-  unreadable(consequence: string): Problem {
-    return new Problem(`${consequence}: the event's file cannot be read: ${this.fault}`, {
+  /** Describes the read error. `consequence` says what did not happen because of it. */
+  readProblem(consequence: string): Problem {
+    return new Problem(`${consequence}: the event's file cannot be read: ${this.readError}`, {
       hint: 'Check that no step writes to GITHUB_EVENT_PATH.',
     });
   }

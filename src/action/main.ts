@@ -83,7 +83,7 @@ export async function runAction(): Promise<number> {
     delivery.annotate();
     return succeeded(delivery.run) ? 0 : 1;
   } catch (error) {
-    // A fault of our own still leaves later steps a verdict, and people a reason with no secret in it.
+    // Even after a bug of ours, later steps get a result and the user gets a redacted error.
     const run = redactor.data(runOf([diagnose(error, 'runtime')]));
     const delivery = new Delivery(run, { redactor, repository, summary });
     log.flush();

@@ -9,24 +9,25 @@ interface Token {
   value: string;
   renewAt: number;
   /** A little before it expires, since a request takes time to arrive. */
-  holdsUntil: number;
+  usableUntil: number;
 }
 
 interface Renewal {
-  /** Never rejects, since nobody may be waiting for it. */
+  /** This never rejects, since nobody may be waiting for it. */
   outcome: Promise<string | Problem>;
   startedAt: number;
 }
 
-const USUAL_LIFE_MS = 5 * 60_000;
+const DEFAULT_LIFETIME_MS = 5 * 60_000;
 const RENEW_BEFORE_MS = 90_000;
 const TRANSIT_MS = 5000;
-const LONGEST_FETCH_MS = 30_000;
-/** How long requests wait for a new token while the old one holds. */
-const PATIENCE_MS = 500;
+const FETCH_TIMEOUT_MS = 30_000;
+/** How long requests wait for a new token while the old one is still valid. */
+const RENEWAL_WAIT_MS = 500;
 const PAUSE_AFTER_FAILURE_MS = 500;
-const MOST_TRIES = 3;
-const PERMISSION = 'Give the job the permission id-token: write. A pull request from a fork cannot have it.';
+const MAX_TRIES = 3;
+const PERMISSION_HINT =
+  'Give the job the permission id-token: write. A pull request from a fork cannot have it.';
 
 function claimsOf(token: string): { exp?: unknown; iat?: unknown } {
   try {
@@ -36,18 +37,18 @@ function claimsOf(token: string): { exp?: unknown; iat?: unknown } {
   }
 }
 
-function lifeOf(token: string, fetchedAt: number): number {
+function lifetimeOf(token: string, fetchedAt: number): number {
   const { exp, iat } = claimsOf(token);
-  if (typeof exp !== 'number') return USUAL_LIFE_MS;
+  if (typeof exp !== 'number') return DEFAULT_LIFETIME_MS;
   const byOurClock = exp * 1000 - fetchedAt;
   if (typeof iat !== 'number') return Math.max(byOurClock, 0);
   // This machine's clock may be wrong in either direction.
-  const whole = (exp - iat) * 1000;
-  return byOurClock > 0 ? Math.min(byOurClock, whole) : whole;
+  const fullLifetime = (exp - iat) * 1000;
+  return byOurClock > 0 ? Math.min(byOurClock, fullLifetime) : fullLifetime;
 }
 
-/** Undefined if the time runs out or the signal fires first. */
-async function within<Result>(
+/** Returns undefined if the time runs out or the signal fires first. */
+async function withTimeout<Result>(
   work: Promise<Result>,
   milliseconds: number,
   signal?: AbortSignal,
@@ -64,39 +65,39 @@ async function within<Result>(
 /** The toolkit masks the token as it arrives. */
 async function fetchToken(audience: string): Promise<Token> {
   const fetchedAt = Date.now();
-  const value = await within(core.getIDToken(audience), LONGEST_FETCH_MS);
+  const value = await withTimeout(core.getIDToken(audience), FETCH_TIMEOUT_MS);
   if (value === undefined) throw new Error('GitHub did not answer');
-  const life = lifeOf(value, fetchedAt);
+  const lifetime = lifetimeOf(value, fetchedAt);
   return {
     value,
-    renewAt: fetchedAt + life - Math.min(RENEW_BEFORE_MS, life / 2),
-    holdsUntil: fetchedAt + life - Math.min(TRANSIT_MS, life / 10),
+    renewAt: fetchedAt + lifetime - Math.min(RENEW_BEFORE_MS, lifetime / 2),
+    usableUntil: fetchedAt + lifetime - Math.min(TRANSIT_MS, lifetime / 10),
   };
 }
 
 export class OidcToken implements Renewable {
   readonly name: string = 'OIDC_TOKEN';
   private token: Token | undefined;
-  /** Shared by all callers, so no caller's signal ends it. */
+  /** All callers share one renewal, so no caller's signal may abort it. */
   private renewal: Renewal | undefined;
 
   constructor(private readonly audience: string) {}
 
   async value(signal: AbortSignal): Promise<string> {
     if (!process.env.ACTIONS_ID_TOKEN_REQUEST_URL)
-      throw new Problem('oidc-audience is set, but this job gets no OIDC token', { hint: PERMISSION });
+      throw new Problem('oidc-audience is set, but this job gets no OIDC token', { hint: PERMISSION_HINT });
     if (this.token && Date.now() >= this.token.renewAt) {
       const { outcome, startedAt } = this.renew();
-      const patience = Math.min(startedAt + PATIENCE_MS, this.token.holdsUntil) - Date.now();
-      if (patience > 0) await within(outcome, patience, signal);
+      const waitMs = Math.min(startedAt + RENEWAL_WAIT_MS, this.token.usableUntil) - Date.now();
+      if (waitMs > 0) await withTimeout(outcome, waitMs, signal);
     }
     for (let tries = 1; ; tries++) {
-      if (this.token && Date.now() < this.token.holdsUntil) return this.token.value;
+      if (this.token && Date.now() < this.token.usableUntil) return this.token.value;
       if (signal.aborted) throw new Problem('cannot get an OIDC token: the run was stopped');
-      const outcome = await within(this.renew().outcome, 2 * LONGEST_FETCH_MS, signal);
+      const outcome = await withTimeout(this.renew().outcome, 2 * FETCH_TIMEOUT_MS, signal);
       if (typeof outcome === 'string') return outcome;
-      // A job that has had a token has the permission, so the fault may pass.
-      if (outcome && (!this.token || tries === MOST_TRIES)) throw outcome;
+      // If the job got a token before, it has the permission, so the error may be temporary.
+      if (outcome && (!this.token || tries === MAX_TRIES)) throw outcome;
       await sleep(PAUSE_AFTER_FAILURE_MS, signal);
     }
   }
@@ -112,7 +113,7 @@ export class OidcToken implements Renewable {
       return this.token.value;
     } catch (error) {
       const reason = errorMessage(error).replace(/\s+/g, ' ');
-      if (!this.token) return new Problem(`cannot get an OIDC token: ${reason}`, { hint: PERMISSION });
+      if (!this.token) return new Problem(`cannot get an OIDC token: ${reason}`, { hint: PERMISSION_HINT });
       this.token = { ...this.token, renewAt: Date.now() + PAUSE_AFTER_FAILURE_MS };
       return new Problem(`the OIDC token has expired, and cannot be renewed: ${reason}`, {
         hint: 'Run the job again later.',

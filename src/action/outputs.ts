@@ -5,8 +5,8 @@ import { countVerdicts, succeeded, type RunResult } from '../model/result.ts';
 import { chooseExports } from './exports.ts';
 
 const OWN_OUTPUT = /^barb-(?:result|passed|failed|skipped|captures|coverage)$/i;
-/** What would break a line of the runner's file of outputs. */
-const UNWRITABLE = /[\r\n=]|<</;
+/** A name that contains one of these would corrupt the GITHUB_OUTPUT file. */
+const BREAKS_OUTPUT_FILE = /[\r\n=]|<</;
 
 export interface Outputs {
   values: Map<string, string>;
@@ -18,19 +18,19 @@ export interface Outputs {
 const withHint = (messages: Set<string>, hint: string): Problem[] =>
   [...messages].map((message) => new Problem(message, { hint }));
 
-/** The last capture of each name. As on GitHub, names ignore letter case. */
+/** Keeps the last capture of each name. As on GitHub, names ignore letter case. */
 export function collectOutputs(captures: [string, string][], exportsEnvironment: boolean): Outputs {
   const latest = new Map<string, [string, string]>();
   const clashes = new Set<string>();
-  const refusals = new Set<string>();
+  const invalidNames = new Set<string>();
   for (const [name, value] of captures) {
-    if (OWN_OUTPUT.test(name) || UNWRITABLE.test(name)) {
-      refusals.add(`the capture ${name} cannot be an output`);
+    if (OWN_OUTPUT.test(name) || BREAKS_OUTPUT_FILE.test(name)) {
+      invalidNames.add(`the capture ${name} cannot be an output`);
       continue;
     }
     const key = name.toLowerCase();
-    const rival = latest.get(key)?.[0] ?? name;
-    if (rival !== name) clashes.add(`${rival} and ${name} are the same output`);
+    const earlierName = latest.get(key)?.[0] ?? name;
+    if (earlierName !== name) clashes.add(`${earlierName} and ${name} are the same output`);
     latest.set(key, [name, value]);
   }
   const values = new Map(latest.values());
@@ -38,7 +38,7 @@ export function collectOutputs(captures: [string, string][], exportsEnvironment:
   const problems = [
     ...withHint(clashes, 'Output names ignore letter case; the last wins.'),
     ...(exports?.problems ?? []),
-    ...withHint(refusals, 'Give it another name.'),
+    ...withHint(invalidNames, 'Give it another name.'),
   ];
   const warnings = problems.map((problem) => warning(problem, 'runtime'));
   return { values, exported: exports?.names ?? new Set(), warnings };
@@ -46,7 +46,7 @@ export function collectOutputs(captures: [string, string][], exportsEnvironment:
 
 export function writeCaptures({ values }: Outputs): void {
   for (const [name, value] of values) core.setOutput(name, value);
-  // As strings: fromJSON would round a long number.
+  // Every value is a string, since fromJSON would round a long number.
   core.setOutput('barb-captures', JSON.stringify(Object.fromEntries(values)));
 }
 
@@ -56,7 +56,7 @@ export function writeExports({ values, exported }: Outputs): void {
 
 export function writeVerdict(run: RunResult): void {
   core.setOutput('barb-result', succeeded(run) ? 'success' : 'failure');
-  for (const [verdict, count] of Object.entries(countVerdicts(run)))
-    core.setOutput(`barb-${verdict}`, String(count));
+  for (const [result, count] of Object.entries(countVerdicts(run)))
+    core.setOutput(`barb-${result}`, String(count));
   if (run.coverage) core.setOutput('barb-coverage', String(coveragePercent(run.coverage)));
 }

@@ -8,18 +8,18 @@ import { percentEncode } from '../support/text.ts';
 import { readCheckout, type Checkout } from './checkout.ts';
 import { currentEvent, isSameRepository, repositoryUrl } from './event.ts';
 
-interface Place {
+interface RepositoryFile {
   path: string;
   commit?: string;
 }
 
 /** A path that leaves the workspace, or a URL. */
-const ELSEWHERE = /^(?:\.\.\/|\/|\w+:)/;
-/** How far below the workspace a checkout is looked for, when no file leads to it. */
+const OUTSIDE_WORKSPACE = /^(?:\.\.\/|\/|\w+:)/;
+/** How many folders deep to search the workspace for a checkout. */
 const SEARCH_DEPTH = 2;
 
-/** The commits of a pull request from a fork can be reached in this repository too. */
-function isOurs({ repositories }: Checkout): boolean {
+/** A fork counts too, since GitHub serves the commits of its pull request from this repository. */
+function isOfThisRepository({ repositories }: Checkout): boolean {
   const ours = [process.env.GITHUB_REPOSITORY, currentEvent().sourceRepository];
   return (
     repositories.length === 0 || repositories.some((name) => ours.some((own) => isSameRepository(name, own)))
@@ -43,7 +43,7 @@ function findCheckouts(folder: string, depth: number): Checkout[] {
 }
 
 export class Repository {
-  private readonly places = new Map<string, Place | undefined>();
+  private readonly files = new Map<string, RepositoryFile | undefined>();
   private readonly enclosing = new Map<string, Checkout | undefined>();
   private readonly checkouts = lazy(() => findCheckouts(this.workspace, SEARCH_DEPTH));
   private readonly workspace: string;
@@ -52,46 +52,46 @@ export class Repository {
     this.workspace = realPathOf(workspace);
   }
 
-  /** Undefined if the file is not this repository's. */
+  /** Returns undefined if the file does not belong to this repository. */
   pathOf(file: string): string | undefined {
-    return this.placeOf(file)?.path;
+    return this.locate(file)?.path;
   }
 
   /** A link to the file as it was tested. */
   urlOf(file: string): string | undefined {
-    const place = this.placeOf(file);
-    if (!place || !process.env.GITHUB_REPOSITORY) return undefined;
-    const commit = place.commit ?? currentEvent().builtCommit ?? process.env.GITHUB_SHA;
-    return commit && `${repositoryUrl()}/blob/${commit}/${percentEncode(place.path, /[^\w.~/-]+/g)}`;
+    const found = this.locate(file);
+    if (!found || !process.env.GITHUB_REPOSITORY) return undefined;
+    const commit = found.commit ?? currentEvent().builtCommit ?? process.env.GITHUB_SHA;
+    return commit && `${repositoryUrl()}/blob/${commit}/${percentEncode(found.path, /[^\w.~/-]+/g)}`;
   }
 
-  /** What the job has checked out of this repository. */
+  /** The commit of this repository that the job has checked out. */
   get commit(): string | undefined {
-    return this.checkouts().find(isOurs)?.commit;
+    return this.checkouts().find(isOfThisRepository)?.commit;
   }
 
-  private placeOf(file: string): Place | undefined {
-    if (ELSEWHERE.test(file)) return undefined;
-    return cached(this.places, file, () => {
+  private locate(file: string): RepositoryFile | undefined {
+    if (OUTSIDE_WORKSPACE.test(file)) return undefined;
+    return cached(this.files, file, () => {
       const path = join(this.workspace, file);
-      return existsSync(path) ? this.placeOnDisk(realPathOf(path)) : this.placeFromAnotherJob(file);
+      return existsSync(path) ? this.locateOnDisk(realPathOf(path)) : this.locateMergedFile(file);
     });
   }
 
-  private placeOnDisk(path: string): Place | undefined {
+  private locateOnDisk(path: string): RepositoryFile | undefined {
     const name = displayName(path, this.workspace);
-    if (ELSEWHERE.test(name)) return undefined;
+    if (OUTSIDE_WORKSPACE.test(name)) return undefined;
     const checkout = this.checkoutOf(dirname(path));
     // Where there is no git, actions/checkout unpacks an archive.
     if (!checkout) return this.checkouts().length > 0 ? undefined : { path: name };
-    return isOurs(checkout)
+    return isOfThisRepository(checkout)
       ? { path: displayName(path, checkout.folder), commit: checkout.commit }
       : undefined;
   }
 
-  /** A merged report's file, whose job may have had its checkout in another folder. */
-  private placeFromAnotherJob(file: string): Place | undefined {
-    const checkout = this.checkouts().find(isOurs);
+  /** A merged report comes from another job, which may have had its checkout in another folder. */
+  private locateMergedFile(file: string): RepositoryFile | undefined {
+    const checkout = this.checkouts().find(isOfThisRepository);
     if (!checkout) return { path: file };
     const path = file
       .split('/')

@@ -8,25 +8,25 @@ export interface Flag {
   /** The name of its value in the help. Without one, the flag is a switch. */
   value?: string;
   repeats?: boolean;
-  /** Stands for this other flag, with this value if it is a switch. */
-  means?: [name: string, value?: string];
+  /** The flag that this one is another name for, and the value that it then gets. */
+  aliasOf?: [name: string, value?: string];
   /** Without help, the flag is not listed. */
   help?: string;
 }
 
 export type FlagTable = Record<string, Flag>;
 
-/** Flags' values by name. A switch has "true" or "false". */
+/** The values of the flags, by name. The value of a switch is "true" or "false". */
 export class FlagValues {
   private readonly values = new Map<string, string[]>();
 
   constructor(private readonly table: FlagTable) {}
 
   set(written: string, value: string): void {
-    const [name, fixed] = this.table[written]?.means ?? [written];
+    const [name, fixed] = this.table[written]?.aliasOf ?? [written];
     const earlier = this.table[name]?.repeats ? this.all(name) : [];
     if (fixed !== undefined && value === 'false') return;
-    // Set anew, so that the names stay in the order that they were last given.
+    // Deleting first keeps the names in the order in which they were last given.
     this.values.delete(name);
     this.values.set(name, [...earlier, fixed ?? value]);
   }
@@ -60,7 +60,7 @@ export function parseFlags(args: string[], table: FlagTable, values: FlagValues)
       { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
     ]),
   );
-  // Not strict, which would refuse a value that starts with a dash, such as -1.
+  // Strict mode would refuse a value that starts with a dash, such as -1.
   const { tokens, positionals } = parseArgs({
     args,
     options,

@@ -1,8 +1,8 @@
-// What someone who typed a flag that we do not have probably wants.
+// Suggests a flag for one that does not exist.
 import { didYouMean } from '../support/text.ts';
 
-/** The names that curl, Hurl, Bruno, Newman and test runners use, and ours for the same thing. */
-const HABITS: Record<string, string[]> = {
+/** For each of our flags, what curl, Hurl, Bruno, Newman and test runners call it. */
+const NAMES_IN_OTHER_TOOLS: Record<string, string[]> = {
   insecure: ['-k', '--no-verify', '--skip-ssl'],
   header: ['-H'],
   jobs: ['-j', '--parallel', '--concurrency', '--workers'],
@@ -23,11 +23,11 @@ const HABITS: Record<string, string[]> = {
 export function suggestFlag(written: string, table: Record<string, { help?: string }>): string {
   const listed = Object.keys(table).filter((name) => table[name]?.help !== undefined);
   const word = written.replace(/^-+/, '');
-  const meant = listed.filter((name) => HABITS[name]?.includes(written));
+  const equivalents = listed.filter((name) => NAMES_IN_OTHER_TOOLS[name]?.includes(written));
   const completions = listed.filter(
     (name) => word.length > 2 && (name.startsWith(word) || name.endsWith(`-${word}`)),
   );
-  const names = (meant.length > 0 ? meant : completions).map((name) => `--${name}`);
+  const names = (equivalents.length > 0 ? equivalents : completions).map((name) => `--${name}`);
   if (names.length > 0) return `Did you mean ${names.slice(0, 4).join(' or ')}?`;
   const near = word.length > 2 ? didYouMean(word, listed) : undefined;
   return near?.replace('mean ', 'mean --') ?? 'See --help.';

@@ -17,7 +17,7 @@ export function exitCodeOf(diagnostics: Diagnostic[]): number {
 }
 
 /** The first Ctrl-C lets clean-up run; the second does not wait for it. */
-export function interruption(): AbortSignal {
+export function interruptSignal(): AbortSignal {
   return cancellationSignal(() => process.exit(INTERRUPTED));
 }
 
@@ -64,10 +64,10 @@ export class ProgressLine {
   }
 
   /** Lets `print` write whole lines above the count. */
-  above(print: () => void, finishedCases: number = 0): void {
+  above(print: () => void, finishedTests: number = 0): void {
     this.clear();
     print();
-    this.done += finishedCases;
+    this.done += finishedTests;
     this.draw();
   }
 

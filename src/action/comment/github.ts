@@ -1,9 +1,9 @@
-// GitHub's REST API, as far as the comment needs it.
+// The calls to GitHub's REST API that the comment needs.
 import { context, getOctokit } from '@actions/github';
 import { sleep } from '../../support/clock.ts';
 import { lazy } from '../../support/lazy.ts';
 import { isSameRepository, type Event } from '../event.ts';
-import { rateLimitWait, type ApiError } from './refusal.ts';
+import { rateLimitWait, type ApiError } from './api-errors.ts';
 
 export interface Comment {
   id: number;
@@ -17,18 +17,18 @@ export interface PullRequest {
   head?: string;
 }
 
-interface Listed {
+interface ApiPullRequest {
   number: number;
   state: string;
   head?: { sha: string };
   base?: { repo?: { full_name: string } };
 }
 
-const LONGEST_RATE_LIMIT_WAIT_MS = 10_000;
+const MAX_RATE_LIMIT_WAIT_MS = 10_000;
 const PAGE = { per_page: 100 };
 
-/** Asked of a fork, GitHub also lists the pull requests of its parent. */
-function isOpenHere({ state, base }: Listed): boolean {
+/** In a fork, GitHub also lists the pull requests of the parent repository. */
+function isOpenHere({ state, base }: ApiPullRequest): boolean {
   const here = process.env.GITHUB_REPOSITORY;
   return state === 'open' && isSameRepository(base?.repo?.full_name ?? here, here);
 }
@@ -53,7 +53,7 @@ export class GitHub {
       } catch (error) {
         // A request that was rate-limited had no effect, so even a POST is safe to send again.
         const wait = rateLimitWait(error);
-        if (wait === undefined || !(wait <= LONGEST_RATE_LIMIT_WAIT_MS)) throw error;
+        if (wait === undefined || !(wait <= MAX_RATE_LIMIT_WAIT_MS)) throw error;
         await sleep(wait, signal);
         return request(options);
       }
@@ -78,7 +78,7 @@ export class GitHub {
     return commits.map(({ sha }) => sha);
   }
 
-  /** Only our own: anyone can post a comment that starts with a marker. */
+  /** Returns only our own comments, since anyone can post one that starts with a marker. */
   async findComments(pullRequest: number, markers: string[]): Promise<Comment[]> {
     const { paginate, rest } = this.octokit;
     const all = await paginate(rest.issues.listComments, {
@@ -103,23 +103,23 @@ export class GitHub {
         return;
       }
     } catch (error) {
-      // Deleted since it was listed.
+      // A 404 means that someone has deleted the comment since we listed it.
       if ((error as ApiError).status !== 404) throw error;
     }
     await issues.createComment({ ...context.repo, issue_number: pullRequest, body });
   }
 
-  /** An event tells how things stood when the run was first started. That must do for a token that may only comment. */
+  /** The event may be out of date, so it is only the fallback for a token that cannot read pull requests. */
   private async refresh(number: number, stateInEvent: string | undefined): Promise<PullRequest | undefined> {
     const answer = await this.octokit.rest.pulls
       .get({ ...context.repo, pull_number: number })
       .catch(() => undefined);
-    const current: Listed | undefined = answer?.data;
+    const current: ApiPullRequest | undefined = answer?.data;
     return (current?.state ?? stateInEvent) === 'closed' ? undefined : { number, head: current?.head?.sha };
   }
 
   /** Asked by commit, GitHub finds no pull request that comes from a fork. */
-  private async listCandidates(event: Event, commit: string): Promise<Listed[]> {
+  private async listCandidates(event: Event, commit: string): Promise<ApiPullRequest[]> {
     const { paginate, rest } = this.octokit;
     const here = { ...context.repo, ...PAGE };
     const source = event.sourceRepository;

@@ -1,4 +1,4 @@
-// What tells a step's comment from the others. The hashes are public, so no secret and no variable's value goes into one.
+// Identifies the comment of one step. The hashes are public, so they include no secret and no variable's value.
 import { createHash } from 'node:crypto';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,48 +9,50 @@ import { nonEmptyLines } from '../../support/text.ts';
 export interface Identity {
   /** The comment's first line: the same for every run of this step in this environment. */
   marker: string;
-  /** That of a comment that names no environment, as those of release 1.0 do not. */
-  plainMarker: string;
+  /** The marker without the environment, which is what release 1.0 wrote. */
+  legacyMarker: string;
   /** Tells apart the steps of a composite action, which all have the id of the step that uses it. */
   variant: string;
 }
 
-const hash = (facts: unknown[]): string =>
-  createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 16);
-const markerOf = (facts: unknown[]): string => `<!-- barb-action ${hash(facts)} -->`;
+const hash = (keys: unknown[]): string =>
+  createHash('sha256').update(JSON.stringify(keys)).digest('hex').slice(0, 16);
+const markerOf = (keys: unknown[]): string => `<!-- barb-action ${hash(keys)} -->`;
 
 /**
- * How many other steps of this job have had these facts. The steps sign a file in the job's temporary folder.
- * One that is only tried again, with the same inputs and environment, finds its own signature.
+ * Counts the earlier steps of this job that have the same keys. Each step appends a hash of its inputs and
+ * environment to a file in the job's temporary folder. A step that is retried finds its own hash there.
  */
-function countEarlierSteps(facts: unknown[]): number {
+function countEarlierSteps(keys: unknown[]): number {
   const { RUNNER_TEMP: folder, GITHUB_RUN_ID: run, GITHUB_RUN_ATTEMPT: attempt } = process.env;
   if (!folder) return 0;
-  const path = join(folder, `barb-steps-${hash([run, attempt, ...facts])}`);
-  const given = Object.entries(process.env).filter(([name]) => !/^(?:GITHUB|RUNNER|ACTIONS)_/.test(name));
-  const signature = hash(given.sort());
+  const path = join(folder, `barb-steps-${hash([run, attempt, ...keys])}`);
+  const environment = Object.entries(process.env).filter(
+    ([name]) => !/^(?:GITHUB|RUNNER|ACTIONS)_/.test(name),
+  );
+  const fingerprint = hash(environment.sort());
   try {
-    appendFileSync(path, `${signature}\n`);
-    return [...new Set(nonEmptyLines(readFileSync(path, 'utf8')))].indexOf(signature);
+    appendFileSync(path, `${fingerprint}\n`);
+    return [...new Set(nonEmptyLines(readFileSync(path, 'utf8')))].indexOf(fingerprint);
   } catch {
     return 0;
   }
 }
 
-function choicesOf(inputs: Inputs, { variables }: Settings): unknown[] {
+function variantKeys(inputs: Inputs, { variables }: Settings): unknown[] {
   // A URL may hold a secret, and may change with each deploy.
-  const document = inputs.text('openapi')?.replace(/^(?:\w+:\/\/|\{).*/s, 'a URL');
-  return [inputs.lines('tags'), inputs.lines('env-file'), document, [...variables.keys()].sort()];
+  const spec = inputs.text('openapi')?.replace(/^(?:\w+:\/\/|\{).*/s, 'a URL');
+  return [inputs.lines('tags'), inputs.lines('env-file'), spec, [...variables.keys()].sort()];
 }
 
 export function identify(inputs: Inputs, settings: Settings, environment: string | undefined): Identity {
   const { GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION } = process.env;
-  const own = ['comment-key', 'files', 'working-directory', 'shard', 'merge-reports'];
-  const step = [GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION, ...own.map((name) => inputs.lines(name))];
-  const choices = choicesOf(inputs, settings);
+  const inputNames = ['comment-key', 'files', 'working-directory', 'shard', 'merge-reports'];
+  const step = [GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION, ...inputNames.map((name) => inputs.lines(name))];
+  const variant = variantKeys(inputs, settings);
   return {
     marker: markerOf(environment === undefined ? step : [...step, environment]),
-    plainMarker: markerOf(step),
-    variant: hash([...choices, countEarlierSteps([...step, ...choices])]),
+    legacyMarker: markerOf(step),
+    variant: hash([...variant, countEarlierSteps([...step, ...variant])]),
   };
 }

@@ -9,7 +9,7 @@ import { currentEvent, repositoryUrl, type Event } from '../event.ts';
 import type { Repository } from '../repository.ts';
 import type { GitHub } from './github.ts';
 import { identify } from './identity.ts';
-import { explainApiError, notPosted } from './refusal.ts';
+import { explainApiError, notPosted } from './api-errors.ts';
 import { chooseComment, isNewer, readStamp, stampLine, type Stamp } from './stamp.ts';
 
 export interface CommentOrder {
@@ -23,9 +23,9 @@ export interface CommentOrder {
 
 /** GitHub allows 65,536 characters; the rest is for the marker and the footer. */
 const MAX_TABLE_BYTES = 61_000;
-const LONGEST_NAME = 200;
-const LONGEST_WAIT_MS = 30_000;
-const LONGEST_WAIT_IF_CANCELLED_MS = 1500;
+const MAX_NAME_LENGTH = 200;
+const TIMEOUT_MS = 30_000;
+const TIMEOUT_IF_CANCELLED_MS = 1500;
 
 /** On a pull request the job's own commit is a merge, which the pull request does not show. */
 function testedCommit(event: Event, repository: Repository): string {
@@ -36,7 +36,7 @@ function testedCommit(event: Event, repository: Repository): string {
 }
 
 function footer({ commit, run }: Stamp, environment: string | undefined, redactor: Redactor): string {
-  const name = (text: string): string => code(excerpt(redactor.text(text), LONGEST_NAME));
+  const name = (text: string): string => code(excerpt(redactor.text(text), MAX_NAME_LENGTH));
   const link = (path: string, label: string): string =>
     `<a href="${escapeMarkup(`${repositoryUrl()}/${path}`)}">${label}</a>`;
   const tested = link(`commit/${commit}`, code(commit.slice(0, 7)));
@@ -45,8 +45,8 @@ function footer({ commit, run }: Stamp, environment: string | undefined, redacto
   return `<p>Commit ${tested}${place} · ${link(`actions/runs/${run}`, 'Responses and log')} of ${job}</p>\n`;
 }
 
-async function post(order: CommentOrder, event: Event, github: GitHub): Promise<string> {
-  const { run, when, inputs, settings, redactor, repository } = order;
+async function post(request: CommentOrder, event: Event, github: GitHub): Promise<string> {
+  const { run, when, inputs, settings, redactor, repository } = request;
   const identity = identify(inputs, settings, event.environment);
   const own: Stamp = {
     variant: identity.variant,
@@ -59,11 +59,11 @@ async function post(order: CommentOrder, event: Event, github: GitHub): Promise<
   // A run that a comment started need not have checked out any commit of the pull request.
   const pullRequest = event.at('issue') ? { ...found, head: undefined } : found;
   const { number, head = own.commit } = pullRequest;
-  const hasNews = when === 'always' || !succeeded(run);
-  const comments = await github.findComments(number, [identity.marker, identity.plainMarker]);
-  const existing = chooseComment(comments, identity, own, hasNews);
-  if (!existing && !hasNews) return 'No comment: nothing failed.';
-  // The newer commit may have passed in silence, and then no run would take this comment back.
+  const wantsToPost = when === 'always' || !succeeded(run);
+  const comments = await github.findComments(number, [identity.marker, identity.legacyMarker]);
+  const existing = chooseComment(comments, identity, own, wantsToPost);
+  if (!existing && !wantsToPost) return 'No comment: nothing failed.';
+  // The newer commit may have passed without a comment, and then no run would correct this one.
   if (!existing && when === 'failure' && head !== own.commit)
     return `No comment: pull request ${number} has a newer commit.`;
   if (existing && (await isNewer(readStamp(existing), own, pullRequest, github)))
@@ -79,20 +79,20 @@ async function post(order: CommentOrder, event: Event, github: GitHub): Promise<
   return `${existing ? 'Updated the comment' : 'Commented'} on pull request ${number}.`;
 }
 
-/** Returns what was done, for the log. Throws a problem, which must not change the run's verdict. */
-export async function comment(order: CommentOrder, cancellation: AbortSignal): Promise<string> {
-  const token = order.inputs.text('github-token');
+/** Returns a line for the log. The caller shows an error as a warning, so that the run's result stands. */
+export async function comment(request: CommentOrder, cancellation: AbortSignal): Promise<string> {
+  const token = request.inputs.text('github-token');
   if (!token) throw notPosted('github-token is empty', 'Remove the input to use its default.');
   const event = currentEvent();
-  if (event.fault) throw event.unreadable('the comment was not posted');
+  if (event.readError) throw event.readProblem('the comment was not posted');
   // Octokit is large, and throws as it loads if the event is not JSON.
   const { GitHub } = await import('./github.ts');
   const controller = new AbortController();
   const giveUp = (): void => controller.abort(new Error('it took too long'));
-  setTimeout(giveUp, cancellation.aborted ? LONGEST_WAIT_IF_CANCELLED_MS : LONGEST_WAIT_MS).unref();
+  setTimeout(giveUp, cancellation.aborted ? TIMEOUT_IF_CANCELLED_MS : TIMEOUT_MS).unref();
   cancellation.addEventListener('abort', giveUp);
   try {
-    return await post(order, event, new GitHub(token, controller.signal));
+    return await post(request, event, new GitHub(token, controller.signal));
   } catch (error) {
     throw explainApiError(error);
   }

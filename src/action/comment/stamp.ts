@@ -1,4 +1,4 @@
-// A comment's last line says which run wrote it, so that another run can tell whether to write over it.
+// A comment's last line says which run wrote it, so that another run can tell whether to overwrite it.
 import type { Comment, GitHub, PullRequest } from './github.ts';
 import type { Identity } from './identity.ts';
 
@@ -23,25 +23,26 @@ export function readStamp({ body = '' }: Comment): Partial<Stamp> {
 }
 
 /**
- * The comment that this step wrote. Failing that, one that it may have written with other inputs, which no step
- * of this run has claimed. In a composite action that may as well be a later step's, so it is taken only for news.
+ * Finds the comment that this step wrote. The fallback is one that it may have written with other inputs, and that
+ * no step of this run has updated. In a composite action that comment could belong to a later step, so it is
+ * taken over only when this step has something to post.
  */
 export function chooseComment(
   comments: Comment[],
   { marker }: Identity,
   own: Stamp,
-  hasNews: boolean,
+  wantsToPost: boolean,
 ): Comment | undefined {
-  const mayTakeOver = hasNews || !process.env.GITHUB_ACTION_PATH;
+  const mayTakeOver = wantsToPost || !process.env.GITHUB_ACTION_PATH;
   const isMarked = ({ body }: Comment): boolean => body?.startsWith(marker) === true;
-  const isFree = (comment: Comment): boolean => {
+  const isUnclaimed = (comment: Comment): boolean => {
     const { variant, run, attempt } = readStamp(comment);
     if (variant === undefined) return true;
     return mayTakeOver && isMarked(comment) && (run !== own.run || attempt !== own.attempt);
   };
   return (
     comments.find((comment) => isMarked(comment) && readStamp(comment).variant === own.variant) ??
-    comments.find(isFree)
+    comments.find(isUnclaimed)
   );
 }
 
@@ -59,8 +60,8 @@ export async function isNewer(
   if (own.commit === head) return false;
   if (commit === head) return true;
   if (commit === undefined) return isOfLaterRun;
-  // Deployments end in any order, so the later run may have the older commit. One that was pushed away is at -1.
+  // Deployments end in any order, so the later run may have the older commit. A commit that a force-push removed is at -1.
   const commits = await github.listCommits(number);
-  const lead = commits.indexOf(commit) - commits.indexOf(own.commit);
-  return lead === 0 ? isOfLaterRun : lead > 0;
+  const commitsAhead = commits.indexOf(commit) - commits.indexOf(own.commit);
+  return commitsAhead === 0 ? isOfLaterRun : commitsAhead > 0;
 }

@@ -12,7 +12,7 @@ import { createSecretStore, readSettings } from '../../settings/read.ts';
 import { counted, didYouMean } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
-import { exitCodeOf, interruption, paletteFor, ProgressLine } from '../terminal.ts';
+import { exitCodeOf, interruptSignal, paletteFor, ProgressLine } from '../terminal.ts';
 import { BARB_FLAGS, barbHelp, flagOfInput } from './flags.ts';
 import { renderListing } from './listing.ts';
 import { responseObserver, testObserver } from './observer.ts';
@@ -20,11 +20,11 @@ import { applyOverrides } from './overrides.ts';
 import { colourChoice } from './print.ts';
 
 const COMMANDS = ['check', 'import', 'hurl'];
-const COMMANDS_OF_OTHERS: Record<string, string> = {
+const HINTS_FOR_COMMANDS: Record<string, string> = {
   run: 'barb FILE runs a file',
   test: 'barb --test FOLDER runs a suite',
   help: 'barb --help lists the flags',
-  version: 'barb --version prints it',
+  version: 'barb --version prints the version',
 };
 
 function modeOf(command: string | undefined, flags: FlagValues): RunRequest['mode'] {
@@ -33,10 +33,10 @@ function modeOf(command: string | undefined, flags: FlagValues): RunRequest['mod
   return flags.isOn('dry-run') ? 'dry-run' : 'run';
 }
 
-function refuseOtherCommands([word = '']: string[], inputs: Inputs): void {
+function rejectUnknownCommand([word = '']: string[], inputs: Inputs): void {
   if (!/^[a-z]+$/.test(word) || existsSync(word) || inputs.text('working-directory')) return;
-  const hint = Object.hasOwn(COMMANDS_OF_OTHERS, word)
-    ? `${COMMANDS_OF_OTHERS[word]}.`
+  const hint = Object.hasOwn(HINTS_FOR_COMMANDS, word)
+    ? `${HINTS_FOR_COMMANDS[word]}.`
     : didYouMean(
         word,
         COMMANDS.filter((command) => command !== word),
@@ -45,7 +45,7 @@ function refuseOtherCommands([word = '']: string[], inputs: Inputs): void {
 }
 
 /** Returns the exit code. */
-function conclude({ run, verbose }: SuiteResult, mode: RunRequest['mode'], flags: FlagValues): number {
+function printResult({ run, verbose }: SuiteResult, mode: RunRequest['mode'], flags: FlagValues): number {
   const isTest = mode === 'merge' || (mode === 'run' && flags.isOn('test'));
   const exitCode = exitCodeOf(allDiagnostics(run));
   for (const { title, text } of verbose) process.stderr.write(`* ${inertLine(title)}\n${inert(text)}\n\n`);
@@ -76,13 +76,13 @@ export async function runBarb(args: string[]): Promise<number> {
     (name) => `--${flagOfInput(name)}`,
     INPUTS,
   );
-  refuseOtherCommands(paths, inputs);
+  rejectUnknownCommand(paths, inputs);
   const mode = modeOf(command, flags);
   const secrets = createSecretStore(inputs);
   const redactor = new Redactor(secrets);
   const settings = readSettings(inputs, { root: process.cwd(), environment: process.env }, secrets);
   const progress = new ProgressLine(flags.isOn('test') && process.stderr.isTTY);
-  const performed = await runSuite({
+  const result = await runSuite({
     mode,
     // A shell expands `--merge-reports *.json` to one value and more arguments.
     patterns: [...flags.all('merge-reports'), ...paths],
@@ -90,7 +90,7 @@ export async function runBarb(args: string[]): Promise<number> {
     settings: { ...settings, updatesExpected: flags.isOn('update') },
     secrets,
     redactor,
-    signal: interruption(),
+    signal: interruptSignal(),
     loadApiSpec,
     observer: flags.isOn('test')
       ? testObserver(flags, redactor, progress)
@@ -98,5 +98,5 @@ export async function runBarb(args: string[]): Promise<number> {
     adapt: (testFiles) => applyOverrides(testFiles, flags),
   });
   progress.clear();
-  return conclude(performed, mode, flags);
+  return printResult(result, mode, flags);
 }

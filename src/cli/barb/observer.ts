@@ -1,4 +1,4 @@
-// What `barb` prints while a run goes on.
+// Prints results while the run is in progress.
 import { casesOf, type TestCase } from '../../model/plan.ts';
 import { inertLine } from '../../report/plain-text.ts';
 import type { Redactor } from '../../report/redact.ts';
@@ -9,7 +9,7 @@ import type { FlagValues } from '../flags.ts';
 import { paletteFor, type ProgressLine } from '../terminal.ts';
 import { colourChoice, renderResponse } from './print.ts';
 
-/** With `--test`: a line a case. */
+/** With `--test`, prints one line per test. */
 export function testObserver(flags: FlagValues, redactor: Redactor, progress: ProgressLine): SuiteObserver {
   const palette = paletteFor(process.stdout, colourChoice(flags));
   const lines = new ResultLines(redactor, (result) =>
@@ -26,7 +26,7 @@ export function testObserver(flags: FlagValues, redactor: Redactor, progress: Pr
   };
 }
 
-/** Without it: each response. */
+/** Without `--test`, prints each response. */
 export function responseObserver(flags: FlagValues, redactor: Redactor): SuiteObserver {
   const printed = new Map<TestCase, (string | Buffer)[]>();
   const showsHeads =

@@ -1,4 +1,4 @@
-// The flags that change what the selected files say.
+// Applies `--hdr`, `--filter` and `--no-filter` to the parsed files.
 import { extractionOf } from '../../formats/checks.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { isHeaderName } from '../../model/exchange.ts';
@@ -23,7 +23,7 @@ function replaceHeaders(entry: Entry, assignments: string[]): void {
   ];
 }
 
-/** What only a replaced header or filter used no longer has to be set. */
+/** A variable that only a replaced header or filter used no longer has to be set. */
 function forgetUnusedVariables({ parsed }: TestFile): void {
   const remaining = new Set(placeholdersIn([parsed.entries, parsed.sharedHeaders]));
   parsed.uses = parsed.uses.filter((use) => remaining.has(use) || use.verbatim !== undefined);

@@ -1,4 +1,4 @@
-// What `barb` prints for a file. It is the user's own data, so it is not redacted.
+// Formats a response for standard output. It is not redacted, so that the user can pipe it.
 import { isUtf8 } from 'node:buffer';
 import type { Header } from '../../model/exchange.ts';
 import { toText } from '../../model/value.ts';
@@ -13,13 +13,16 @@ export const colourChoice = (flags: FlagValues): false | undefined =>
   flags.isOn('no-color') ? false : undefined;
 
 /** A terminal would obey the escapes in a response; a pipe gets them as they are. */
-const shown = (text: string): string => (process.stdout.isTTY ? visible(text) : text);
+const printable = (text: string): string => (process.stdout.isTTY ? visible(text) : text);
 
 function formatted(text: string, hasColour: boolean): string {
   const pretty =
     startsLikeJson(text) && isJson(text)
-      ? indentJson(text, (token, kind) => jsonPainter(hasColour)?.(shown(token), kind) ?? shown(token))
-      : shown(text);
+      ? indentJson(
+          text,
+          (token, kind) => jsonPainter(hasColour)?.(printable(token), kind) ?? printable(token),
+        )
+      : printable(text);
   return pretty === '' || pretty.endsWith('\n') ? pretty : `${pretty}\n`;
 }
 
@@ -41,7 +44,7 @@ export function renderResponse(
   const hasColour = usesColour(process.stdout, colourChoice(flags));
   const { status, statusText, headers } = exchange.last.response;
   const lines = (list: Header[] = []): string =>
-    list.map(({ name, value }) => `${palette.cyan(name)}: ${shown(value)}\n`).join('');
+    list.map(({ name, value }) => `${palette.cyan(name)}: ${printable(value)}\n`).join('');
 
   const texts = results?.map(toText);
   const content = flags.isOn('raw')
@@ -52,9 +55,11 @@ export function renderResponse(
     return flags.isOn('body') ? [lines(headers), '\n', content] : [lines(headers)];
   if ((flags.isOn('body') || flags.isOn('raw')) && !showsAll) return [content];
 
-  const statusLine = (status < 400 ? palette.green : palette.red)(shown(`${status} ${statusText}`.trim()));
+  const statusLine = (status < 400 ? palette.green : palette.red)(
+    printable(`${status} ${statusText}`.trim()),
+  );
   const head = [
-    `${palette.bold(request.method)} ${shown(request.url)}\n${showsAll ? lines(exchange.calls[0]?.requestHeaders) : ''}`,
+    `${palette.bold(request.method)} ${printable(request.url)}\n${showsAll ? lines(exchange.calls[0]?.requestHeaders) : ''}`,
     `${statusLine}\n${showsAll ? lines(headers) : ''}`,
     '',
   ];

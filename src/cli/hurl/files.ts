@@ -8,12 +8,12 @@ import { Problem } from '../../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../../model/limits.ts';
 import { formatSize } from '../../support/units.ts';
 
-/** Files are shown as they were named: `written`, then the rest of the path. */
+/** As in Hurl, a file's name starts with the path as the user wrote it. */
 function named(files: FoundFile[], written: string): Selection[] {
   return files.map((file) => {
     const rest = relative(resolve(written), file.path);
-    const joint = written === '' || rest === '' || /[\\/]$/.test(written) ? '' : sep;
-    return { ...file, name: written + joint + rest, fallbackFormat: HURL };
+    const separator = written === '' || rest === '' || /[\\/]$/.test(written) ? '' : sep;
+    return { ...file, name: written + separator + rest, fallbackFormat: HURL };
   });
 }
 

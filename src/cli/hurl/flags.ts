@@ -28,7 +28,7 @@ const VALUE_NAMES: Record<string, string> = {
   duration: 'DURATION',
   path: 'FILE',
 };
-const REFUSED = ['http3', 'negotiate'];
+const UNSUPPORTED = ['http3', 'negotiate'];
 
 const REQUEST_FLAGS = Object.entries(OPTION_KINDS)
   .filter(([name]) => name !== 'skip')
@@ -38,39 +38,39 @@ const REQUEST_FLAGS = Object.entries(OPTION_KINDS)
       short: SHORT[name],
       value: kind === 'boolean' ? undefined : (VALUE_NAMES[kind] ?? 'VALUE'),
       repeats: kind === 'list',
-      help: REFUSED.includes(name) ? 'Not supported' : '',
+      help: UNSUPPORTED.includes(name) ? 'Not supported' : '',
     },
   ]);
 
 const HURL_FLAGS: FlagTable = {
   ...Object.fromEntries(REQUEST_FLAGS),
-  output: { short: 'o', value: 'FILE', help: 'Write to this file in place of standard output' },
-  repeat: { value: 'COUNT', help: 'Run the list of files this often; -1 for ever' },
-  verbose: { short: 'v', means: ['verbosity', 'verbose'], help: 'Log headers, captures and timings' },
-  'very-verbose': { means: ['verbosity', 'debug'], help: 'Log bodies too' },
+  output: { short: 'o', value: 'FILE', help: 'Write to this file instead of standard output' },
+  repeat: { value: 'COUNT', help: 'Run the files this many times; -1 repeats for ever' },
+  verbose: { short: 'v', aliasOf: ['verbosity', 'verbose'], help: 'Log headers, captures and timings' },
+  'very-verbose': { aliasOf: ['verbosity', 'debug'], help: 'Log bodies too' },
   color: { help: 'Colour the output, even into a pipe' },
-  'no-color': { means: ['color', 'false'], help: 'No colour' },
+  'no-color': { aliasOf: ['color', 'false'], help: 'Do not use colour' },
   pretty: { help: 'Indent a JSON body, even into a pipe' },
-  'no-pretty': { means: ['pretty', 'false'], help: 'Print a JSON body as it came' },
+  'no-pretty': { aliasOf: ['pretty', 'false'], help: 'Print a JSON body as it came' },
   'continue-on-error': { help: "Run a file's later entries after one fails" },
   cookie: { short: 'b', value: 'FILE', help: 'Read cookies from this Netscape cookie file' },
   'cookie-jar': { short: 'c', value: 'FILE', help: 'Write cookies to this file' },
   curl: { value: 'FILE', help: 'Write each request as a curl command' },
   'error-format': { value: 'short|long', help: 'With long, show the response of a failed entry' },
-  'file-root': { value: 'FOLDER', help: 'Where file bodies and outputs are' },
+  'file-root': { value: 'FOLDER', help: 'The base folder of file bodies and outputs' },
   'from-entry': { value: 'NUMBER', help: 'Start at this entry' },
   'to-entry': { value: 'NUMBER', help: 'Stop after this entry' },
   glob: { value: 'PATTERN', repeats: true, help: 'Run the files that match' },
   include: { short: 'i', help: 'Print the status line and headers too' },
-  jobs: { value: 'COUNT', help: 'Files at a time, with --parallel or --test' },
+  jobs: { value: 'COUNT', help: 'How many files run in parallel, with --parallel or --test' },
   json: { help: "Print each file's result as JSON" },
-  'max-filesize': { value: 'BYTES', help: 'The largest response body' },
+  'max-filesize': { value: 'BYTES', help: 'Fail on a response body larger than this' },
   'no-assert': { help: 'Skip all asserts' },
   'no-cookie-store': { help: 'Keep no cookies between entries' },
-  'no-jsonpath-coercion': { help: 'JSONPath always gives a list' },
+  'no-jsonpath-coercion': { help: 'Make JSONPath always return a list' },
   'no-output': { help: 'Do not print the last body' },
-  'no-proxy': { value: 'HOSTS', help: 'Hosts that use no proxy' },
-  parallel: { help: 'Run files side by side' },
+  'no-proxy': { value: 'HOSTS', help: 'Reach these hosts without a proxy' },
+  parallel: { help: 'Run files in parallel' },
   'progress-bar': { help: 'Show progress, even into a pipe' },
   'report-html': { value: 'FOLDER', help: 'Add to the HTML report here' },
   'report-json': { value: 'FOLDER', help: 'Add to the JSON report here' },
@@ -78,7 +78,7 @@ const HURL_FLAGS: FlagTable = {
   'report-tap': { value: 'FILE', help: 'Add to this TAP report' },
   secret: { value: 'NAME=VALUE', repeats: true, help: 'Set a variable that logs and reports hide' },
   'secrets-file': { value: 'FILE', repeats: true, help: 'Read secrets from this file' },
-  test: { help: 'Print a line a file and a total; implies --parallel' },
+  test: { help: 'Print one line per file and a total; implies --parallel' },
   'user-agent': { short: 'A', value: 'NAME', help: '' },
   variable: { value: 'NAME=VALUE', repeats: true, help: 'Set a variable' },
   'variables-file': { value: 'FILE', repeats: true, help: 'Read variables from this file' },
@@ -87,10 +87,10 @@ const HURL_FLAGS: FlagTable = {
   // Node checks no revocation lists, so this asks for what already happens.
   'ssl-no-revoke': {},
   // The names of earlier Hurl releases.
-  'ignore-asserts': { means: ['no-assert'] },
-  noproxy: { value: 'HOSTS', means: ['no-proxy'] },
-  'fail-at-end': { means: ['continue-on-error'] },
-  html: { value: 'FOLDER', means: ['report-html'] },
+  'ignore-asserts': { aliasOf: ['no-assert'] },
+  noproxy: { value: 'HOSTS', aliasOf: ['no-proxy'] },
+  'fail-at-end': { aliasOf: ['continue-on-error'] },
+  html: { value: 'FOLDER', aliasOf: ['report-html'] },
   progress: {},
   summary: {},
 };
@@ -148,8 +148,8 @@ export const hurlHelp = (): string => `Run Hurl files with Hurl's flags and outp
 
 Usage: barb hurl [options] [FILE|FOLDER...]
 
-Without a file, reads standard input. A flag without a description does what curl's, or the entry
-option, of that name does.
+If you name no file, barb hurl reads standard input. A flag that has no description here does the
+same as the flag of that name in curl, or the option of that name in an [Options] section.
 
 ${describeFlags(HURL_FLAGS)}
 `;

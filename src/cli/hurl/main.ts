@@ -9,12 +9,12 @@ import { runPlan } from '../../runner/run-plan.ts';
 import { hasErrors, loadSuite } from '../../load/suite.ts';
 import { VERSION } from '../../version.ts';
 import type { FlagValues } from '../flags.ts';
-import { exitCodeOf, interruption, paletteFor, printDiagnostics, ProgressLine } from '../terminal.ts';
-import { adaptToFlags } from './adapt.ts';
+import { exitCodeOf, interruptSignal, paletteFor, printDiagnostics, ProgressLine } from '../terminal.ts';
 import { selectHurlFiles } from './files.ts';
 import { hurlHelp, readHurlFlags } from './flags.ts';
 import { HurlObserver } from './observer.ts';
 import { choiceOf } from './output.ts';
+import { applyOverrides } from './overrides.ts';
 import { writeHurlReports } from './reports.ts';
 import { readHurlSettings } from './settings.ts';
 
@@ -47,10 +47,10 @@ async function run(
   if (inputs.diagnostics.some(isError)) return fail(inputs.diagnostics);
 
   const files = await selectHurlFiles(paths, flags.all('glob'));
-  // The rounds of a repeat share one run, so that they overlap, unless there are too many to plan at once.
+  // The rounds of a repeat share one run, so that they run in parallel, unless there are too many to plan at once.
   const roundsAtOnce = repeats >= 0 && repeats * files.length <= 10_000 ? repeats : 1;
   const rounds = Array.from({ length: roundsAtOnce }, () => files).flat();
-  const suite = await loadSuite(rounds, settings, (testFiles) => adaptToFlags(testFiles, flags, range));
+  const suite = await loadSuite(rounds, settings, (testFiles) => applyOverrides(testFiles, flags, range));
   const { nodes } = suite;
   if (nodes.some(hasErrors)) return fail([...new Set(nodes.flatMap((node) => node.diagnostics))]);
 
@@ -58,7 +58,7 @@ async function run(
   const progress = new ProgressLine(showsProgress);
   progress.start(casesOf(nodes).length * (roundsAtOnce === repeats ? 1 : repeats));
   const observer = new HurlObserver(flags, redactor, palette, progress, settings.jobs === 1);
-  const signal = interruption();
+  const signal = interruptSignal();
   const total: RunResult = { ...runOf([]), files: observer.results };
   for (let round = 0; (repeats < 0 || round < repeats) && !signal.aborted; round += roundsAtOnce) {
     const { run: result } = await runPlan(suite, 'run', { settings, secrets, observer, signal });

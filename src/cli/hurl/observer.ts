@@ -18,7 +18,7 @@ import { printDiagnostics, type ProgressLine } from '../terminal.ts';
 import { entryJson, fileJson } from './json.ts';
 import { Output } from './output.ts';
 import { storeBody, type Collected } from './reports.ts';
-import { refuseRedactInVerbose, responseHead, verboseLog } from './verbose.ts';
+import { redactInVerboseErrors, responseHead, verboseLog } from './verbose.ts';
 
 interface FileState {
   /** Each entry's latest attempt, kept only if something will be printed from it. */
@@ -28,12 +28,12 @@ interface FileState {
   reportEntries: JsonObject[];
   curl: string[];
   log: string;
-  refusals: Diagnostic[];
+  redactErrors: Diagnostic[];
 }
 
 export class HurlObserver implements Observer {
   readonly collected: Collected = { json: [], curl: [], cookies: [] };
-  /** As the engine gave them, but failed for what only this command finds wrong. */
+  /** The runner's results, with the errors added that only `barb hurl` reports. */
   readonly results: CaseResult[] = [];
   private readonly states = new Map<TestCase, FileState>();
   private readonly output: Output;
@@ -57,7 +57,7 @@ export class HurlObserver implements Observer {
       reportEntries: [],
       curl: [],
       log: '',
-      refusals: [],
+      redactErrors: [],
     }));
     const reportFolder = flags.get('report-json');
     state.last = attempt;
@@ -70,7 +70,7 @@ export class HurlObserver implements Observer {
       );
     if (attempt.request && flags.get('curl') !== undefined)
       state.curl.push(curlCommand(curlArguments(attempt.request, process.cwd())));
-    if (!flags.isOn('test')) state.refusals.push(...refuseRedactInVerbose(attempt, source));
+    if (!flags.isOn('test')) state.redactErrors.push(...redactInVerboseErrors(attempt, source));
     state.log += verboseLog(attempt);
     // A later `redact` may name a value that this entry's log already holds.
     if (
@@ -87,7 +87,9 @@ export class HurlObserver implements Observer {
     this.states.delete(testCase);
     this.progressLine.clear();
     if (state) this.flushLog(state);
-    const errors = state?.refusals.length ? state.refusals : this.printOutput(testCase, outcome, state);
+    const errors = state?.redactErrors.length
+      ? state.redactErrors
+      : this.printOutput(testCase, outcome, state);
     const result: CaseResult =
       errors.length === 0
         ? outcome.result

@@ -1,4 +1,4 @@
-// What `barb hurl` writes to standard output: the user's own data, not redacted.
+// Writes the responses of `barb hurl`. They are not redacted, so that the user can pipe them.
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Call } from '../../model/exchange.ts';

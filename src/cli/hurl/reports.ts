@@ -1,4 +1,4 @@
-// Hurl's reports grow: each run adds to what is there. The writers are the Action's.
+// As in Hurl, each run adds to the reports that exist. The renderers are those of the action.
 import { randomUUID } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -14,12 +14,12 @@ import { writeReportFile } from '../../report/write.ts';
 import { isJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';
 
-/** What the observer gathers for the files that are written at the end. Not yet redacted. */
+/** What the observer gathers for the files that are written at the end. It is not yet redacted. */
 export interface Collected {
   json: JsonObject[];
   curl: string[];
   cookies: string[];
-  /** The first body that could not be stored. */
+  /** The error from the first body that could not be stored. */
   failure?: unknown;
 }
 

@@ -19,7 +19,7 @@ import type { FlagValues } from '../flags.ts';
 import { isFlagVariable } from './flags.ts';
 
 /** As flags, these apply to the run and not to each request. */
-const OF_THE_RUN = ['output', 'repeat'];
+const RUN_FLAGS = ['output', 'repeat'];
 const FIVE_MINUTES_MS = 300_000;
 
 function readLines(path: string, what: string): string[] {
@@ -68,7 +68,7 @@ function readVariables(flags: FlagValues, secrets: SecretStore): Map<string, Ass
 }
 
 /** Before Hurl 8, `HURL_name` set the variable `name`. */
-function readOlderVariables(environment: Environment): Map<string, Assignment> {
+function readLegacyVariables(environment: Environment): Map<string, Assignment> {
   const names = Object.keys(environment).filter((name) => name.startsWith('HURL_') && !isFlagVariable(name));
   return new Map(
     names.map((name) => [
@@ -80,7 +80,7 @@ function readOlderVariables(environment: Environment): Map<string, Assignment> {
 
 function readOptions(flags: FlagValues): RequestOptions {
   const options: RequestOptions = { 'max-time': FIVE_MINUTES_MS };
-  for (const name of flags.names.filter(isOptionName).filter((each) => !OF_THE_RUN.includes(each))) {
+  for (const name of flags.names.filter(isOptionName).filter((each) => !RUN_FLAGS.includes(each))) {
     for (const text of flags.all(name)) {
       if (name === 'header') parseHeaderOption(text);
       if (name === 'no-header' && text.trim() === '')
@@ -110,7 +110,7 @@ export function readHurlSettings(
     displayRoot: process.cwd(),
     variables: readVariables(flags, secrets),
     environment,
-    fallbackVariables: readOlderVariables(environment),
+    fallbackVariables: readLegacyVariables(environment),
     headers: [],
     options: readOptions(flags),
     userAgent: flags.get('user-agent') ?? `hurl/8 (compatible; barb/${VERSION})`,

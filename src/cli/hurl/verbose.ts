@@ -10,7 +10,7 @@ import { curlArguments } from '../../runner/results/curl.ts';
 import { excerpt } from '../../support/text.ts';
 import { formatDuration, formatSize } from '../../support/units.ts';
 
-const LONGEST_BODY = 65_536;
+const MAX_BODY_LENGTH = 65_536;
 
 function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
   if (options['very-verbose']) return 'debug';
@@ -19,7 +19,7 @@ function verbosityOf(options: RequestOptions): RequestOptions['verbosity'] {
 }
 
 /** Hurl fails an entry that asks for both, so a file that passed here would not pass there. */
-export function refuseRedactInVerbose({ entry, options, exchange }: Attempt, source: Source): Diagnostic[] {
+export function redactInVerboseErrors({ entry, options, exchange }: Attempt, source: Source): Diagnostic[] {
   const asksForLog = entry.options.some(({ name }) => name.includes('verbos')) && verbosityOf(options);
   if (!exchange || !asksForLog) return [];
   const problem = new Problem('an entry with the verbose option cannot redact a capture', {
@@ -48,7 +48,7 @@ function callLines(call: Call): string[] {
   return [...sent.map((line) => `> ${line}`), ...responseHead(call).map((line) => `< ${line}`)];
 }
 
-/** Not yet redacted. Bodies keep their own lines, so that a secret of several lines is still found whole. */
+/** The caller redacts this. Bodies keep their own lines, so that a secret of several lines is still found whole. */
 export function verboseLog(attempt: Attempt): string {
   const { request, exchange, body, captures, errors, index } = attempt;
   const verbosity = verbosityOf(attempt.options);
@@ -58,14 +58,14 @@ export function verboseLog(attempt: Attempt): string {
   if (verbosity !== 'brief') {
     if (request)
       lines.push(
-        `* ${curlCommand(curlArguments(request, process.cwd()).map((text) => excerpt(text, LONGEST_BODY)))}`,
+        `* ${curlCommand(curlArguments(request, process.cwd()).map((text) => excerpt(text, MAX_BODY_LENGTH)))}`,
       );
     lines.push(...calls);
     if (exchange)
       lines.push(
         `* Received ${formatSize(exchange.last.response.rawBody.length)} in ${formatDuration(exchange.durationMs)}`,
       );
-    if (verbosity === 'debug' && body) lines.push('* Response body:', body.preview(LONGEST_BODY));
+    if (verbosity === 'debug' && body) lines.push('* Response body:', body.preview(MAX_BODY_LENGTH));
     for (const [name, value] of captures) lines.push(`* Captured ${name}: ${excerpt(describe(value), 1000)}`);
     for (const { message } of errors) lines.push(`* Failed: ${message}`);
   }

@@ -1,4 +1,4 @@
-// What an error of GitHub's API means.
+// Turns an error of GitHub's API into a message that says what to do.
 import { Problem } from '../../model/diagnostic.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { excerpt } from '../../support/text.ts';
@@ -8,8 +8,8 @@ export interface ApiError {
   response?: { headers: Record<string, string | undefined> };
 }
 
-/** The first whose pattern is in GitHub's reason. */
-const REMEDIES: [RegExp, string][] = [
+/** The first hint whose pattern matches GitHub's message is shown. */
+const HINTS: [RegExp, string][] = [
   [/\blocked/i, 'Unlock the conversation, or give github-token the token of a collaborator.'],
   [/archived/i, 'An archived repository takes no comments.'],
   [
@@ -41,6 +41,6 @@ export function explainApiError(error: unknown): Problem {
   if (rateLimitWait(error) !== undefined) return notPosted("GitHub's rate limit was reached", later);
   if (status >= 500) return notPosted(`GitHub answered ${status}`, later);
   if (status === 401) return notPosted(`GitHub does not accept the token: ${reason}`, 'Check github-token.');
-  const remedy = REMEDIES.find(([pattern]) => pattern.test(reason))?.[1];
-  return notPosted(`GitHub refused it: ${reason} (${status})`, remedy);
+  const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1];
+  return notPosted(`GitHub refused it: ${reason} (${status})`, hint);
 }
