@@ -1,123 +1,113 @@
 name: barb API smoke tests
-description: Run .barb and .hurl request files, export captured values as outputs, and write a job summary.
+description: Smoke-test an API from .barb, .hurl and .http files or its OpenAPI spec, with outputs and a job summary.
 branding:
   icon: check-circle
   color: green
 
 inputs:
   files:
-    description: Glob patterns, one a line. `!` excludes. A folder means its `.barb` and `.hurl` files.
+    description: The files, folders or glob patterns to run, one per line. A line with `!` excludes.
     default: '**/*.barb'
-  tags:
-    description: Run the files that have any of these tags, and none of those that start with `!`.
-  read-only:
-    description: Skip the files that write, and those that need them.
-    default: 'false'
   working-directory:
-    description: The base of all relative paths.
+    description: The folder that relative paths in the inputs start from.
     default: '.'
+  tags:
+    description: Run only the files with one of these tags. `!slow` leaves out the files tagged `slow`.
+  read-only:
+    description: Skip the files that change data, and the files that depend on them.
+    default: 'false'
   variables:
-    description: '`NAME=value` lines.'
+    description: Values for the placeholders in your files, one `NAME=value` per line.
   secrets:
-    description: '`NAME=value` lines whose values are always hidden.'
+    description: Like `variables`, but the values are hidden in the log, the summary and the reports.
   env-file:
-    description: Files of variables, one a line, which must exist. A later one wins. Without this input, `.env` is read if it is there.
+    description: Files of variables, one per line. Without this input, `.env` is read if it exists.
   headers:
-    description: '`Name: value` lines for every request, placeholders allowed. Dropped on a redirect to another origin.'
+    description: 'Headers to add to every request, one `Name: value` per line. They may hold placeholders.'
   mask:
-    description: Names to always treat as secret. `'*'` is all.
+    description: The names of more variables and captures to treat as secret. `'*'` means all of them.
   unmask:
-    description: Names to never treat as secret.
+    description: The names of variables and captures that look secret but are not.
   export-env:
-    description: Also export captures as environment variables.
+    description: Also pass the captures to later steps as environment variables.
     default: 'false'
-  fail-on-status:
-    description: '`false` lets a status of 400 or more pass.'
-    default: 'true'
-  fail-fast:
-    description: Start nothing new after a failure, except clean-up.
-    default: 'false'
+  oidc-audience:
+    description: Get GitHub's OIDC token for this audience, and pass it as the secret `OIDC_TOKEN`.
+  wait-for:
+    description: Poll this URL until it answers with a 2xx status, then start. It may hold placeholders.
+  wait-timeout:
+    description: How long to poll `wait-for` before the run fails.
+    default: 2m
   timeout:
-    description: For one whole exchange, redirects included. Durations take `ms`, `s` or `m`.
+    description: The time limit for one request, including its redirects.
     default: 30s
   retry:
-    description: How often to try a failed read again. A write that reached the server is repeated only by its own file's `retry`.
+    description: How many times to retry a failed read, or a write that never reached the server.
     default: '0'
   retry-interval:
-    description: The pause between tries. A longer Retry-After wins.
+    description: The pause before each retry. A Retry-After header can lengthen it.
     default: 1s
-  wait-for:
-    description: Poll this URL, placeholders allowed, until it answers 2xx. Then start.
-  wait-timeout:
-    description: How long to poll `wait-for`.
-    default: 2m
+  fail-on-status:
+    description: Whether a status of 400 or more fails a test that does not check the status itself.
+    default: 'true'
+  fail-fast:
+    description: Start no more tests after the first failure. Clean-ups still run.
+    default: 'false'
   jobs:
-    description: How many cases may run side by side.
+    description: How many tests may run in parallel.
     default: '8'
   parallel-writes:
-    description: Let files that write overlap with others too.
+    description: '`true` runs writes in parallel too. `folders` does so, but keeps the order in each folder.'
     default: 'false'
-  max-body:
-    description: The largest response body, after decompression.
-    default: 64MiB
-  insecure:
-    description: Accept any TLS certificate.
-    default: 'false'
-  cacert:
-    description: The certificate authorities to trust in place of the usual ones, as a path or PEM text.
-  cert:
-    description: A client certificate, as a path or PEM text. For a locked key or a `.pfx`, put a colon and its password after the path.
-  key:
-    description: The client certificate's key, as a path or PEM text.
-  jq-path:
-    description: Use this jq program in place of the bundled one.
+  shard:
+    description: The part of the tests that this matrix job runs. `2/4` is the second of four.
+  merge-reports:
+    description: Glob patterns of the shards' JSON reports. They are reported as one run; nothing is sent.
   openapi:
-    description: 'Hold every response against this OpenAPI document: a path or a URL, placeholders allowed.'
+    description: 'Validate every response against this OpenAPI spec: a path, or a URL with placeholders.'
   openapi-base:
-    description: Where the operations live. Without this input, `{BASE_URL}`, else `{DEPLOYMENT_URL}`.
+    description: The URL that the spec's paths start from. By default `{BASE_URL}`, or `{DEPLOYMENT_URL}`.
   openapi-check:
-    description: 'What a response that departs from the document is: an `error` or a `warning`. `off` measures coverage alone.'
+    description: 'How to treat a response that breaks the spec: `error`, `lenient`, `warning` or `off`.'
     default: error
+  openapi-baseline:
+    description: A file of known findings that do not fail the run. `barb --update` writes it.
   min-coverage:
-    description: Fail below this percentage of operations.
+    description: Fail the run if it covers less than this percentage of the spec's operations.
     default: '0'
   openapi-smoke:
-    description: Also request each GET that no file covered. Then the default `files` may match nothing.
+    description: Also request each GET operation that no file covered. With this you need no request files.
     default: 'false'
-  openapi-needs:
-    description: A file that those requests need, such as the login.
-  openapi-exclude:
-    description: Path patterns, tags or operation ids, one a line, left out of those requests and of coverage.
-  openapi-include:
-    description: Written like `openapi-exclude`. Requests a GET that would be passed over for its name, such as `/export/formats`.
   openapi-discover:
     description: 'Fill path parameters from list responses: `/orders` gives the id for `/orders/{id}`.'
     default: 'false'
-  openapi-baseline:
-    description: A file of known findings that do not fail the run. `barb --update` writes it.
+  openapi-needs:
+    description: A request file that the requests of `openapi-smoke` depend on, such as your login.
+  openapi-exclude:
+    description: Paths, tags or operation ids to leave out of `openapi-smoke` and coverage, one per line.
+  openapi-include:
+    description: GET operations to request although their names look risky, such as `/export/formats`.
   http-environment:
     description: The environment to take from `http-client.env.json`.
   http-requests:
     description: The names of the requests in `.http` files to run, one per line. By default all run.
   http-writes:
-    description: '`true`, or the names of the writes in `.http` files that may be sent. By default they are skipped.'
-  verbose:
-    description: Log every hop with its headers and bodies, redacted. On by itself when the job has debug logging.
-    default: 'false'
+    description: The names of the writes in `.http` files to send, or `true` for all. Others are skipped.
   summary:
-    description: '`full`, `failures` (bodies of failures only), `table` (no bodies) or `off`.'
+    description: 'Which bodies the job summary shows: `full`, `failures`, `table` (none), or `off` for no summary.'
     default: full
+  verbose:
+    description: Log every request and response, with secrets hidden. Debug logging turns this on too.
+    default: 'false'
   comment:
-    description: '`always` or `failure`: one pull-request comment for this step, updated in place.'
+    description: 'When to comment on the pull request: `always`, on `failure`, or `off`.'
     default: 'off'
   comment-key:
-    description: Tells this step's comment from those of the same step in other jobs.
+    description: Each value of this key gets its own comment. By default, each matrix job does.
     default: ${{ toJSON(matrix) }}
   github-token:
-    description: Used for the comment only.
+    description: The token that posts the comment. Nothing else uses it.
     default: ${{ github.token }}
-  oidc-audience:
-    description: Get an OIDC token for this audience and offer it as the secret `OIDC_TOKEN`.
   report-junit:
     description: Write a JUnit report to this file.
   report-tap:
@@ -127,21 +117,31 @@ inputs:
   report-html:
     description: Write an HTML report to this file.
   report-markdown:
-    description: Write the job summary to this file.
-  shard:
-    description: This matrix job's share of the cases, such as `2/4`.
-  merge-reports:
-    description: Patterns of the shards' JSON reports. Sends nothing, and reports them as one run.
+    description: Write the job summary as Markdown to this file.
+  insecure:
+    description: Accept any TLS certificate, even a self-signed or an expired one.
+    default: 'false'
+  cacert:
+    description: The CA certificates to trust instead of the usual ones, as a path or PEM text.
+  cert:
+    description: 'A client certificate, as a path or PEM text. Add a password like this: `client.pfx:password`.'
+  key:
+    description: The client certificate's private key, as a path or PEM text.
+  max-body:
+    description: The largest response body to accept, after decompression.
+    default: 64MiB
+  jq-path:
+    description: The path of a jq program to use instead of the bundled one.
 
 outputs:
   barb-result:
     description: '`success` or `failure`.'
   barb-passed:
-    description: The number of cases that passed.
+    description: The number of tests that passed.
   barb-failed:
-    description: The number of cases that failed.
+    description: The number of tests that failed.
   barb-skipped:
-    description: The number of cases that were skipped.
+    description: The number of tests that were skipped.
   barb-coverage:
     description: With `openapi`, the percentage of operations that were covered, rounded down.
   barb-captures:

@@ -1,200 +1,185 @@
-// Every input, once. The flags of `barb` are made from this, and `npm run docs` writes action.yml and its table.
+// Every input, once. The flags of `barb` come from here, and `npm run docs` writes action.yml and docs/action.md.
 
 export interface Declared {
   description: string;
   default?: string;
-  /** Absent if the input makes no sense off GitHub. */
+  /** The flag of `barb`. An input that makes sense only on GitHub has none. */
   flag?: {
-    /** If it is not the input's. */
+    /** The flag's name, if it differs from the input's. */
     name?: string;
     short?: string;
-    /** The name of its value in the help. Without one, the flag is a switch. */
+    /** What the help calls the flag's value. A flag without one is a switch. */
     value?: string;
     repeats?: boolean;
     help: string;
   };
 }
 
-const report = (format: string): Declared => ({
-  description: `Write ${format === 'HTML' ? 'an' : 'a'} ${format} report to this file.`,
-  flag: { value: 'FILE', help: `Write the ${format} report` },
-});
+type InputGroup = Record<string, Declared>;
 
 export const DEFAULT_FILES = '**/*.barb';
 
-export const INPUTS: Record<string, Declared> = {
+const SELECTION: InputGroup = {
   files: {
-    description: 'Glob patterns, one a line. `!` excludes. A folder means its `.barb` and `.hurl` files.',
+    description: 'The files, folders or glob patterns to run, one per line. A line with `!` excludes.',
     default: DEFAULT_FILES,
   },
+  'working-directory': {
+    description: 'The folder that relative paths in the inputs start from.',
+    default: '.',
+    flag: { value: 'FOLDER', help: 'Start relative paths from this folder' },
+  },
   tags: {
-    description: 'Run the files that have any of these tags, and none of those that start with `!`.',
-    flag: { repeats: true, value: 'TAGS', help: 'Run the files with these tags; !tag leaves out' },
+    description: 'Run only the files with one of these tags. `!slow` leaves out the files tagged `slow`.',
+    flag: { repeats: true, value: 'TAGS', help: 'Run only the files with these tags; !tag excludes' },
   },
   'read-only': {
-    description: 'Skip the files that write, and those that need them.',
+    description: 'Skip the files that change data, and the files that depend on them.',
     default: 'false',
-    flag: { help: 'Skip the files that write' },
+    flag: { help: 'Skip the files that change data' },
   },
-  'working-directory': {
-    description: 'The base of all relative paths.',
-    default: '.',
-    flag: { value: 'FOLDER', help: 'The base of relative paths' },
-  },
+};
+
+const VARIABLES: InputGroup = {
   variables: {
-    description: '`NAME=value` lines.',
+    description: 'Values for the placeholders in your files, one `NAME=value` per line.',
     flag: { name: 'variable', repeats: true, value: 'NAME=VALUE', help: 'Set a variable' },
   },
   secrets: {
-    description: '`NAME=value` lines whose values are always hidden.',
-    flag: {
-      name: 'secret',
-      repeats: true,
-      value: 'NAME=VALUE',
-      help: 'Set a variable that errors and reports hide',
-    },
+    description: 'Like `variables`, but the values are hidden in the log, the summary and the reports.',
+    flag: { name: 'secret', repeats: true, value: 'NAME=VALUE', help: 'Set a variable, and hide its value' },
   },
   'env-file': {
-    description:
-      'Files of variables, one a line, which must exist. A later one wins. Without this input, `.env` is read if it is there.',
-    flag: { repeats: true, value: 'FILE', help: 'Read variables from this file, in place of .env' },
+    description: 'Files of variables, one per line. Without this input, `.env` is read if it exists.',
+    flag: { repeats: true, value: 'FILE', help: 'Read variables from this file instead of .env' },
   },
   headers: {
-    description:
-      '`Name: value` lines for every request, placeholders allowed. Dropped on a redirect to another origin.',
+    description: 'Headers to add to every request, one `Name: value` per line. They may hold placeholders.',
     flag: { name: 'header', repeats: true, value: '"Name: value"', help: 'Add a header to every request' },
   },
   mask: {
-    description: "Names to always treat as secret. `'*'` is all.",
+    description: "The names of more variables and captures to treat as secret. `'*'` means all of them.",
     flag: { repeats: true, value: 'NAME', help: 'Always treat this name as secret' },
   },
   unmask: {
-    description: 'Names to never treat as secret.',
+    description: 'The names of variables and captures that look secret but are not.',
     flag: { repeats: true, value: 'NAME', help: 'Never treat this name as secret' },
   },
   'export-env': {
-    description: 'Also export captures as environment variables.',
+    description: 'Also pass the captures to later steps as environment variables.',
     default: 'false',
   },
-  'fail-on-status': {
-    description: '`false` lets a status of 400 or more pass.',
-    default: 'true',
-    flag: { value: 'BOOLEAN', help: 'false lets a status of 400 or more pass' },
+  'oidc-audience': {
+    description: "Get GitHub's OIDC token for this audience, and pass it as the secret `OIDC_TOKEN`.",
   },
-  'fail-fast': {
-    description: 'Start nothing new after a failure, except clean-up.',
-    default: 'false',
-    flag: { help: 'Start nothing new after a failure' },
-  },
-  timeout: {
-    description: 'For one whole exchange, redirects included. Durations take `ms`, `s` or `m`.',
-    default: '30s',
-    flag: { value: 'DURATION', help: 'For one whole exchange' },
-  },
-  retry: {
-    description:
-      "How often to try a failed read again. A write that reached the server is repeated only by its own file's `retry`.",
-    default: '0',
-    flag: { value: 'COUNT', help: 'Try a failed read again this often' },
-  },
-  'retry-interval': {
-    description: 'The pause between tries. A longer Retry-After wins.',
-    default: '1s',
-    flag: { value: 'DURATION', help: 'Between tries' },
-  },
+};
+
+const FAILURES: InputGroup = {
   'wait-for': {
-    description: 'Poll this URL, placeholders allowed, until it answers 2xx. Then start.',
-    flag: { value: 'URL', help: 'Start when this URL answers 2xx' },
+    description: 'Poll this URL until it answers with a 2xx status, then start. It may hold placeholders.',
+    flag: { value: 'URL', help: 'Wait until this URL answers with a 2xx status' },
   },
   'wait-timeout': {
-    description: 'How long to poll `wait-for`.',
+    description: 'How long to poll `wait-for` before the run fails.',
     default: '2m',
-    flag: { value: 'DURATION', help: 'How long to wait for it' },
+    flag: { value: 'DURATION', help: 'How long to poll --wait-for' },
   },
+  timeout: {
+    description: 'The time limit for one request, including its redirects.',
+    default: '30s',
+    flag: { value: 'DURATION', help: 'The time limit for one request' },
+  },
+  retry: {
+    description: 'How many times to retry a failed read, or a write that never reached the server.',
+    default: '0',
+    flag: { value: 'COUNT', help: 'Retry a failed read this many times' },
+  },
+  'retry-interval': {
+    description: 'The pause before each retry. A Retry-After header can lengthen it.',
+    default: '1s',
+    flag: { value: 'DURATION', help: 'The pause before each retry' },
+  },
+  'fail-on-status': {
+    description: 'Whether a status of 400 or more fails a test that does not check the status itself.',
+    default: 'true',
+    flag: { value: 'BOOLEAN', help: 'Whether a status of 400 or more fails a test' },
+  },
+  'fail-fast': {
+    description: 'Start no more tests after the first failure. Clean-ups still run.',
+    default: 'false',
+    flag: { help: 'Start no more tests after the first failure' },
+  },
+};
+
+const PARALLELISM: InputGroup = {
   jobs: {
-    description: 'How many cases may run side by side.',
+    description: 'How many tests may run in parallel.',
     default: '8',
-    flag: { value: 'COUNT', help: 'Cases that may run side by side' },
+    flag: { value: 'COUNT', help: 'How many tests may run in parallel' },
   },
   'parallel-writes': {
-    description: 'Let files that write overlap with others too.',
+    description: '`true` runs writes in parallel too. `folders` does so, but keeps the order in each folder.',
     default: 'false',
-    flag: { help: 'Let files that write overlap too' },
+    flag: { help: 'Run writes in parallel too' },
   },
-  'max-body': {
-    description: 'The largest response body, after decompression.',
-    default: '64MiB',
-    flag: { value: 'SIZE', help: 'The largest response body' },
+  shard: {
+    description: 'The part of the tests that this matrix job runs. `2/4` is the second of four.',
+    flag: { value: 'I/N', help: 'Run only part I of N of the tests' },
   },
-  insecure: {
-    description: 'Accept any TLS certificate.',
-    default: 'false',
-    flag: { help: 'Accept any TLS certificate' },
+  'merge-reports': {
+    description: "Glob patterns of the shards' JSON reports. They are reported as one run; nothing is sent.",
+    flag: { repeats: true, value: 'PATH', help: "Merge the shards' JSON reports, and send nothing" },
   },
-  cacert: {
-    description: 'The certificate authorities to trust in place of the usual ones, as a path or PEM text.',
-    flag: { value: 'FILE', help: 'Trust these certificate authorities' },
-  },
-  cert: {
-    description:
-      'A client certificate, as a path or PEM text. For a locked key or a `.pfx`, put a colon and its password after the path.',
-    flag: { value: 'FILE', help: 'A client certificate' },
-  },
-  key: {
-    description: "The client certificate's key, as a path or PEM text.",
-    flag: { value: 'FILE', help: "The client certificate's key" },
-  },
-  'jq-path': {
-    description: 'Use this jq program in place of the bundled one.',
-    flag: { value: 'PROGRAM', help: 'Use this jq in place of the bundled one' },
-  },
+};
+
+const OPENAPI: InputGroup = {
   openapi: {
-    description: 'Hold every response against this OpenAPI document: a path or a URL, placeholders allowed.',
-    flag: { value: 'PATH|URL', help: 'Hold every response against this OpenAPI document' },
+    description: 'Validate every response against this OpenAPI spec: a path, or a URL with placeholders.',
+    flag: { value: 'PATH|URL', help: 'Validate every response against this OpenAPI spec' },
   },
   'openapi-base': {
-    description: 'Where the operations live. Without this input, `{BASE_URL}`, else `{DEPLOYMENT_URL}`.',
-    flag: { value: 'URL', help: 'Where its operations live, if not at {BASE_URL}' },
+    description: "The URL that the spec's paths start from. By default `{BASE_URL}`, or `{DEPLOYMENT_URL}`.",
+    flag: { value: 'URL', help: "The API's base URL, if it is not {BASE_URL}" },
   },
   'openapi-check': {
-    description:
-      'What a response that departs from the document is: an `error` or a `warning`. `off` measures coverage alone.',
+    description: 'How to treat a response that breaks the spec: `error`, `lenient`, `warning` or `off`.',
     default: 'error',
-    flag: { value: 'MODE', help: 'error, warning, or off for coverage alone' },
+    flag: { value: 'MODE', help: 'How to treat a mismatch: error, lenient, warning or off' },
+  },
+  'openapi-baseline': {
+    description: 'A file of known findings that do not fail the run. `barb --update` writes it.',
+    flag: { value: 'FILE', help: 'Accept the known findings in this file' },
   },
   'min-coverage': {
-    description: 'Fail below this percentage of operations.',
+    description: "Fail the run if it covers less than this percentage of the spec's operations.",
     default: '0',
-    flag: { value: 'PERCENT', help: 'Fail below this share of operations' },
+    flag: { value: 'PERCENT', help: 'Fail if fewer of the operations are covered' },
   },
   'openapi-smoke': {
-    description: 'Also request each GET that no file covered. Then the default `files` may match nothing.',
+    description: 'Also request each GET operation that no file covered. With this you need no request files.',
     default: 'false',
     flag: { help: 'Also request each GET that no file covered' },
-  },
-  'openapi-needs': {
-    description: 'A file that those requests need, such as the login.',
-    flag: { value: 'FILE', help: 'A file that those requests need' },
-  },
-  'openapi-exclude': {
-    description:
-      'Path patterns, tags or operation ids, one a line, left out of those requests and of coverage.',
-    flag: { repeats: true, value: 'PATTERN', help: 'Leave out this path, tag or operation id' },
-  },
-  'openapi-include': {
-    description:
-      'Written like `openapi-exclude`. Requests a GET that would be passed over for its name, such as `/export/formats`.',
-    flag: { repeats: true, value: 'PATTERN', help: 'Request this GET although its name looks risky' },
   },
   'openapi-discover': {
     description: 'Fill path parameters from list responses: `/orders` gives the id for `/orders/{id}`.',
     default: 'false',
     flag: { help: 'Fill path parameters from list responses' },
   },
-  'openapi-baseline': {
-    description: 'A file of known findings that do not fail the run. `barb --update` writes it.',
-    flag: { value: 'FILE', help: 'Accept the known findings in this file' },
+  'openapi-needs': {
+    description: 'A request file that the requests of `openapi-smoke` depend on, such as your login.',
+    flag: { value: 'FILE', help: 'Run this file, such as a login, before --openapi-smoke' },
   },
+  'openapi-exclude': {
+    description: 'Paths, tags or operation ids to leave out of `openapi-smoke` and coverage, one per line.',
+    flag: { repeats: true, value: 'PATTERN', help: 'Leave out this path, tag or operation id' },
+  },
+  'openapi-include': {
+    description: 'GET operations to request although their names look risky, such as `/export/formats`.',
+    flag: { repeats: true, value: 'PATTERN', help: 'Request this GET although its name looks risky' },
+  },
+};
+
+const HTTP_FILES: InputGroup = {
   'http-environment': {
     description: 'The environment to take from `http-client.env.json`.',
     flag: { value: 'NAME', help: 'The environment to take from http-client.env.json' },
@@ -204,49 +189,86 @@ export const INPUTS: Record<string, Declared> = {
     flag: { repeats: true, value: 'NAME', help: 'Run only this request of the .http files' },
   },
   'http-writes': {
-    description:
-      '`true`, or the names of the writes in `.http` files that may be sent. By default they are skipped.',
+    description: 'The names of the writes in `.http` files to send, or `true` for all. Others are skipped.',
     flag: { repeats: true, value: 'true|NAME', help: 'Send this write of the .http files, or all' },
   },
-  verbose: {
-    description:
-      'Log every hop with its headers and bodies, redacted. On by itself when the job has debug logging.',
-    default: 'false',
-    flag: { short: 'v', help: 'Show every hop, redacted, on standard error' },
-  },
+};
+
+const report = (name: string): Declared => ({
+  description: `Write ${name} to this file.`,
+  flag: { value: 'FILE', help: `Write ${name}` },
+});
+
+const REPORTING: InputGroup = {
   summary: {
-    description: '`full`, `failures` (bodies of failures only), `table` (no bodies) or `off`.',
+    description:
+      'Which bodies the job summary shows: `full`, `failures`, `table` (none), or `off` for no summary.',
     default: 'full',
   },
+  verbose: {
+    description: 'Log every request and response, with secrets hidden. Debug logging turns this on too.',
+    default: 'false',
+    flag: { short: 'v', help: 'Log every request and response on stderr, redacted' },
+  },
   comment: {
-    description: '`always` or `failure`: one pull-request comment for this step, updated in place.',
+    description: 'When to comment on the pull request: `always`, on `failure`, or `off`.',
     default: 'off',
   },
   'comment-key': {
-    description: "Tells this step's comment from those of the same step in other jobs.",
+    description: 'Each value of this key gets its own comment. By default, each matrix job does.',
     default: '${{ toJSON(matrix) }}',
   },
   'github-token': {
-    description: 'Used for the comment only.',
+    description: 'The token that posts the comment. Nothing else uses it.',
     default: '${{ github.token }}',
   },
-  'oidc-audience': {
-    description: 'Get an OIDC token for this audience and offer it as the secret `OIDC_TOKEN`.',
+  'report-junit': report('a JUnit report'),
+  'report-tap': report('a TAP report'),
+  'report-json': report('a JSON report'),
+  'report-html': report('an HTML report'),
+  'report-markdown': report('the job summary as Markdown'),
+};
+
+const CONNECTIONS: InputGroup = {
+  insecure: {
+    description: 'Accept any TLS certificate, even a self-signed or an expired one.',
+    default: 'false',
+    flag: { help: 'Accept any TLS certificate' },
   },
-  'report-junit': report('JUnit'),
-  'report-tap': report('TAP'),
-  'report-json': report('JSON'),
-  'report-html': report('HTML'),
-  'report-markdown': {
-    description: 'Write the job summary to this file.',
-    flag: { value: 'FILE', help: 'Write the summary as Markdown' },
+  cacert: {
+    description: 'The CA certificates to trust instead of the usual ones, as a path or PEM text.',
+    flag: { value: 'FILE', help: 'Trust only the CAs in this file' },
   },
-  shard: {
-    description: "This matrix job's share of the cases, such as `2/4`.",
-    flag: { value: 'I/N', help: 'Run only this share of the cases' },
+  cert: {
+    description:
+      'A client certificate, as a path or PEM text. Add a password like this: `client.pfx:password`.',
+    flag: { value: 'FILE', help: 'Present this client certificate' },
   },
-  'merge-reports': {
-    description: "Patterns of the shards' JSON reports. Sends nothing, and reports them as one run.",
-    flag: { repeats: true, value: 'PATH', help: "Send nothing: report the shards' JSON reports as one run" },
+  key: {
+    description: "The client certificate's private key, as a path or PEM text.",
+    flag: { value: 'FILE', help: "The client certificate's private key" },
+  },
+  'max-body': {
+    description: 'The largest response body to accept, after decompression.',
+    default: '64MiB',
+    flag: { value: 'SIZE', help: 'The largest response body to accept' },
+  },
+  'jq-path': {
+    description: 'The path of a jq program to use instead of the bundled one.',
+    flag: { value: 'PROGRAM', help: 'Use this jq instead of the bundled one' },
   },
 };
+
+/** The inputs by topic. Each topic is a heading in docs/action.md. */
+export const INPUT_GROUPS: Record<string, InputGroup> = {
+  'Choosing what runs': SELECTION,
+  'Variables and secrets': VARIABLES,
+  'Waiting, retrying and failing': FAILURES,
+  'Running in parallel': PARALLELISM,
+  OpenAPI: OPENAPI,
+  '.http files': HTTP_FILES,
+  Reporting: REPORTING,
+  'TLS and responses': CONNECTIONS,
+};
+
+export const INPUTS: InputGroup = Object.fromEntries(Object.values(INPUT_GROUPS).flatMap(Object.entries));

@@ -11,9 +11,9 @@ export function wholeNumber(least: number): [expected: string, parse: Parse<numb
   return [`a whole number, ${least} or more`, parse];
 }
 
-/** Named texts, whether an action's inputs or a command's flags. A bad one is noted and takes its default. */
+/** Reads the action's inputs or the command's flags. A bad value is recorded as an error and takes its default. */
 export class Inputs {
-  private readonly noted: Diagnostic[] = [];
+  private readonly recorded: Diagnostic[] = [];
 
   constructor(
     private readonly read: (name: string) => string | undefined,
@@ -24,11 +24,11 @@ export class Inputs {
 
   /** What is wrong with the inputs that have been read. */
   get diagnostics(): Diagnostic[] {
-    return [...this.noted];
+    return [...this.recorded];
   }
 
   note(diagnostic: Diagnostic): void {
-    this.noted.push(diagnostic);
+    this.recorded.push(diagnostic);
   }
 
   refuse(problem: unknown): void {
@@ -39,19 +39,19 @@ export class Inputs {
     this.note(warning(problem, 'usage'));
   }
 
-  /** Untouched but for the white space around it. Undefined if empty. */
+  /** The raw value, trimmed. It is undefined if the input is empty. */
   lines(name: string): string | undefined {
     return this.read(name)?.trim() || undefined;
   }
 
-  /** One item a line, as YAML's lists are written or without their dashes. */
+  /** One item per line. A line may start with a dash, as in a YAML list. */
   list(name: string): string[] {
     return nonEmptyLines(this.lines(name) ?? '')
       .filter((line) => !line.startsWith('#'))
       .map((line) => unquote(line.replace(/^- +/, '')));
   }
 
-  /** In lower case, parted by commas or white space. */
+  /** The words between commas or white space, in lower case. */
   words(name: string): string[] {
     return (
       this.lines(name)
@@ -70,7 +70,7 @@ export class Inputs {
     return text && withForwardSlashes(text);
   }
 
-  /** For an input with no default. */
+  /** Parses an input that has no default. */
   optional<Result>(name: string, expected: string, parse: Parse<Result>, hint?: string): Result | undefined {
     const text = this.text(name);
     const result = text === undefined ? undefined : parse(text);
@@ -80,6 +80,7 @@ export class Inputs {
     return result;
   }
 
+  /** Parses an input, or its default if the input is empty or invalid. */
   setting<Result>(name: string, expected: string, parse: Parse<Result>, hint?: string): Result {
     const result = this.optional(name, expected, parse, hint) ?? parse(this.declared[name]?.default ?? '');
     if (result === undefined) throw new Error(`${name} is declared without a default`);
