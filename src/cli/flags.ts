@@ -7,6 +7,8 @@ export interface Flag {
   short?: string;
   /** The name of its value in the help. Without one, the flag is a switch. */
   value?: string;
+  /** Words that a switch also takes as its value, as in `--parallel-writes folders`. */
+  choices?: string[];
   repeats?: boolean;
   /** The flag that this one is another name for, and the value that it then gets. */
   aliasOf?: [name: string, value?: string];
@@ -52,6 +54,13 @@ export function unknownFlag(written: string, table: FlagTable): Problem {
   return new Problem(`${written} is not a flag`, { hint: suggestFlag(written, table) });
 }
 
+function validatedValue(written: string, given: string | undefined, { value, choices = [] }: Flag): string {
+  if (value && given === undefined) throw new Problem(`${written} needs a value: ${value}`);
+  if (given === undefined) return 'true';
+  if (value || parseBoolean(given) !== undefined || choices.includes(given.toLowerCase())) return given;
+  throw new Problem(`${written} takes ${[...choices, 'no value'].join(', or ')}`);
+}
+
 /** Adds the command line's flags to `values`, and returns its other arguments. */
 export function parseFlags(args: string[], table: FlagTable, values: FlagValues): string[] {
   const options = Object.fromEntries(
@@ -61,29 +70,28 @@ export function parseFlags(args: string[], table: FlagTable, values: FlagValues)
     ]),
   );
   // Strict mode would refuse a value that starts with a dash, such as -1.
-  const { tokens, positionals } = parseArgs({
-    args,
-    options,
-    strict: false,
-    allowPositionals: true,
-    tokens: true,
-  });
-  for (const token of tokens) {
+  const { tokens } = parseArgs({ args, options, strict: false, allowPositionals: true, tokens: true });
+  const positionals: string[] = [];
+  let choice: object | undefined;
+  for (const [index, token] of tokens.entries()) {
+    if (token.kind === 'positional' && token !== choice) positionals.push(token.value);
     if (token.kind !== 'option') continue;
     const flag = Object.hasOwn(table, token.name) ? table[token.name] : undefined;
     if (!flag) throw unknownFlag(token.rawName, table);
-    if (flag.value && token.value === undefined)
-      throw new Problem(`${token.rawName} needs a value: ${flag.value}`);
-    if (!flag.value && parseBoolean(token.value ?? 'true') === undefined)
-      throw new Problem(`${token.rawName} takes no value`);
-    values.set(token.name, token.value ?? 'true');
+    const next = tokens[index + 1];
+    // Any other word after a switch is a path, as in `--parallel-writes smoke/`.
+    if (token.value === undefined && next?.kind === 'positional' && flag.choices?.includes(next.value)) {
+      values.set(token.name, next.value);
+      choice = next;
+    } else values.set(token.name, validatedValue(token.rawName, token.value, flag));
   }
   return positionals;
 }
 
 export function describeFlags(table: FlagTable): string {
-  const lines = Object.entries(table).flatMap(([name, { short, value, help }]) => {
-    const usage = `  ${short ? `-${short},` : '   '} --${name}${value ? ` ${value}` : ''}`;
+  const lines = Object.entries(table).flatMap(([name, { short, value, choices, help }]) => {
+    const argument = value ?? (choices && `[${choices.join('|')}]`) ?? '';
+    const usage = `  ${short ? `-${short},` : '   '} --${name} ${argument}`.trimEnd();
     return help === undefined ? [] : [`${usage.padEnd(34)} ${help}`.trimEnd()];
   });
   return lines.join('\n');
