@@ -21,7 +21,7 @@ const SHORTHANDS: Record<string, string> = {
   X: '%H:%M:%S',
   x: '%m/%d/%y',
 };
-const SIGNS: Record<string, string> = { '%': '%', n: '\n', t: '\t' };
+const LITERALS: Record<string, string> = { '%': '%', n: '\n', t: '\t' };
 
 type DateField =
   'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'ms' | 'offset' | 'afternoon' | 'epoch';
@@ -122,11 +122,11 @@ function translate(
 ): string {
   return format.replace(/%([-_0]?)(\.?[369]?f|[:#]z|.?)|[^%]+/gsu, (text, padding: string, key?: string) => {
     if (key === undefined) return onText(text);
-    const [specifier, shorthand, sign] = [SPECIFIERS[key], SHORTHANDS[key], SIGNS[key]];
+    const [specifier, shorthand, literal] = [SPECIFIERS[key], SHORTHANDS[key], LITERALS[key]];
     if (specifier) return onSpecifier(specifier, padding);
     if (shorthand) return translate(shorthand, onSpecifier, onText);
-    if (sign) return onText(sign);
-    throw new Problem(`${text} is not a date specifier that is supported`);
+    if (literal) return onText(literal);
+    throw new Problem(`${text} is not a supported date specifier`);
   });
 }
 

@@ -32,14 +32,14 @@ function listHint(filter: FilterName): string | undefined {
   );
 }
 
-/** What a filter was given, with ways to insist on its type. */
+/** A filter's input. Each getter throws if the value has another type. */
 class Input {
   constructor(
     private readonly filter: FilterName,
     readonly value: Value,
   ) {}
 
-  refuse(expected: string): never {
+  reject(expected: string): never {
     throw new Problem(`${this.filter} cannot take this ${typeName(this.value)}`, {
       expected,
       actual: describe(this.value),
@@ -49,32 +49,32 @@ class Input {
   }
 
   get string(): string {
-    return typeof this.value === 'string' ? this.value : this.refuse('a string');
+    return typeof this.value === 'string' ? this.value : this.reject('a string');
   }
 
   get bytes(): Buffer {
-    return Buffer.isBuffer(this.value) ? this.value : this.refuse('bytes');
+    return Buffer.isBuffer(this.value) ? this.value : this.reject('bytes');
   }
 
   get date(): Date {
-    return this.value instanceof Date ? this.value : this.refuse('a date, such as toDate makes');
+    return this.value instanceof Date ? this.value : this.reject('a date, such as toDate makes');
   }
 
   get list(): Value[] {
-    return Array.isArray(this.value) ? this.value : this.refuse('a list');
+    return Array.isArray(this.value) ? this.value : this.reject('a list');
   }
 
   item(index: string): Value {
     if (!/^-?\d+$/.test(index)) throw new Problem('nth takes a whole number', { actual: index });
     const item = this.list.at(Number(index));
     const needed = Number(index) < 0 ? -Number(index) : Number(index) + 1;
-    return item === undefined ? this.refuse(`a list of at least ${counted(needed, 'item')}`) : item;
+    return item === undefined ? this.reject(`a list of at least ${counted(needed, 'item')}`) : item;
   }
 }
 
 function decodeText(input: Input, charset: string): string {
   if (!isKnownCharset(charset)) throw new Problem(`${charset} is not a known charset`);
-  return decodeAs(input.bytes, charset) ?? input.refuse(`${charset} text`);
+  return decodeAs(input.bytes, charset) ?? input.reject(`${charset} text`);
 }
 
 async function encodeText(input: Input, charset: string): Promise<Buffer> {
@@ -82,12 +82,12 @@ async function encodeText(input: Input, charset: string): Promise<Buffer> {
   const name = isKnownCharset(charset) ? new TextDecoder(charset).encoding : charset;
   if (!iconv.encodingExists(name)) throw new Problem(`${charset} is not a known charset`);
   const bytes = iconv.encode(input.string, name);
-  return iconv.decode(bytes, name) === input.string ? bytes : input.refuse(`text that ${charset} can hold`);
+  return iconv.decode(bytes, name) === input.string ? bytes : input.reject(`text that ${charset} can hold`);
 }
 
 function decodeBase64(input: Input, encoding: 'base64' | 'base64url'): Buffer {
   const bytes = Buffer.from(input.string, encoding);
-  return bytes.toString(encoding) === input.string ? bytes : input.refuse(encoding);
+  return bytes.toString(encoding) === input.string ? bytes : input.reject(encoding);
 }
 
 function count(input: Input): number {
@@ -95,7 +95,7 @@ function count(input: Input): number {
   if (value instanceof NodeSet) return value.size;
   return Array.isArray(value) || Buffer.isBuffer(value)
     ? value.length
-    : input.refuse('a list, bytes or a node set');
+    : input.reject('a list, bytes or a node set');
 }
 
 function toInt(input: Input): Value {
@@ -105,28 +105,28 @@ function toInt(input: Input): Value {
     return numberFrom(String(BigInt(Math.trunc(Number(digitsOf(value))))));
   }
   const isWhole = typeof value === 'string' && /^[+-]?\d{1,1000}$/.test(value);
-  return isWhole ? numberFrom(String(BigInt(value))) : input.refuse('a number, or the digits of a whole one');
+  return isWhole ? numberFrom(String(BigInt(value))) : input.reject('a number, or the digits of a whole one');
 }
 
 function toFloat(input: Input): Value {
   const { value } = input;
   const digits = isNumeric(value) ? digitsOf(value) : typeof value === 'string' ? value : '';
-  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) input.refuse('a number, or its digits');
+  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) input.reject('a number, or its digits');
   const number = Number(digits);
-  if (isInteger(value) && !Number.isSafeInteger(number)) input.refuse('a number that a float holds exactly');
+  if (isInteger(value) && !Number.isSafeInteger(number)) input.reject('a number that a float holds exactly');
   return Number.isSafeInteger(number) ? new ExactNumber(`${number}.0`) : number;
 }
 
 function queryParameter(input: Input, name: string): Found {
   const url = input.string.includes('://') ? input.string : percentDecode(input.string);
-  return URL.canParse(url) ? (new URL(url).searchParams.get(name) ?? undefined) : input.refuse('a URL');
+  return URL.canParse(url) ? (new URL(url).searchParams.get(name) ?? undefined) : input.reject('a URL');
 }
 
 async function selectInMarkup(input: Input, expression: string): Promise<Found> {
   const { parseMarkup, selectXPath } = await import('./markup/xpath.ts');
   const text = input.string;
   const document = await parseMarkup(text, !/^\s*<\?xml/.test(text));
-  return selectXPath(document ?? input.refuse('HTML or XML'), expression);
+  return selectXPath(document ?? input.reject('HTML or XML'), expression);
 }
 
 type Filter = (input: Input, first: string, second: string, scope: Scope) => Found | Promise<Found>;
@@ -148,22 +148,22 @@ const FILTERS: Record<FilterName, Filter> = {
   htmlEscape: (input) => escapeMarkup(input.string).replaceAll("'", '&#x27;'),
   htmlUnescape: async (input) => (await import('entities/decode')).decodeHTML(input.string),
   jsonpath: (input, path, _, scope) =>
-    queryJson(JsonDocument.parse(input.string) ?? input.refuse('JSON'), path, scope),
+    queryJson(JsonDocument.parse(input.string) ?? input.reject('JSON'), path, scope),
   last: (input) => input.item('-1'),
-  location: (input) => (input.value instanceof Redirect ? input.value.location : input.refuse('a redirect')),
+  location: (input) => (input.value instanceof Redirect ? input.value.location : input.reject('a redirect')),
   nth: (input, index) => input.item(index),
   regex: async (input, pattern) => (await import('./regex/run.ts')).firstGroup(pattern, input.string),
   replace: (input, old, replacement) => input.string.replaceAll(old, () => replacement),
   replaceRegex: async (input, pattern, replacement) =>
     (await import('./regex/run.ts')).replaceAll(pattern, input.string, replacement),
   split: (input, separator) => input.string.split(separator),
-  toDate: (input, format) => parseDate(input.string, format) ?? input.refuse(`a date written as ${format}`),
+  toDate: (input, format) => parseDate(input.string, format) ?? input.reject(`a date written as ${format}`),
   toFloat,
   toHex: (input) => input.bytes.toString('hex'),
   toInt,
   toString: (input: Input) =>
     Array.isArray(input.value) || isObject(input.value)
-      ? input.refuse('a single value')
+      ? input.reject('a single value')
       : toText(input.value),
   urlDecode: (input) => percentDecode(input.string),
   urlEncode: (input) => percentEncode(input.string, /[^\w.~/-]+/g),

@@ -5,7 +5,7 @@ import type { Placeholder, Template } from '../model/template.ts';
 import type { Value } from '../model/value.ts';
 import type { ResponseBody } from './body.ts';
 
-/** All that a check or a capture can see. */
+/** Everything that a check or a capture can see. */
 export interface Scope {
   exchange: Exchange;
   body: ResponseBody;
@@ -16,7 +16,7 @@ export interface Scope {
   readContent(content: Content): string | Buffer;
   /** Refuses a value that came from a response. */
   renderPath(template: Template): string;
-  /** The full path of a schema or an `expect` file, which starts at the script's folder. */
+  /** The full path of a schema or an `expect` file, which starts at the request file's folder. */
   locate(path: string): string;
   /** With `--update`: takes what an `expect` file should hold, in place of a comparison. */
   update?: (path: string, json: string, span: Span) => void;

@@ -1,4 +1,4 @@
-// Lines that are valid, or nearly so, and that do not mean what their writer surely meant.
+// Warnings and hints for lines that probably do not do what their author meant.
 import type { CheckOf } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { OptionSetting } from '../model/parsed-file.ts';
@@ -22,25 +22,25 @@ const SYNONYMS = new Map([
   ['!==', '!='],
 ]);
 
-/** Our word for this one, if it is among those that fit here. Otherwise the word itself. */
-export function ourWordFor(word: string, names: readonly string[]): string {
-  const ours = SYNONYMS.get(word.toLowerCase());
-  return ours !== undefined && names.includes(ours) ? ours : word;
+/** Our name for the word, if that is one of `names`. Otherwise the word itself. */
+export function resolveSynonym(word: string, names: readonly string[]): string {
+  const synonym = SYNONYMS.get(word.toLowerCase());
+  return synonym !== undefined && names.includes(synonym) ? synonym : word;
 }
 
-/** Up to these, a number of milliseconds is too small to be meant. */
-const MOST_SECONDS: Partial<Record<OptionSetting['name'], number>> = {
+/** A number up to this limit was probably meant as seconds, since it is too small for milliseconds. */
+const LIKELY_SECONDS: Partial<Record<OptionSetting['name'], number>> = {
   'connect-timeout': 60,
   delay: 10,
   'max-time': 60,
   'retry-interval': 30,
 };
-const MOST_SECONDS_OF_DURATION = 5;
+const LIKELY_SECONDS_OF_DURATION = 5;
 
 export function warnAboutOption({ name, value }: OptionSetting): Problem | undefined {
   const text = literalText(value) ?? '';
   const amount = /^[\d.]+$/.test(text) ? Number(text) : 0;
-  if (amount === 0 || amount > (MOST_SECONDS[name] ?? 0)) return undefined;
+  if (amount === 0 || amount > (LIKELY_SECONDS[name] ?? 0)) return undefined;
   return new Problem(`${name}: ${text} is in milliseconds`, {
     span: value.span,
     hint: `Write ${text}s for seconds, or ${text}ms if that is meant.`,
@@ -65,7 +65,7 @@ export function warnAboutCheck({
     return new Problem('jq gives null for a missing key, and null exists', { span, hint });
   }
   const limit = operand?.kind === 'value' && typeof operand.value === 'number' ? operand.value : 0;
-  if (query.name !== 'duration' || !name.startsWith('<') || limit <= 0 || limit > MOST_SECONDS_OF_DURATION)
+  if (query.name !== 'duration' || !name.startsWith('<') || limit <= 0 || limit > LIKELY_SECONDS_OF_DURATION)
     return undefined;
   return new Problem('duration is in milliseconds', {
     span,
@@ -74,7 +74,7 @@ export function warnAboutCheck({
 }
 
 /** For `500ms` or `2xx`, where a plain number belongs. */
-export function adviceOnSuffix(number: string, suffix: string): string {
+export function hintForSuffix(number: string, suffix: string): string {
   const milliseconds = parseDuration(number + suffix.replace(/^\s*sec\w*/, 's'));
   if (milliseconds !== undefined) return `Write ${milliseconds}: a duration is a number of milliseconds.`;
   if (/^xx$/i.test(suffix)) return `Write two checks: >= ${number}00 and < ${Number(number) + 1}00.`;

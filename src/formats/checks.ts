@@ -19,7 +19,7 @@ import { Problem } from '../model/diagnostic.ts';
 import { literalTemplate, literalText, type Template } from '../model/template.ts';
 import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
-import { adviceOnSuffix, ourWordFor } from './advice.ts';
+import { hintForSuffix, resolveSynonym } from './advice.ts';
 import type { Cursor } from './cursor.ts';
 import { verifyLater, type Dialect } from './dialect.ts';
 import { readJson } from './json.ts';
@@ -37,10 +37,10 @@ const OLDER_PREDICATES = new Map<string, PredicateName>([
   ['lessThanOrEquals', '<='],
 ]);
 
-/** In a .barb file `\<` and `\>` are those signs, as in `\<title\>`. To Hurl they are the edges of a word. */
+/** In a .barb file `\<` and `\>` are literal angle brackets, as in `\<title\>`. To Hurl they are the edges of a word. */
 function withLiteralAngles({ parts, span }: Template): Template {
   const unescape = (text: string): string =>
-    text.replace(/\\([<>])|\\./gs, (escape, sign?: string) => sign ?? escape);
+    text.replace(/\\([<>])|\\./gs, (escape, bracket?: string) => bracket ?? escape);
   return { parts: parts.map((part) => (typeof part === 'string' ? unescape(part) : part)), span };
 }
 
@@ -78,7 +78,7 @@ function readOperation<Name extends QueryName | FilterName>(
   return { name, arguments: values, span: cursor.spanFrom(start) };
 }
 
-function examineArgument({ name, arguments: [argument] }: Operation<QueryName>, dialect: Dialect): void {
+function validateArgument({ name, arguments: [argument] }: Operation<QueryName>, dialect: Dialect): void {
   const text = argument && literalText(argument);
   if (!argument || text === undefined) return;
   const { span } = argument;
@@ -108,11 +108,11 @@ export function readExtraction(cursor: Cursor, dialect: Dialect): Extraction {
   if (!Object.hasOwn(QUERY_ARGUMENTS, word)) {
     const names = Object.keys(QUERY_ARGUMENTS).filter((name) => name !== 'jq' || dialect.extendsChecks);
     cursor.fail(word ? `${word} is not a query` : 'expected a query here', start, {
-      hint: suggestOneOf(ourWordFor(word, names), names),
+      hint: suggestOneOf(resolveSynonym(word, names), names),
     });
   }
   const query = readOperation(cursor, dialect, word as QueryName, QUERY_ARGUMENTS[word as QueryName]);
-  examineArgument(query, dialect);
+  validateArgument(query, dialect);
   const filters: Operation<FilterName>[] = [];
   for (;;) {
     const before = cursor.at;
@@ -130,7 +130,7 @@ function readNumber(cursor: Cursor): Operand {
   const number = cursor.take(/-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?/y);
   const suffix = cursor.take(/[A-Za-z]+| (?:ms|s|sec|seconds?)\b/y);
   if (suffix)
-    cursor.fail(`${number}${suffix} is not a number`, start, { hint: adviceOnSuffix(number, suffix) });
+    cursor.fail(`${number}${suffix} is not a number`, start, { hint: hintForSuffix(number, suffix) });
   return { kind: 'value', value: numberFrom(number) };
 }
 
@@ -163,7 +163,8 @@ function readOperand(cursor: Cursor, dialect: Dialect, isPattern: boolean): Oper
   );
 }
 
-function misfit(name: PredicateName, operand: Operand): string | undefined {
+/** What the predicate takes, if this operand is something else. */
+function findOperandError(name: PredicateName, operand: Operand): string | undefined {
   const isText = operand.kind === 'text' || operand.kind === 'variable';
   switch (PREDICATE_OPERANDS[name]) {
     case 'ordered':
@@ -188,15 +189,16 @@ function readPredicate(cursor: Cursor, dialect: Dialect): Predicate {
   if (!Object.hasOwn(PREDICATE_OPERANDS, name)) {
     const known = [...Object.keys(PREDICATE_OPERANDS), ...Object.keys(FILTER_ARGUMENTS)];
     cursor.fail(word ? `${word} is not a predicate or a filter` : 'expected a predicate here', start, {
-      hint: didYouMean(ourWordFor(word, known), known) ?? 'End the check with one such as == 200 or exists.',
+      hint:
+        didYouMean(resolveSynonym(word, known), known) ?? 'End the check with one such as == 200 or exists.',
     });
   }
   if (PREDICATE_OPERANDS[name] === 'none') return { name, negated };
   cursor.skipSpaces();
   const operandStart = cursor.at;
   const operand = readOperand(cursor, dialect, name === 'matches');
-  const wanted = misfit(name, operand);
-  if (wanted) cursor.fail(`${name} takes ${wanted}`, operandStart);
+  const needed = findOperandError(name, operand);
+  if (needed) cursor.fail(`${name} takes ${needed}`, operandStart);
   return { name, negated, operand };
 }
 
@@ -220,7 +222,9 @@ export function readLineEnd(cursor: Cursor): void {
   const start = cursor.at;
   const word = cursor.take(/\S+/y);
   const known = [...Object.keys(FILTER_ARGUMENTS), 'redact'];
-  cursor.fail('expected the line to end here', start, { hint: didYouMean(ourWordFor(word, known), known) });
+  cursor.fail('expected the line to end here', start, {
+    hint: didYouMean(resolveSynonym(word, known), known),
+  });
 }
 
 export function extractionOf(name: 'jq' | 'jsonpath', program: Template | string): Extraction {

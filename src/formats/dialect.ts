@@ -4,7 +4,7 @@ import { literalText, type Placeholder, type Template } from '../model/template.
 import type { Cursor } from './cursor.ts';
 import type { Line } from './line.ts';
 
-/** How a format spells the parts of the shared check language that are its own. */
+/** The parts of the check language that each format spells in its own way. */
 export interface Dialect {
   /** Reads the placeholder at the cursor, if there is one. */
   readPlaceholder(cursor: Cursor): Placeholder | undefined;
@@ -14,9 +14,9 @@ export interface Dialect {
   readJsonPath(line: Line): Template;
   /** Reads the multiline string at the cursor, if the format has them and there is one. */
   readMultiline?(cursor: Cursor): Content | undefined;
-  /** Told of each argument in another language, to set its placeholders' contexts or have it verified. */
+  /** Called for each argument in another language, such as jq, to set its placeholders' contexts or have it verified. */
   embed(language: Embedded['language'], template: Template): void;
-  /** Signs that a backslash makes literal in a quoted string, besides the usual ones. */
+  /** Characters that a backslash makes literal in a quoted string, besides the usual ones. */
   escapable: string;
   /** jq and JSON values, which Hurl's checks lack. */
   extendsChecks: boolean;

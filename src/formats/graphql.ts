@@ -23,7 +23,7 @@ export function readGraphQl(body: Line, dialect: Dialect, readDocument: (text: L
 }
 
 /** `null` passes for a name or a value, in JSON and in GraphQL, but not for the keyword `query`. */
-function withStandIns({ parts }: Template): string {
+function withNullPlaceholders({ parts }: Template): string {
   return parts.map((part) => (typeof part === 'string' ? part : 'null')).join('');
 }
 
@@ -35,7 +35,7 @@ export function readsErrors(check: Check): boolean {
   if (check.kind !== 'predicate') return false;
   const { query, filters } = check.extraction;
   return [query, ...filters].some(({ name, arguments: [argument] }) => {
-    const text = argument ? withStandIns(argument) : '';
+    const text = argument ? withNullPlaceholders(argument) : '';
     return (
       (name === 'jsonpath' && ERRORS_IN_JSONPATH.test(text)) || (name === 'jq' && ERRORS_IN_JQ.test(text))
     );
@@ -56,12 +56,12 @@ function holdsOnlyQueries(document: string): boolean {
   return operations.length > 0 && operations.every(({ operation }) => operation === 'query');
 }
 
-/** False for whatever is in doubt, such as text that does not parse. */
+/** False unless it is certain, so a document that does not parse counts as a write. */
 export function isGraphQlQuery({ method, body }: Entry): boolean {
   if (method !== 'POST') return false;
   try {
-    if (body?.kind === 'graphql') return holdsOnlyQueries(withStandIns(body.query));
-    const document = body?.kind === 'text' ? documentIn(withStandIns(body.template)) : undefined;
+    if (body?.kind === 'graphql') return holdsOnlyQueries(withNullPlaceholders(body.query));
+    const document = body?.kind === 'text' ? documentIn(withNullPlaceholders(body.template)) : undefined;
     return document !== undefined && holdsOnlyQueries(document);
   } catch {
     return false;

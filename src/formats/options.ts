@@ -4,7 +4,7 @@ import type { Entry, VariableSetting } from '../model/parsed-file.ts';
 import type { Span } from '../model/source.ts';
 import { literalText, type Template } from '../model/template.ts';
 import { didYouMean } from '../support/text.ts';
-import { ourWordFor } from './advice.ts';
+import { resolveSynonym } from './advice.ts';
 
 const COMMON_OPTIONS = 'retry, retry-interval, max-time, location, insecure, user';
 
@@ -35,7 +35,8 @@ function suggestOption(name: string, value: Template, names: string[]): string {
     return `Put the option's own name in place of "${name}", as in ${example}`;
   }
   return (
-    didYouMean(ourWordFor(name, names), names) ?? `The docs list them all. Common ones: ${COMMON_OPTIONS}.`
+    didYouMean(resolveSynonym(name, names), names) ??
+    `The docs list them all. Common ones: ${COMMON_OPTIONS}.`
   );
 }
 

@@ -9,22 +9,22 @@ const CONTROL_ESCAPES: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: 
 export interface StringSyntax {
   /** Matches a run of ordinary characters, or a lone `{`. The string ends where nothing matches. */
   plain: RegExp;
-  /** The signs that a backslash makes literal. Without this, a backslash is an ordinary character. */
+  /** The characters that a backslash makes literal. Without this, a backslash is an ordinary character. */
   escapable?: string;
 }
 
 function readEscape(cursor: Cursor, escapable: string): string {
   const start = cursor.at - 1;
-  const sign = cursor.next();
-  if (sign !== '' && `\\/${escapable}`.includes(sign)) return sign;
-  if (sign === 'u') {
+  const character = cursor.next();
+  if (character !== '' && `\\/${escapable}`.includes(character)) return character;
+  if (character === 'u') {
     const code = parseInt(cursor.match(/\{([\da-f]{1,8})\}/iy)?.[1] ?? '', 16);
     if (code <= 0x10ffff && (code < 0xd800 || code > 0xdfff)) return String.fromCodePoint(code);
     cursor.fail('this is not a Unicode character', start, { hint: 'Write one as \\u{e9}.' });
   }
   return (
-    CONTROL_ESCAPES[sign] ??
-    cursor.fail(`\\${sign.trim()} is not an escape`, start, { hint: 'Write \\\\ for a backslash.' })
+    CONTROL_ESCAPES[character] ??
+    cursor.fail(`\\${character.trim()} is not an escape`, start, { hint: 'Write \\\\ for a backslash.' })
   );
 }
 
@@ -43,7 +43,7 @@ export function readTemplate(cursor: Cursor, dialect: Dialect, syntax: StringSyn
 
 function readDelimited(cursor: Cursor, dialect: Dialect, delimiter: string, syntax: StringSyntax): Template {
   const start = cursor.at;
-  cursor.expect(delimiter, `Put the text between ${delimiter} signs.`);
+  cursor.expect(delimiter, `Put the text between ${delimiter} characters.`);
   const { parts } = readTemplate(cursor, dialect, syntax);
   cursor.expect(delimiter, 'The string is not closed.');
   return { parts, span: cursor.spanFrom(start) };

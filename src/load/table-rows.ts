@@ -1,4 +1,4 @@
-// Turns the table that `each` names into one variant of its script for each row.
+// Turns the table that `each` names into one test for each row.
 import { resolve } from 'node:path';
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import type { TestFile, Variant } from '../model/plan.ts';
@@ -13,7 +13,7 @@ import { readTable } from '../formats/tables/read.ts';
 import { columnKey } from '../formats/tables/shape.ts';
 import { displayName, encodingWarnings, readSmallFile } from './files/read.ts';
 
-const LONGEST_LABEL = 60;
+const MAX_LABEL_LENGTH = 60;
 
 export interface Rows {
   /** Absent if the table cannot be read. */
@@ -36,7 +36,7 @@ function rowsOf(parsed: ParsedFile, each: Each, table: Table, tableName: string)
   const variantOf = ({ line, cells }: Row, index: number): Variant => {
     const values = new Map<string, string>();
     for (const [name, column] of used) if (cells[column] !== undefined) values.set(name, cells[column]);
-    const label = excerpt(cells[labelColumn]?.trim() ?? '', LONGEST_LABEL);
+    const label = excerpt(cells[labelColumn]?.trim() ?? '', MAX_LABEL_LENGTH);
     const title = `${source.name} [${index + 1}${label && `: ${label}`}]`;
     return { id: `${source.name}#${index + 1}`, title, values, row: `${tableName}:${line}` };
   };

@@ -1,4 +1,4 @@
-// Queries, filters and predicates: the language of checks and captures in both formats.
+// Queries, filters and predicates: the language of checks and captures in every format.
 import type { Span } from './source.ts';
 import type { Placeholder, Template } from './template.ts';
 import type { Value } from './value.ts';

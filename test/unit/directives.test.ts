@@ -152,7 +152,7 @@ test('a mistake says what to write', () => {
     [['#@events: 0'], /^error 2 events takes a whole number/],
     [['#@tags: !slow'], /^error 2 a tag cannot start with !/],
     [['#@each: PAGE in'], /^error 2 PAGE has no values/],
-    [['#@ignore: $.a'], /^error 2 there is no comparison/],
+    [['#@ignore: $.a'], /^error 2 ignore has no effect/],
     [['#@form: a'], /^error 2 form takes name=value/],
     [['#@form: a=b', '', 'text'], /^error 2 .*both a body and form fields/],
     [['#@graphql: true'], /^error 2 .*no GraphQL document/],

@@ -17,7 +17,7 @@ async function loadQuietly(): Promise<Jq> {
   }
 }
 
-async function soundInstance(): Promise<Jq> {
+async function workingInstance(): Promise<Jq> {
   instance ??= loadQuietly();
   if (broken.has(await instance)) instance = loadQuietly();
   return instance;
@@ -26,7 +26,7 @@ async function soundInstance(): Promise<Jq> {
 async function run(program: string, input: string): Promise<JqOutput> {
   try {
     return await withinTimeLimit('the jq program', async () => {
-      const jq = await soundInstance();
+      const jq = await workingInstance();
       return (): JqOutput => {
         // Stays marked if the call is interrupted or aborts, which leaves jq's memory in an unknown state.
         broken.add(jq);

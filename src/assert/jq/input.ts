@@ -8,7 +8,7 @@ function isJsonLines(text: string): boolean {
   return lines.length > 1 && lines.every(isJson);
 }
 
-/** The body as jq takes it: one JSON value, or one a line. */
+/** The body as jq takes it: one JSON value, or one per line. */
 export function jqInput(body: ResponseBody): string {
   try {
     return body.json().text;

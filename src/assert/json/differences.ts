@@ -13,9 +13,9 @@ import {
 import { counted, excerpt, firstDifference, grouped } from '../../support/text.ts';
 import { pathOf } from './path.ts';
 
-const MOST_SHOWN = 20;
-const LONGEST_VALUE = 120;
-const LONGEST_PATH = 300;
+const MAX_SHOWN = 20;
+const MAX_VALUE_LENGTH = 120;
+const MAX_PATH_LENGTH = 300;
 
 /** Holds the position of a list's item that is left out of the comparison. */
 export const ANYTHING = new CookieFlag();
@@ -39,8 +39,8 @@ function isSameNumber(expected: Found, actual: Found): boolean {
 
 /** `expected 21, got 9`. Long values are cut at their end only, where redaction can find half a secret. */
 export function describeDifference(expected: Found, actual: Found): string {
-  const wanted = excerpt(describe(expected), LONGEST_VALUE);
-  const found = excerpt(describe(actual), LONGEST_VALUE);
+  const wanted = excerpt(describe(expected), MAX_VALUE_LENGTH);
+  const found = excerpt(describe(actual), MAX_VALUE_LENGTH);
   const line = `expected ${wanted}, got ${found}`;
   // Two spellings of an accent, or two kinds of space, look the same.
   const lookAlike = wanted.normalize('NFKC') === found.normalize('NFKC');
@@ -80,9 +80,9 @@ class Comparison {
 
   private note(expected: Found, actual: Found): void {
     this.count++;
-    if (this.count > MOST_SHOWN) return;
+    if (this.count > MAX_SHOWN) return;
     this.shown.push(
-      `${excerpt(pathOf(this.location), LONGEST_PATH)}: ${describeDifference(expected, actual)}`,
+      `${excerpt(pathOf(this.location), MAX_PATH_LENGTH)}: ${describeDifference(expected, actual)}`,
     );
   }
 }

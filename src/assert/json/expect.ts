@@ -12,7 +12,7 @@ import type { Scope } from '../scope.ts';
 import { ANYTHING, jsonDifferences } from './differences.ts';
 import { ALL_NUMBERS, LONG_NUMBERS, parseKeeping } from './digits.ts';
 import { JsonDocument } from '../../model/json-document.ts';
-import { findPlaces, removePlaces } from './ignore.ts';
+import { findIgnored, removeIgnored } from './ignore.ts';
 
 const UPDATE_HINT = 'To write it from the response, run barb --update.';
 
@@ -42,14 +42,14 @@ function parseBody(numbers: RegExp, { body }: Scope): Value {
   return parseKeeping(numbers, body.text()) ?? body.json().root;
 }
 
-async function bodyLessIgnored(
+async function bodyWithoutIgnored(
   ignored: Template[],
   numbers: RegExp,
-  standIn: Value,
+  filler: Value,
   scope: Scope,
 ): Promise<Value> {
   const root = parseBody(numbers, scope);
-  if (ignored.length > 0) removePlaces(root, await findPlaces(scope.body.json(), ignored, scope), standIn);
+  if (ignored.length > 0) removeIgnored(root, await findIgnored(scope.body.json(), ignored, scope), filler);
   return root;
 }
 
@@ -61,12 +61,12 @@ async function compare({ path, ignored }: CheckOf<'expect'>, text: string, scope
       hint: UPDATE_HINT,
     });
   }
-  const actual = await bodyLessIgnored(ignored, LONG_NUMBERS, ANYTHING, scope);
+  const actual = await bodyWithoutIgnored(ignored, LONG_NUMBERS, ANYTHING, scope);
   const differences = jsonDifferences(expected, actual);
   // A file that --update wrote lacks the ignored places already. One written by hand may have them.
   const document = differences.length > 0 && ignored.length > 0 ? JsonDocument.parse(text) : undefined;
   if (!document) return differences;
-  removePlaces(expected, await findPlaces(document, ignored, scope), ANYTHING);
+  removeIgnored(expected, await findIgnored(document, ignored, scope), ANYTHING);
   return jsonDifferences(expected, actual);
 }
 
@@ -74,7 +74,7 @@ export async function checkExpected(check: CheckOf<'expect'>, scope: Scope): Pro
   const name = scope.renderPath(check.path);
   const path = scope.locate(name);
   if (scope.update) {
-    const body = await bodyLessIgnored(check.ignored, ALL_NUMBERS, null, scope);
+    const body = await bodyWithoutIgnored(check.ignored, ALL_NUMBERS, null, scope);
     scope.update(path, `${indentJson(toJsonText(body))}\n`, check.span);
     return [];
   }

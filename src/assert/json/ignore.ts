@@ -6,14 +6,18 @@ import { findMatches } from '../jsonpath/select.ts';
 import type { Scope } from '../scope.ts';
 import type { JsonDocument, Location } from '../../model/json-document.ts';
 
-export interface Place {
+export interface IgnoredLocation {
   location: Location;
   /** Named by its index or a slice. Closing the gap would put another item in that position. */
   keepsPosition: boolean;
 }
 
-export async function findPlaces(document: JsonDocument, paths: Template[], scope: Scope): Promise<Place[]> {
-  const lists: Place[][] = [];
+export async function findIgnored(
+  document: JsonDocument,
+  paths: Template[],
+  scope: Scope,
+): Promise<IgnoredLocation[]> {
+  const lists: IgnoredLocation[][] = [];
   for (const template of paths) {
     try {
       const path = scope.render(template);
@@ -42,8 +46,8 @@ function closeGaps(list: Value[]): void {
   for (const item of kept) list.push(item);
 }
 
-/** Changes `root`. An item that keeps its position becomes `standIn`. */
-export function removePlaces(root: Value, places: Place[], standIn: Value): void {
+/** Changes `root`. An item that keeps its position becomes `filler`. */
+export function removeIgnored(root: Value, places: IgnoredLocation[], filler: Value): void {
   const listsWithGaps = new Set<Value[]>();
   for (const { location, keepsPosition } of places) {
     const parent = parentOf(root, location);
@@ -51,7 +55,7 @@ export function removePlaces(root: Value, places: Place[], standIn: Value): void
     if (step === undefined) continue;
     if (isObject(parent)) Reflect.deleteProperty(parent, step);
     if (!Array.isArray(parent) || !Object.hasOwn(parent, step)) continue;
-    if (keepsPosition) parent[Number(step)] = standIn;
+    if (keepsPosition) parent[Number(step)] = filler;
     else if (Reflect.deleteProperty(parent, step)) listsWithGaps.add(parent);
   }
   listsWithGaps.forEach(closeGaps);

@@ -1,11 +1,11 @@
 import { excerpt } from '../../support/text.ts';
 import type { Location } from '../../model/json-document.ts';
 
-const LONGEST_KEY = 100;
+const MAX_KEY_LENGTH = 100;
 
 export function pathStep(step: string | number): string {
   if (typeof step === 'number') return `[${step}]`;
-  const key = excerpt(step, LONGEST_KEY);
+  const key = excerpt(step, MAX_KEY_LENGTH);
   return /^[A-Za-z_]\w*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
 }
 

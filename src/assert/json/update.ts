@@ -18,7 +18,7 @@ import { ALL_NUMBERS, parseKeeping } from './digits.ts';
 import type { Location } from '../../model/json-document.ts';
 import { pathStep } from './path.ts';
 
-const MOST_LINES_SHOWN = 8;
+const MAX_LINES_SHOWN = 8;
 
 function membersOf(value: Value): [string | number, Value][] {
   if (Array.isArray(value)) return [...value.entries()];
@@ -45,9 +45,9 @@ function findSecrets(root: Value, holdsSecret: (text: string) => boolean): strin
   return [...paths];
 }
 
-function adviceFor(paths: string[]): string {
+function hintFor(paths: string[]): string {
   if (paths.includes('$')) return 'The whole body is the secret. Check it with a predicate such as isString.';
-  const lines = paths.slice(0, MOST_LINES_SHOWN).map((path) => `#@ignore: ${path}`);
+  const lines = paths.slice(0, MAX_LINES_SHOWN).map((path) => `#@ignore: ${path}`);
   if (paths.length > lines.length)
     lines.push(`and ${counted(paths.length - lines.length, 'more such line')}`);
   return ['To leave it out, add:', ...lines].join('\n');
@@ -72,7 +72,7 @@ export function writeExpected(path: string, json: string, holdsSecret: (text: st
   const secrets = findSecrets(parseKeeping(ALL_NUMBERS, json) ?? null, holdsSecret);
   if (secrets.length > 0) {
     throw new Problem(`${basename(path)} was not written, since it would hold a secret`, {
-      hint: adviceFor(secrets),
+      hint: hintFor(secrets),
     });
   }
   try {

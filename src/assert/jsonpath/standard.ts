@@ -48,7 +48,7 @@ function standardLookAlike(path: string): string {
 function hintFor(path: string, reason: string): string {
   if (!path.startsWith('$')) return 'A path starts with $.';
   if (reason.startsWith('the pattern')) return "Write it in quotes, as in match(@.name, '[a-z]+').";
-  return "A name with signs in it is written $['a b'].";
+  return "Write a name with spaces or punctuation as $['a b'].";
 }
 
 /** Undefined for a path that only the older dialect has. Throws for one that is valid in neither. */
@@ -77,17 +77,17 @@ async function separateLongIntegers(
   path: string,
 ): Promise<{ root: Value; path: string }> {
   const integers = new Set(`${document.text} ${path}`.match(LONG_INTEGER)?.map(BigInt));
-  const standIns = new Map<string, number>();
+  const substitutes = new Map<string, number>();
   let previous = -Infinity;
   for (const integer of [...integers].sort((left, right) => (left < right ? -1 : 1))) {
     const nearest = Number(integer);
     previous = nearest > previous ? nearest : previous + Math.abs(previous) * Number.EPSILON;
-    standIns.set(String(integer), previous);
+    substitutes.set(String(integer), previous);
   }
-  const root = await parseWithNumbers(document.text, (digits) => standIns.get(digits) ?? Number(digits));
+  const root = await parseWithNumbers(document.text, (digits) => substitutes.get(digits) ?? Number(digits));
   return {
     root,
-    path: replaceNumbers(path, LONG_INTEGER, (digits) => String(standIns.get(digits) ?? digits)),
+    path: replaceNumbers(path, LONG_INTEGER, (digits) => String(substitutes.get(digits) ?? digits)),
   };
 }
 

@@ -12,7 +12,7 @@ const UNICODE_CLASSES: Record<string, string> = {
 
 function invalid(reason: string): Problem {
   return new Problem(`this is not a valid regular expression: ${reason}`, {
-    hint: 'Escape a literal sign with a backslash. Look-around and backreferences are not supported.',
+    hint: 'Escape a special character with a backslash. Look-around and backreferences are not supported.',
   });
 }
 

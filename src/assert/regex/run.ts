@@ -16,7 +16,7 @@ const compiled = new Map<string, Regex>();
 /** Escapes and whole classes, as RE2 divides a pattern. */
 const TOKEN = /\\b\{[a-z]|\\.|\[\^?\]?(?:\[:\^?\w+:\]|\\.|[^\]\\])*\]/gs;
 
-/** Word edges, nested classes and set operations, all of which RE2 takes for literal signs. */
+/** Word edges, nested classes and set operations, all of which RE2 takes for literal characters. */
 function isMisread(token: string): boolean {
   if (!token.startsWith('[')) return /^\\(?:[<>]|b\{)/.test(token);
   return /\[|&&|--|~~/.test(token.slice(1).replace(/\\.|\[:\^?\w+:\]/gs, '.'));

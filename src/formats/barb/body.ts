@@ -26,21 +26,25 @@ const STRAY_CHECK_OR_OPTION = new RegExp(
   'im',
 );
 
-/** barb sends these. A filter or a dependency is suspect on any line; what looks like a header, on the first. */
+/** The original barb sends these as part of the body, so they only get a warning. A header counts only on the first line. */
 const STRAY_FIRST_LINE = /#(?<=^\s*#)(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: )/;
 const STRAY_LATER_LINE = new RegExp(`^#(?:>.+\\.barb$|[\\w-]*(?:\\$\\$|\\$\\.|\\| ?\\.|\\?${QUERY}))`, 'm');
 
-/** A check that slid below the empty line would be sent or dropped, and the run would be green. */
+/** A check below the empty line would be sent or dropped, and the run would be green. */
 function findStrayLines(body: Line, { parsed }: Preamble): void {
   if (!body.text.includes('#')) return;
   const hint = 'The first empty line starts the body. Move this line above it.';
-  const ours = STRAY_CHECK_OR_OPTION.exec(body.text);
-  if (ours) throw new Problem('this line is in the body', { span: spanOf(lineAt(body, ours.index)), hint });
-  const barbs = STRAY_FIRST_LINE.exec(body.text) ?? STRAY_LATER_LINE.exec(body.text);
-  if (barbs) {
+  const directive = STRAY_CHECK_OR_OPTION.exec(body.text);
+  if (directive)
+    throw new Problem('this line is in the body, where it has no effect', {
+      span: spanOf(lineAt(body, directive.index)),
+      hint,
+    });
+  const suspect = STRAY_FIRST_LINE.exec(body.text) ?? STRAY_LATER_LINE.exec(body.text);
+  if (suspect) {
     warn(
       parsed,
-      new Problem('this line is part of the body', { span: spanOf(lineAt(body, barbs.index)), hint }),
+      new Problem('this line is part of the body', { span: spanOf(lineAt(body, suspect.index)), hint }),
     );
   }
 }

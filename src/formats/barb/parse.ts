@@ -4,16 +4,16 @@ import { emptyEntry, emptyParsedFile, type ParsedFile } from '../../model/parsed
 import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
 import { warnAboutCheck, warnAboutOption } from '../advice.ts';
-import { finishFile, finishRequest } from '../directives/drafts.ts';
+import { finishFile, finishRequest } from '../directives/finish.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
 import { BARB } from './format.ts';
 import { isComment, readPreambleLine, readRequestLine, type Preamble } from './preamble.ts';
 
-/** More than this many complaints about one file tell the reader nothing new. */
-const MOST_DIAGNOSTICS = 50;
+/** More than this many diagnostics about one file tell the reader nothing new. */
+const MAX_DIAGNOSTICS = 50;
 
-/** Never throws: every mistake is in the script's diagnostics. */
+/** Never throws: every mistake is in the result's diagnostics. */
 export function parseBarb(name: string, fileText: string): ParsedFile {
   const source = new Source(name, fileText.replace(/\r\n?/g, '\n'));
   const { text } = source;
@@ -34,13 +34,13 @@ export function parseBarb(name: string, fileText: string): ParsedFile {
     try {
       preamble = { parsed, ignored: [], entry: readRequestLine(line, parsed) };
     } finally {
-      // A stand-in, so that the lines after a bad request line are still checked.
+      // A fallback request, so that the lines after a bad request line are still checked.
       preamble ??= { parsed, ignored: [], entry: emptyEntry('POST', literalTemplate('', spanOf(line))) };
     }
   };
 
   let at = 0;
-  while (at < text.length && parsed.diagnostics.length < MOST_DIAGNOSTICS) {
+  while (at < text.length && parsed.diagnostics.length < MAX_DIAGNOSTICS) {
     const newline = text.indexOf('\n', at);
     const raw = text.slice(at, newline < 0 ? undefined : newline);
     const line = { text: raw.trim(), start: at + raw.length - raw.trimStart().length };
@@ -73,8 +73,8 @@ export function parseBarb(name: string, fileText: string): ParsedFile {
     finishRequest(finished);
   });
   const predicates = entry.checks.filter((check) => check.kind === 'predicate');
-  for (const doubt of [...entry.options.map(warnAboutOption), ...predicates.map(warnAboutCheck)]) {
-    if (doubt) warn(parsed, doubt);
+  for (const problem of [...entry.options.map(warnAboutOption), ...predicates.map(warnAboutCheck)]) {
+    if (problem) warn(parsed, problem);
   }
   entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
   parsed.entries = [entry];

@@ -67,12 +67,12 @@ export function trackQuotes(
       continue;
     }
     for (let at = 0; at < part.length; at++) {
-      const sign = part.charAt(at);
+      const character = part.charAt(at);
       if (!inString()) {
-        if (quotes.includes(sign) || (sign === '(' && open.length > 0)) open.push(sign);
-        else if (sign === ')') open.pop();
-      } else if (sign === open.at(-1)) open.pop();
-      else if (sign === '\\') {
+        if (quotes.includes(character) || (character === '(' && open.length > 0)) open.push(character);
+        else if (character === ')') open.pop();
+      } else if (character === open.at(-1)) open.pop();
+      else if (character === '\\') {
         at++;
         if (part[at] === '(') open.push('(');
       }

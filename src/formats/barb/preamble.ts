@@ -5,7 +5,7 @@ import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
 import { suggestOneOf } from '../../support/text.ts';
 import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
-import type { FileDirectives, RequestDirectives } from '../directives/drafts.ts';
+import type { FileDirectives, RequestDirectives } from '../directives/finish.ts';
 import { DIRECTIVES } from '../directives/table.ts';
 import { readBoolean, readPath } from '../directives/values.ts';
 import { readHeaderLine } from '../header.ts';
@@ -18,7 +18,7 @@ export type { Line };
 const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
 export const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
 
-/** What the preamble has said so far. */
+/** What has been read so far from the lines above the body. */
 export interface Preamble extends FileDirectives, RequestDirectives {
   /** The `#@template: true` line. */
   template?: Span;
@@ -126,7 +126,13 @@ function readFilter(program: Line, language: 'jq' | 'jsonpath', parsed: ParsedFi
   return template;
 }
 
-function readCapture(line: Line, name: string, sign: string, rest: Line, { parsed, entry }: Preamble): void {
+function readCapture(
+  line: Line,
+  name: string,
+  marker: string,
+  rest: Line,
+  { parsed, entry }: Preamble,
+): void {
   const span = spanOf(line);
   if (name !== '' && !isVariableName(name)) {
     throw new Problem(`${name} cannot be the name of a variable`, {
@@ -135,8 +141,8 @@ function readCapture(line: Line, name: string, sign: string, rest: Line, { parse
     });
   }
   const nameTemplate = name === '' ? undefined : literalTemplate(name, span);
-  if (sign !== '?') {
-    const language = sign === '|' ? 'jq' : 'jsonpath';
+  if (marker !== '?') {
+    const language = marker === '|' ? 'jq' : 'jsonpath';
     const extraction = extractionOf(language, readFilter(rest, language, parsed));
     entry.captures.push({ name: nameTemplate, extraction, span, isFilter: true });
     return;
@@ -153,18 +159,18 @@ function readCapture(line: Line, name: string, sign: string, rest: Line, { parse
 export function readPreambleLine(line: Line, preamble: Preamble): void {
   if (line.text.startsWith('#@')) return readDirective(line, preamble);
   if (line.text.startsWith('#>')) return readDependency(line, preamble.parsed);
-  const signAt = line.text.search(/[:$|?^]/);
-  const sign = line.text.charAt(signAt);
-  if (sign === ':') preamble.entry.headers.push(readHeader(slice(line, 1), preamble.parsed));
-  else if (sign === '^') {
+  const markerAt = line.text.search(/[:$|?^]/);
+  const marker = line.text.charAt(markerAt);
+  if (marker === ':') preamble.entry.headers.push(readHeader(slice(line, 1), preamble.parsed));
+  else if (marker === '^') {
     throw new Problem('a .barb file holds one request', {
       span: spanOf(line),
       hint: 'Move this request to a file of its own.',
     });
-  } else if (sign === '') {
+  } else if (marker === '') {
     throw new Problem('this line is not a header, a filter, a check, an option or a dependency', {
       span: spanOf(line),
       hint: 'A header is #Name: value. For a comment, start the line with ##.',
     });
-  } else readCapture(line, line.text.slice(1, signAt).trim(), sign, slice(line, signAt + 1), preamble);
+  } else readCapture(line, line.text.slice(1, markerAt).trim(), marker, slice(line, markerAt + 1), preamble);
 }

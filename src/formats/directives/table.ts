@@ -1,11 +1,11 @@
-// The lines that both formats have: `#@name: value` in .barb, and the comment `# @name: value` in .hurl.
+// The directives that all formats share: `#@name: value` in .barb, and the comment `# @name: value` elsewhere.
 import { Problem } from '../../model/diagnostic.ts';
 import type { Span } from '../../model/source.ts';
 import { parseBoolean } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
 import { readHeaderLine } from '../header.ts';
 import { spanOf, type Line } from '../line.ts';
-import type { FileDirectives, RequestDirectives } from './drafts.ts';
+import type { FileDirectives, RequestDirectives } from './finish.ts';
 import { readFormField } from './form.ts';
 import { readBoolean, readEach, readEventCount, readPath, readPathTemplate, readTags } from './values.ts';
 
@@ -16,12 +16,12 @@ export interface DirectiveLine {
   dialect: Dialect;
 }
 
-interface DirectiveOf<Scope, Draft> {
-  holdsFor: Scope;
-  /** What the value looks like when the line is meant for us. Any other comment in a .hurl file is prose. */
-  shape: RegExp;
+interface DirectiveOf<Scope, Target> {
+  scope: Scope;
+  /** A comment is a directive only if its value matches this. Any other comment is prose. */
+  valuePattern: RegExp;
   example: string;
-  read(line: DirectiveLine, draft: Draft): void;
+  read(line: DirectiveLine, target: Target): void;
 }
 
 export type RequestDirective = DirectiveOf<'request', RequestDirectives>;
@@ -34,22 +34,22 @@ const pathEndingIn = (ending: string): string => `^(?!\\w+://)(?:\\S*${ending}|[
 
 const REQUEST_FILE = new RegExp(pathEndingIn('\\.(?:hurl|barb|http|rest)'), 'i');
 
-function refuseSecond(what: string, span: Span): never {
-  throw new Problem(what, { span, hint: 'Remove one of the lines.' });
+function failOnRepeat(message: string, span: Span): never {
+  throw new Problem(message, { span, hint: 'Remove one of the lines.' });
 }
 
 const TABLE: Record<string, Directive> = {
   needs: {
-    holdsFor: 'file',
-    shape: REQUEST_FILE,
+    scope: 'file',
+    valuePattern: REQUEST_FILE,
     example: 'path',
     read({ value }, { parsed }) {
       parsed.needs.push({ path: readPath(value), span: spanOf(value), onlyIfSelected: false });
     },
   },
   cleanup: {
-    holdsFor: 'file',
-    shape: new RegExp(`${BOOLEAN.source}|${REQUEST_FILE.source}`, 'i'),
+    scope: 'file',
+    valuePattern: new RegExp(`${BOOLEAN.source}|${REQUEST_FILE.source}`, 'i'),
     example: 'create.hurl',
     read({ value }, { parsed }) {
       if (value.text === '')
@@ -68,49 +68,49 @@ const TABLE: Record<string, Directive> = {
     },
   },
   login: {
-    holdsFor: 'request',
-    shape: BOOLEAN,
+    scope: 'request',
+    valuePattern: BOOLEAN,
     example: 'true',
     read({ value }, { entry }) {
       entry.isLogin = readBoolean('login', value);
     },
   },
   tags: {
-    holdsFor: 'file',
-    shape: /^[^!,][^!]*$/,
+    scope: 'file',
+    valuePattern: /^[^!,][^!]*$/,
     example: 'smoke, slow',
     read({ value }, { parsed }) {
       parsed.tags = [...new Set([...parsed.tags, ...readTags(value)])];
     },
   },
   safe: {
-    holdsFor: 'file',
-    shape: BOOLEAN,
+    scope: 'file',
+    valuePattern: BOOLEAN,
     example: 'true',
     read({ value, span }, { parsed }) {
       parsed.safe = { value: readBoolean('safe', value), span };
     },
   },
   each: {
-    holdsFor: 'file',
-    shape: new RegExp(`${pathEndingIn('\\.(?:[ct]sv|json|txt)')}|^\\S+\\s+in\\s+(?:\\S+$|.*,)`, 'i'),
+    scope: 'file',
+    valuePattern: new RegExp(`${pathEndingIn('\\.(?:[ct]sv|json|txt)')}|^\\S+\\s+in\\s+(?:\\S+$|.*,)`, 'i'),
     example: 'rows.csv',
     read({ value, span }, { parsed }) {
-      if (parsed.each) refuseSecond('a file has one table', span);
+      if (parsed.each) failOnRepeat('a file has one table', span);
       parsed.each = readEach(value);
     },
   },
   'share-header': {
-    holdsFor: 'file',
-    shape: /./,
+    scope: 'file',
+    valuePattern: /./,
     example: 'Name: value',
     read({ value, dialect }, { parsed }) {
       parsed.sharedHeaders.push(readHeaderLine(value, dialect));
     },
   },
   schema: {
-    holdsFor: 'request',
-    shape: new RegExp(pathEndingIn('\\.(?:json|ya?ml)(?:#.*)?'), 'i'),
+    scope: 'request',
+    valuePattern: new RegExp(pathEndingIn('\\.(?:json|ya?ml)(?:#.*)?'), 'i'),
     example: 'order.schema.json',
     read({ value, span, dialect }, { entry }) {
       const path = readPath(value);
@@ -119,18 +119,18 @@ const TABLE: Record<string, Directive> = {
     },
   },
   expect: {
-    holdsFor: 'request',
-    shape: new RegExp(pathEndingIn('(?:\\.json|\\w\\}\\})'), 'i'),
+    scope: 'request',
+    valuePattern: new RegExp(pathEndingIn('(?:\\.json|\\w\\}\\})'), 'i'),
     example: 'body.json',
     read({ value, span, dialect }, { entry, ignored }) {
       if (entry.checks.some(({ kind }) => kind === 'expect'))
-        refuseSecond('a request expects one body', span);
+        failOnRepeat('a request expects one body', span);
       entry.checks.push({ kind: 'expect', path: readPathTemplate(value, dialect), ignored, span });
     },
   },
   ignore: {
-    holdsFor: 'request',
-    shape: /^["']?\$[.[]/,
+    scope: 'request',
+    valuePattern: /^["']?\$[.[]/,
     example: '$..updatedAt',
     read({ value, dialect }, { ignored }) {
       const isQuoted = /^(["']).*\1$/.test(value.text);
@@ -143,24 +143,24 @@ const TABLE: Record<string, Directive> = {
     },
   },
   events: {
-    holdsFor: 'request',
-    shape: /^-?[\d.]+$/,
+    scope: 'request',
+    valuePattern: /^-?[\d.]+$/,
     example: '3',
     read({ value }, { entry }) {
       entry.events = readEventCount(value);
     },
   },
   openapi: {
-    holdsFor: 'request',
-    shape: BOOLEAN,
+    scope: 'request',
+    valuePattern: BOOLEAN,
     example: 'false',
     read({ value }, { entry }) {
       entry.isExemptFromOpenApi = !readBoolean('openapi', value);
     },
   },
   form: {
-    holdsFor: 'request',
-    shape: /^[^\s=]+=/,
+    scope: 'request',
+    valuePattern: /^[^\s=]+=/,
     example: 'name=value',
     read({ value, span, dialect }, request) {
       request.form ??= { fields: [], span };
@@ -168,8 +168,8 @@ const TABLE: Record<string, Directive> = {
     },
   },
   graphql: {
-    holdsFor: 'request',
-    shape: BOOLEAN,
+    scope: 'request',
+    valuePattern: BOOLEAN,
     example: 'true',
     read({ value, span }, request) {
       request.graphql = readBoolean('graphql', value) ? span : undefined;

@@ -1,4 +1,4 @@
-// Tells our directives from the prose in a .hurl file's comments. Only what is surely ours can fail a file.
+// Tells directives from prose in a .hurl file's comments. Only a line that is clearly a directive can fail the file.
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName } from '../../model/options.ts';
 import type { Entry } from '../../model/parsed-file.ts';
@@ -9,7 +9,7 @@ import {
   finishRequest,
   type FileDirectives,
   type RequestDirectives,
-} from '../directives/drafts.ts';
+} from '../directives/finish.ts';
 import {
   DIRECTIVES,
   type Directive,
@@ -25,7 +25,7 @@ interface Comment {
   value: Line;
 }
 
-interface Waiting {
+interface PendingDirective {
   name: string;
   directive: RequestDirective;
   line: DirectiveLine;
@@ -37,25 +37,25 @@ function splitComment(line: Line): Comment | undefined {
   return { name, hasAtSign: atSign !== '', hasColon: colon !== '', value: slice(line, start.length) };
 }
 
-function isMeantAs(
+function resembles(
   { name, hasAtSign, hasColon, value }: Comment,
   known: string,
-  { shape }: Directive,
+  { valuePattern }: Directive,
 ): boolean {
   const word = name.toLowerCase();
-  const fits = shape.test(value.text);
-  // Any prose has the shape of tags.
+  const fits = valuePattern.test(value.text);
+  // Any prose would pass for a list of tags.
   if (!hasAtSign) return word === known && hasColon && fits && known !== 'tags';
-  const isBareSwitch = value.text === '' && shape.test('true');
+  const isBareSwitch = value.text === '' && valuePattern.test('true');
   return slipsBetween(word, known) !== undefined && (hasColon || fits || isBareSwitch);
 }
 
 /** What to write, if this comment was probably meant to do something. */
-function adviceOn(comment: Comment): string | undefined {
+function hintFor(comment: Comment): string | undefined {
   const { name, hasAtSign, hasColon, value } = comment;
   for (const [known, directive] of DIRECTIVES) {
-    if (!isMeantAs(comment, known, directive)) continue;
-    const fits = known !== 'needs' && directive.shape.test(value.text);
+    if (!resembles(comment, known, directive)) continue;
+    const fits = known !== 'needs' && directive.valuePattern.test(value.text);
     return `Did you mean # @${known}: ${fits ? value.text : directive.example}?`;
   }
   if (hasAtSign && hasColon && isOptionName(name))
@@ -63,20 +63,20 @@ function adviceOn(comment: Comment): string | undefined {
   return undefined;
 }
 
-/** What comments have said of the request below them. */
-interface Preface {
+/** The comments that apply to the next request. */
+interface PendingComments {
   cookieEdits: (string | null)[];
-  directives: Waiting[];
+  directives: PendingDirective[];
 }
 
-export function applyComments({ cookieEdits, directives }: Preface, entry: Entry): void {
+export function applyComments({ cookieEdits, directives }: PendingComments, entry: Entry): void {
   entry.cookieEdits = cookieEdits;
   const request: RequestDirectives = { entry, ignored: [] };
   for (const { directive, line } of directives) directive.read(line, request);
   finishRequest(request);
 }
 
-function refuseMisplaced({ name, line }: Waiting, reason: string): never {
+function failOnMisplaced({ name, line }: PendingDirective, reason: string): never {
   throw new Problem(`@${name} ${reason}`, {
     span: line.span,
     hint: 'Move it above the line with the method and the URL.',
@@ -85,7 +85,7 @@ function refuseMisplaced({ name, line }: Waiting, reason: string): never {
 
 export class CommentReader {
   private readonly file: FileDirectives;
-  private waiting: Preface = { cookieEdits: [], directives: [] };
+  private pending: PendingComments = { cookieEdits: [], directives: [] };
 
   constructor(private readonly dialect: Dialect) {
     this.file = { parsed: dialect.parsed };
@@ -93,43 +93,44 @@ export class CommentReader {
 
   read(line: Line): void {
     const comment = splitComment(line);
-    if (!comment || (comment.hasAtSign && this.readOurs(comment, line))) return;
-    const hint = adviceOn(comment);
+    if (!comment || (comment.hasAtSign && this.readDirective(comment, line))) return;
+    const hint = hintFor(comment);
     if (hint === undefined) return;
     const subject = comment.hasAtSign ? `@${comment.name}` : 'this line';
     warn(this.file.parsed, new Problem(`${subject} is only a comment`, { span: spanOf(line), hint }));
   }
 
-  private readOurs({ name, hasColon, value }: Comment, whole: Line): boolean {
+  private readDirective({ name, hasColon, value }: Comment, whole: Line): boolean {
     if (name === 'cookie_storage_set' || name === 'cookie_storage_clear') {
-      this.waiting.cookieEdits.push(name === 'cookie_storage_set' ? value.text : null);
+      this.pending.cookieEdits.push(name === 'cookie_storage_set' ? value.text : null);
       return true;
     }
     const known = name.toLowerCase();
     const directive = DIRECTIVES.get(known);
     // `needs` takes any path, with or without its colon.
-    if (!directive || !(known === 'needs' || (hasColon && directive.shape.test(value.text)))) return false;
+    if (!directive || !(known === 'needs' || (hasColon && directive.valuePattern.test(value.text))))
+      return false;
     const line = { value, span: spanOf(whole), dialect: this.dialect };
-    if (directive.holdsFor === 'file') directive.read(line, this.file);
-    else this.waiting.directives.push({ name, directive, line });
+    if (directive.scope === 'file') directive.read(line, this.file);
+    else this.pending.directives.push({ name, directive, line });
     return true;
   }
 
-  takeWaiting(): Preface {
-    const { waiting } = this;
-    this.waiting = { cookieEdits: [], directives: [] };
-    return waiting;
+  takePending(): PendingComments {
+    const { pending } = this;
+    this.pending = { cookieEdits: [], directives: [] };
+    return pending;
   }
 
-  /** Among a request's own lines, a directive would be taken for that request's and hold for the next. */
-  refuseBefore(requestEnd: number): void {
-    const [first] = this.waiting.directives;
-    if (first && first.line.span.start < requestEnd) refuseMisplaced(first, 'is inside a request');
+  /** A directive among a request's own lines would seem to belong to that request, but apply to the next. */
+  failOnDirectiveBefore(requestEnd: number): void {
+    const [first] = this.pending.directives;
+    if (first && first.line.span.start < requestEnd) failOnMisplaced(first, 'is inside a request');
   }
 
   finish(): void {
-    const [first] = this.waiting.directives;
-    if (first) refuseMisplaced(first, 'has no request below it');
+    const [first] = this.pending.directives;
+    if (first) failOnMisplaced(first, 'has no request below it');
     finishFile(this.file);
   }
 }

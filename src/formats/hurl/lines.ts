@@ -68,7 +68,7 @@ export function hurlDialect(parsed: ParsedFile): Dialect {
   return dialect;
 }
 
-/** Moves past blank lines and comments, to the first sign of the next thing. */
+/** Moves past blank lines and comments, to the next character that counts. */
 export function skipBlank(cursor: Cursor, onComment: (comment: Line) => void): void {
   for (cursor.take(/\s+/y); cursor.sees('#'); cursor.take(/\s+/y)) {
     const start = cursor.at;

@@ -36,11 +36,11 @@ class HurlReader {
     this.skipBlank();
     while (!this.cursor.atEnd) {
       const entry = this.readRequestLine();
-      const above = this.comments.takeWaiting();
+      const above = this.comments.takePending();
       this.readRequest(entry);
       if (this.cursor.sees(/HTTP(?![A-Z])/y)) this.readResponse(entry);
       this.skipBlank();
-      this.comments.refuseBefore(this.blank.start);
+      this.comments.failOnDirectiveBefore(this.blank.start);
       applyComments(above, entry);
       this.parsed.entries.push(entry);
     }
@@ -154,7 +154,7 @@ function normalizeLineEnds(text: string): string {
   return /(?<!\r)\n|multipart\//i.test(text) ? text : text.replace(/\r\n?/g, '\n');
 }
 
-/** Never throws: the first mistake is in the script's diagnostics. */
+/** Never throws: the first mistake is in the result's diagnostics. */
 export function parseHurl(name: string, text: string): ParsedFile {
   const parsed = emptyParsedFile(new Source(name, normalizeLineEnds(text)), HURL);
   try {

@@ -34,13 +34,13 @@ function findRaggedRow(names: string[], rows: CsvRecord[]): CsvRecord | undefine
 }
 
 function raggedRow(cells: number, columns: number, delimiter: string, span: Span): Problem {
-  const sign = delimiter === '\t' ? 'a tab' : `"${delimiter}"`;
+  const separator = delimiter === '\t' ? 'a tab' : `"${delimiter}"`;
   return new Problem(`this row has ${counted(cells, 'cell')}, but the header has ${columns}`, {
     span,
     hint:
       cells > columns
-        ? `Put double quotes around a cell that holds ${sign}.`
-        : `Give each column a cell, even an empty one, with ${sign} between them.`,
+        ? `Put double quotes around a cell that holds ${separator}.`
+        : `Give each column a cell, even an empty one, with ${separator} between them.`,
   });
 }
 

@@ -1,4 +1,4 @@
-// Which line of a CSV file is its header, and what parts its cells.
+// Which line of a CSV file is its header, and which character separates its cells.
 import { readRecords, type CsvRecord } from './records.ts';
 import { columnKey } from './shape.ts';
 
@@ -25,7 +25,7 @@ function toCandidate({ line, cells }: CsvRecord, delimiter: string, wanted: Set<
   return { headerLine: line, delimiter, matches, names: isComment ? 0 : keys.size, cells: cells.length };
 }
 
-/** The header names the most placeholders. Failing that, it is the first line that is no lone title. */
+/** The header names the most placeholders. Failing that, it is the first line with more than one name. */
 function byLikelihood(one: Candidate, other: Candidate): number {
   return (
     other.matches - one.matches ||

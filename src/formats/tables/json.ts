@@ -7,7 +7,7 @@ import { errorMessage } from '../../support/errors.ts';
 import { compactJson, endOfJsonValue, isJson } from '../../support/json-text.ts';
 import { columnKey, MAX_ROWS, noRows, repeatedColumn, tooManyRows } from './shape.ts';
 
-const EXAMPLE = 'Write one object a row: [{"PAGE": "/"}, {"PAGE": "/about"}]';
+const EXAMPLE = 'Write one object per row: [{"PAGE": "/"}, {"PAGE": "/about"}]';
 /** Rows that share no keys would otherwise cost the square of their number. */
 const MAX_COLUMNS = 1000;
 
@@ -22,7 +22,7 @@ function findSyntaxError(text: string): number {
 }
 
 /** The items of the valid array, or the keys and values of the valid object, that opens at `start`. */
-function* partsOf(text: string, start: number): Generator<Span> {
+function* childrenOf(text: string, start: number): Generator<Span> {
   const separators = /[\s,:]*/y;
   let end = start + 1;
   for (;;) {
@@ -60,7 +60,7 @@ function readCells(text: string, row: Span, columns: Columns, wanted: Set<string
   if (text[row.start] !== '{') throw new Problem('this row is not an object', { span: row, hint: EXAMPLE });
   const cells: Row['cells'] = [];
   let key: Span | undefined;
-  for (const part of partsOf(text, row.start)) {
+  for (const part of childrenOf(text, row.start)) {
     if (!key) {
       key = part;
       continue;
@@ -89,7 +89,7 @@ export function readJsonTable(source: Source, wanted: Set<string>): Table {
 
   const columns = new Columns();
   const rows: Row[] = [];
-  for (const row of partsOf(text, start)) {
+  for (const row of childrenOf(text, start)) {
     if (rows.length === MAX_ROWS) throw tooManyRows(row);
     rows.push({ line: source.locate(row.start).line, cells: readCells(text, row, columns, wanted) });
   }

@@ -20,7 +20,7 @@ const DOT_SEGMENT = /\/(?:\.|%2e){1,2}(?:\/|$)/i;
 
 const insideJsonString = (text: string): string => JSON.stringify(text).slice(1, -1);
 
-function refuse({ name, span }: Placeholder, text: string, reason: string, hint: string): never {
+function fail({ name, span }: Placeholder, text: string, reason: string, hint: string): never {
   throw new Problem(`${name} ${reason}`, { span, actual: text, hint });
 }
 
@@ -33,7 +33,7 @@ function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surro
   if (/^[\w+.-]+:\/\/[^/]*$/.test(before)) {
     const continuesHost = /[\w\]]$/.test(before);
     if (!(continuesHost ? /^(?:[/?]|[\w-]*$)/ : /^[\w.:[\]-]*$/).test(text)) {
-      refuse(
+      fail(
         placeholder,
         text,
         "came from a response and would change the URL's host",
@@ -45,7 +45,7 @@ function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surro
   const encoded = percentEncode(text, isLast ? /[#\\\s]+/g : /[?#\\\s]+/g);
   const [segments] = splitOnce(before.slice(before.lastIndexOf('/')) + encoded, '?');
   if (!DOT_SEGMENT.test(segments)) return encoded;
-  return refuse(
+  return fail(
     placeholder,
     text,
     "came from a response and would change the URL's path",
@@ -62,7 +62,8 @@ function inBody({ value, fromServer }: Variable, quoted: boolean, format: BodyFo
   return !fromServer && isJson(text) ? text : toJsonText(value);
 }
 
-const asUnicodeEscape = (sign: string): string => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`;
+const asUnicodeEscape = (character: string): string =>
+  `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 export function escapeFor(placeholder: Placeholder, variable: Variable, surroundings: Surroundings): string {
   const { context } = placeholder;
@@ -72,7 +73,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
     return inBody(variable, context === 'body-quoted', surroundings.bodyFormat);
   }
   if (context === 'json-literal' && !/^(?:true|false|null|-?\d[\d.eE+-]*)$/.test(text.trim())) {
-    refuse(
+    fail(
       placeholder,
       text,
       'is not a number, a boolean or null',
@@ -90,13 +91,13 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
     case 'jsonpath-string':
       // json-p3 takes a control character only as a short escape such as \n.
       if (/[\0-\x07\x0b\x0e-\x1f]/.test(text))
-        refuse(placeholder, text, 'holds a control character', 'Use a jq filter.');
-      return text.replace(/[\0-\x1f'"\\[\]();#$^~%]/g, (sign) =>
-        sign < ' ' ? insideJsonString(sign) : asUnicodeEscape(sign),
+        fail(placeholder, text, 'holds a control character', 'Use a jq filter.');
+      return text.replace(/[\0-\x1f'"\\[\]();#$^~%]/g, (character) =>
+        character < ' ' ? insideJsonString(character) : asUnicodeEscape(character),
       );
     case 'xpath-string':
       if (!/["']/.test(text)) return text;
-      return refuse(
+      return fail(
         placeholder,
         text,
         'holds a quote, which XPath cannot escape',
@@ -104,7 +105,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
       );
     case 'filter-code':
       if (/^(?:\w+|-?\d+(?:\.\d+)?)$/.test(text)) return text;
-      return refuse(
+      return fail(
         placeholder,
         text,
         'came from a response and is not a plain word or number',

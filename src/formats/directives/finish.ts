@@ -1,4 +1,4 @@
-// What directives say that can be settled only when the whole request, or the whole file, has been read.
+// Applies the directives that have to wait until the whole request, or the whole file, has been read.
 import { Problem } from '../../model/diagnostic.ts';
 import type { Entry, FileField, ParsedFile, TextField } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
@@ -19,9 +19,9 @@ export interface RequestDirectives {
 
 export function finishRequest({ entry, ignored, form, graphql }: RequestDirectives): void {
   if (ignored[0] && !entry.checks.some(({ kind }) => kind === 'expect')) {
-    throw new Problem('there is no comparison to leave this out of', {
+    throw new Problem('ignore has no effect without an expect line', {
       span: ignored[0].span,
-      hint: 'ignore goes with an expect line, which names the JSON file that the body must equal.',
+      hint: 'Add an expect line that names the JSON file that the body must equal.',
     });
   }
   if (form) {
