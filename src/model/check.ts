@@ -133,7 +133,7 @@ export interface Extraction {
 
 export type Content =
   | { kind: 'text'; template: Template }
-  | { kind: 'graphql'; query: Template; variables?: Template }
+  | { kind: 'graphql'; query: Template; variables?: Template; operationName?: string }
   | { kind: 'bytes'; bytes: Buffer }
   | { kind: 'file'; path: Template };
 
@@ -176,4 +176,15 @@ export interface Capture {
   /** Written as a `$` or `|` line, for which null is "nothing found". */
   isFilter?: boolean;
   secret?: boolean;
+}
+
+/** A `set` line. */
+export interface ComputedValue {
+  name: string;
+  value: Template | 'now';
+  filters: Operation<FilterName>[];
+  span: Span;
+  /** It uses `{requestBody}` itself, so the body has to be encoded first. */
+  usesBody: boolean;
+  secret: boolean;
 }
