@@ -1,4 +1,4 @@
-// Hands a finished run to GitHub. A part that cannot be delivered keeps no other from it.
+// Passes a finished run to GitHub. If one part cannot be delivered, the others still are.
 import { appendFileSync } from 'node:fs';
 import * as core from '@actions/core';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
@@ -28,7 +28,7 @@ export class Delivery {
   private readonly warnings: Diagnostic[] = [];
 
   constructor(
-    /** With the faults of its delivery, as they come. */
+    /** Errors of the delivery are added to it as they happen. */
     public run: RedactedRun,
     private readonly to: Destination,
   ) {}
@@ -82,13 +82,13 @@ export class Delivery {
     appendFileSync(path, markdown);
   }
 
-  /** Later steps count on what this writes, so its failure is the run's, in the reports too. */
+  /** Later steps depend on what this writes, so a failure here fails the run, and the reports are written again. */
   private require(consequence: string, write: () => void): void {
     try {
       write();
     } catch (error) {
-      const fault = diagnose(new Problem(`${consequence}: ${errorMessage(error)}`), 'runtime');
-      const failed = { ...this.run, diagnostics: [...this.run.diagnostics, fault] };
+      const diagnostic = diagnose(new Problem(`${consequence}: ${errorMessage(error)}`), 'runtime');
+      const failed = { ...this.run, diagnostics: [...this.run.diagnostics, diagnostic] };
       this.run = publish(failed, this.to.redactor, this.to.reports ?? {});
     }
   }

@@ -11,7 +11,7 @@ import type { Repository } from './repository.ts';
 const MOST_ANNOTATIONS = 10;
 const FLUSH_MS = 100;
 
-/** Gathers lines, since a write for each of thousands of files shows in the run's time. */
+/** Buffers lines, because one write for each of thousands of tests slows the run down. */
 export class Log {
   private lines: string[] = [];
   private timer: NodeJS.Timeout | undefined;

@@ -13,13 +13,13 @@ function attributes(values: Record<string, string | number | undefined>): string
   return present.map(([name, value]) => ` ${name}="${escaped(oneLine(String(value)))}"`).join('');
 }
 
-function fault(element: 'failure' | 'error', errors: Diagnostic[], curl?: string): string {
+function errorElement(element: 'failure' | 'error', errors: Diagnostic[], curl?: string): string {
   const text = [...errors.map((error) => renderDiagnostic(error)), ...(curl ? [curl] : [])].join('\n\n');
   const [first] = errors;
   return `      <${element}${attributes({ message: first && briefly(first), type: first?.stage })}>${escaped(text)}</${element}>\n`;
 }
 
-/** JUnit tells a check that failed from a request that could not be made. */
+/** In JUnit a failed check is a failure, and a request that could not be made is an error. */
 const isFailure = (result: CaseResult): boolean =>
   result.diagnostics.every((each) => !isError(each) || each.stage === 'check');
 
@@ -38,7 +38,7 @@ function testCase(result: CaseResult): string {
   const content =
     result.verdict === 'skipped'
       ? `      <skipped${attributes({ message: result.skipReason })}/>\n`
-      : fault(isFailure(result) ? 'failure' : 'error', errors, request?.curl);
+      : errorElement(isFailure(result) ? 'failure' : 'error', errors, request?.curl);
   return `    <testcase${head}>\n${content}    </testcase>\n`;
 }
 
@@ -46,13 +46,13 @@ export function junitSuite(run: RedactedRun): string {
   const { failed, skipped } = countVerdicts(run);
   const failures = run.files.filter((result) => result.verdict === 'failed' && isFailure(result)).length;
   const cases = run.files.map(testCase);
-  // An error of the whole run gets a case of its own, or a reader would see only green.
-  const general = run.diagnostics.filter(isError);
-  if (general.length > 0)
+  // An error of the whole run gets a test of its own, or a reader would see only green.
+  const runErrors = run.diagnostics.filter(isError);
+  if (runErrors.length > 0)
     cases.unshift(
-      `    <testcase name="barb" classname="barb" time="0">\n${fault('error', general)}    </testcase>\n`,
+      `    <testcase name="barb" classname="barb" time="0">\n${errorElement('error', runErrors)}    </testcase>\n`,
     );
-  const errors = failed - failures + Math.min(general.length, 1);
+  const errors = failed - failures + Math.min(runErrors.length, 1);
   const timestamp = new Date(run.startedAt).toISOString().slice(0, 19);
   const head = attributes({
     name: 'barb',

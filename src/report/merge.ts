@@ -17,12 +17,12 @@ interface ShardReport {
   run: RunResult;
 }
 
-/** A dependency that ran in several shards counts once, with its worst verdict. */
+/** A dependency that ran in several shards counts once, with its worst result. */
 const WEIGHT: Record<Verdict, number> = { skipped: 0, passed: 1, failed: 2 };
 
 const SAME_RUN = 'Give every shard the same inputs, the same commit and the same number of shares.';
 
-function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Problem[] {
+function findShardProblems(reports: ShardReport[], hasUnreadable: boolean): Problem[] {
   const [first] = reports;
   if (!first) return [];
   const { count = 1, plan } = first.run.shard ?? {};
@@ -30,14 +30,16 @@ function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Proble
   const seen = new Map<number, string>();
   for (const { name, run } of reports) {
     const { index, count: ownCount, plan: ownPlan } = run.shard ?? { index: 1, count: 1 };
-    const twin = seen.get(index);
+    const duplicate = seen.get(index);
     if (ownCount !== count || index > count || (plan && ownPlan && ownPlan !== plan)) {
       problems.push(
         new Problem(`${name} and ${first.name} are not shards of the same run`, { hint: SAME_RUN }),
       );
-    } else if (twin) {
+    } else if (duplicate) {
       const hint = 'Give each job its own shard, and merge only the reports of one run.';
-      problems.push(new Problem(`shard ${index}/${count} is there twice: ${twin} and ${name}`, { hint }));
+      problems.push(
+        new Problem(`shard ${index}/${count} is there twice: ${duplicate} and ${name}`, { hint }),
+      );
     }
     seen.set(index, name);
   }
@@ -55,21 +57,21 @@ function findShardFaults(reports: ShardReport[], hasUnreadable: boolean): Proble
   return problems;
 }
 
-function mergeCases(runs: RunResult[]): CaseResult[] {
-  const cases = new Map<string, CaseResult>();
+function mergeTests(runs: RunResult[]): CaseResult[] {
+  const tests = new Map<string, CaseResult>();
   for (const result of runs.flatMap((run) => run.files)) {
     const key = `${result.order} ${result.file}`;
-    const known = cases.get(key);
-    if (!known || WEIGHT[result.verdict] > WEIGHT[known.verdict]) cases.set(key, result);
+    const known = tests.get(key);
+    if (!known || WEIGHT[result.verdict] > WEIGHT[known.verdict]) tests.set(key, result);
   }
-  return [...cases.values()].sort((left, right) => left.order - right.order);
+  return [...tests.values()].sort((left, right) => left.order - right.order);
 }
 
 /**
- * The plans of early reports are equal if only their files' names are, so their shards may have lost a file
- * between them. An operation that a file covered leaves a gap of its own.
+ * Early reports identify their plan by file names alone, so shards of two commits can match and still miss a test.
+ * With OpenAPI a gap in the order proves nothing, because an operation that a file covered leaves one too.
  */
-function findLostCase({ files, coverage }: RunResult): Problem[] {
+function findMissingTest({ files, coverage }: RunResult): Problem[] {
   const misplaced = coverage ? undefined : files.find(({ order }, index) => order !== index);
   if (!misplaced) return [];
   return [
@@ -91,7 +93,7 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
       problems.push(new Problem(`${name} ${message}`, details));
     }
   }
-  problems.push(...findShardFaults(reports, problems.length > 0));
+  problems.push(...findShardProblems(reports, problems.length > 0));
   const runs = reports
     .map(({ run }) => run)
     .sort((left, right) => (left.shard?.index ?? 0) - (right.shard?.index ?? 0));
@@ -99,19 +101,19 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
     runs.flatMap((run) => run.diagnostics).map((each) => [JSON.stringify(each), each]),
   );
   const coverages = runs.flatMap(({ coverage }) => coverage ?? []);
-  const asked = { operations: [], matched: 0, least: minCoverage };
+  const required = { operations: [], matched: 0, least: minCoverage };
   const merged: RunResult = {
     startedAt: Math.min(Date.now(), ...runs.map((run) => run.startedAt)),
     durationMs: Math.max(0, ...runs.map((run) => run.durationMs)),
-    files: mergeCases(runs),
+    files: mergeTests(runs),
     leftOut: runs[0]?.leftOut,
-    coverage: coverages.length > 0 || minCoverage > 0 ? mergeCoverage([...coverages, asked]) : undefined,
+    coverage: coverages.length > 0 || minCoverage > 0 ? mergeCoverage([...coverages, required]) : undefined,
     diagnostics: [...distinct.values()],
     notices: runs[0]?.notices,
   };
-  const faults = (problems.length > 0 ? problems : findLostCase(merged)).map((each) =>
+  const errors = (problems.length > 0 ? problems : findMissingTest(merged)).map((each) =>
     diagnose(each, 'runtime'),
   );
-  const whole = { ...merged, diagnostics: [...faults, ...merged.diagnostics] };
+  const whole = { ...merged, diagnostics: [...errors, ...merged.diagnostics] };
   return { ...whole, diagnostics: [...whole.diagnostics, ...findRunErrors(whole)] };
 }

@@ -5,7 +5,7 @@ import { REPORT_NAME, REPORT_VERSION } from './json.ts';
 
 const text: Schema = { type: 'string' };
 const number: Schema = { type: 'number', minimum: 0, maximum: 8e15 };
-const whole: Schema = { type: 'integer', minimum: 0 };
+const integer: Schema = { type: 'integer', minimum: 0 };
 const listOf = (items: Schema): Schema => ({ type: 'array', items });
 
 function record(required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
@@ -26,12 +26,12 @@ const diagnostics = listOf(
     },
     {
       file: text,
-      line: whole,
+      line: integer,
       subject: text,
       row: text,
-      request: whole,
-      column: whole,
-      length: whole,
+      request: integer,
+      column: integer,
+      length: integer,
       source: text,
       expected: text,
       actual: text,
@@ -42,22 +42,25 @@ const diagnostics = listOf(
   ),
 );
 const timings = record({ lookup: number, connect: number, tls: number, firstByte: number, total: number });
-const response = record({ status: whole, statusText: text, body: text, size: whole }, { headers, timings });
+const response = record(
+  { status: integer, statusText: text, body: text, size: integer },
+  { headers, timings },
+);
 const request = record(
   {
-    line: whole,
+    line: integer,
     method: text,
     url: text,
     verdict: { enum: ['passed', 'failed'] },
-    attempts: whole,
+    attempts: integer,
     startedAt: number,
     durationMs: number,
   },
-  { finalUrl: text, redirects: listOf(whole), headers, body: text, response, filtered: text, curl: text },
+  { finalUrl: text, redirects: listOf(integer), headers, body: text, response, filtered: text, curl: text },
 );
 const file = record(
   {
-    order: whole,
+    order: integer,
     verdict: { enum: ['passed', 'failed', 'skipped'] },
     selected: { type: 'boolean' },
     durationMs: number,
@@ -70,7 +73,7 @@ const file = record(
     title: text,
     role: { enum: [...ROLES] },
     skipReason: text,
-    unreached: listOf(record({ line: whole, method: text, url: text })),
+    unreached: listOf(record({ line: integer, method: text, url: text })),
   },
 );
 const operation = record(
@@ -79,17 +82,17 @@ const operation = record(
 );
 const report = record(
   {
-    counts: record({ passed: whole, failed: whole, skipped: whole }),
+    counts: record({ passed: integer, failed: integer, skipped: integer }),
     startedAt: number,
     durationMs: number,
     files: listOf(file),
     diagnostics,
   },
   {
-    shard: record({ index: { ...whole, minimum: 1 }, count: { ...whole, maximum: 9999 }, plan: text }),
-    leftOut: whole,
+    shard: record({ index: { ...integer, minimum: 1 }, count: { ...integer, maximum: 9999 }, plan: text }),
+    leftOut: integer,
     notices: listOf(text),
-    coverage: record({ operations: listOf(operation), matched: whole, least: number }),
+    coverage: record({ operations: listOf(operation), matched: integer, least: number }),
   },
 );
 
@@ -105,7 +108,7 @@ function knownFields(value: unknown, { items, properties }: Schema): unknown {
   );
 }
 
-/** Throws a problem whose message says what the text is, if not a whole report. */
+/** If the text is not a complete report, this throws a problem whose message continues the name of the file. */
 export function parseReport(json: string): RunResult {
   let data: { format?: unknown; version?: unknown } | null;
   try {
@@ -119,8 +122,8 @@ export function parseReport(json: string): RunResult {
       hint: 'Use the same release in every job.',
     });
   }
-  const fault = validate(data, report, '2020-12', {}).errors.at(-1);
-  if (fault) throw new Problem(`is damaged: ${fault.instanceLocation.slice(1)} ${fault.error}`);
+  const error = validate(data, report, '2020-12', {}).errors.at(-1);
+  if (error) throw new Problem(`is damaged: ${error.instanceLocation.slice(1)} ${error.error}`);
   const { counts, ...run } = knownFields(data, report) as Report;
   const found = countVerdicts(run);
   if (counts.passed !== found.passed || counts.failed !== found.failed || counts.skipped !== found.skipped) {

@@ -5,7 +5,7 @@ import type { RedactedRun } from './redact.ts';
 
 export interface TapPoint {
   ok: boolean;
-  /** All that follows the number. */
+  /** The text after the number of the test. */
   text: string;
 }
 
@@ -23,21 +23,21 @@ function yamlBlock(errors: Diagnostic[], curl: string | undefined): string {
   return ['', '---', 'errors:', ...lines, ...(curl ? [`curl: ${scalar(curl)}`] : []), '...'].join('\n  ');
 }
 
-/** Without `explains`, bare test lines as Hurl writes them. */
-export function tapPoints(run: RedactedRun, explains: boolean): TapPoint[] {
+/** Without `hasDetails`, the lines are bare, as Hurl writes them. */
+export function tapPoints(run: RedactedRun, hasDetails: boolean): TapPoint[] {
   const failure = (name: string, errors: Diagnostic[], curl?: string): TapPoint => ({
     ok: false,
-    text: description(name) + (explains ? yamlBlock(errors, curl) : ''),
+    text: description(name) + (hasDetails ? yamlBlock(errors, curl) : ''),
   });
   const points = run.files.map((result): TapPoint => {
     if (result.verdict === 'failed')
       return failure(titleOf(result), result.diagnostics.filter(isError), mainRequest(result)?.curl);
     const skip =
-      result.verdict === 'skipped' && explains ? ` # SKIP ${description(result.skipReason ?? '')}` : '';
+      result.verdict === 'skipped' && hasDetails ? ` # SKIP ${description(result.skipReason ?? '')}` : '';
     return { ok: true, text: description(titleOf(result)) + skip };
   });
-  const general = run.diagnostics.filter(isError);
-  return general.length > 0 ? [failure('barb', general), ...points] : points;
+  const runErrors = run.diagnostics.filter(isError);
+  return runErrors.length > 0 ? [failure('barb', runErrors), ...points] : points;
 }
 
 export function tapDocument(points: TapPoint[]): string {
