@@ -10,6 +10,8 @@ export interface Declared {
     short?: string;
     /** What the help calls the flag's value. A flag without one is a switch. */
     value?: string;
+    /** Words that a switch also takes as its value. */
+    choices?: string[];
     repeats?: boolean;
     help: string;
   };
@@ -120,7 +122,7 @@ const PARALLELISM: InputGroup = {
   'parallel-writes': {
     description: '`true` runs writes in parallel too. `folders` does so, but keeps the order in each folder.',
     default: 'false',
-    flag: { help: 'Run writes in parallel too' },
+    flag: { choices: ['folders'], help: 'Run writes in parallel too, or only across folders' },
   },
   shard: {
     description: 'The part of the tests that this matrix job runs. `2/4` is the second of four.',
