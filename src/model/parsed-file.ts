@@ -1,4 +1,4 @@
-import type { Capture, Check, Content } from './check.ts';
+import type { Capture, Check, ComputedValue, Content } from './check.ts';
 import type { Diagnostic } from './diagnostic.ts';
 import type { Format } from './format.ts';
 import type { OptionName } from './options.ts';
@@ -57,6 +57,8 @@ export interface Entry {
   body?: Body;
   options: OptionSetting[];
   variables: VariableSetting[];
+  /** Its `set` lines, in the order in which they are computed. */
+  computed: ComputedValue[];
   /** Applied to the cookie store first: a line of a Netscape cookie file adds one, `null` empties it. */
   cookieEdits: (string | null)[];
   /** Checked first. If one fails, nothing else is looked at. */
@@ -152,6 +154,7 @@ export function emptyEntry(method: string, url: Template): Entry {
     cookies: [],
     options: [],
     variables: [],
+    computed: [],
     cookieEdits: [],
     implicitAsserts: [],
     captures: [],

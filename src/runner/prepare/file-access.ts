@@ -43,7 +43,8 @@ export function readContent(content: Content, context: TestContext): string | Bu
   if (content.kind === 'text') return variables.render(content.template);
   if (content.kind === 'graphql') {
     const rest = content.variables ? `,"variables":${compactJson(variables.render(content.variables))}` : '';
-    return `{"query":${JSON.stringify(variables.render(content.query))}${rest}}`;
+    const name = content.operationName ? `,"operationName":"${content.operationName}"` : '';
+    return `{"query":${JSON.stringify(variables.render(content.query))}${name}${rest}}`;
   }
   return content.kind === 'bytes' ? content.bytes : readNamedFile(content.path, context).bytes;
 }
