@@ -33,19 +33,19 @@ function openSchemaFile(path: string): References {
 }
 
 /** What has no keyword of a schema would accept anything. */
-function refuseOtherThanSchema(root: SchemaNode, part: SchemaNode): void {
+function refuseOtherThanSchema(root: SchemaNode, node: SchemaNode): void {
   const { name } = root.file.source;
   const isOpenApi = openApiVersion(root) !== undefined;
   const hint = `Name one schema in it, as in ${name}#/components/schemas/Order`;
-  if (isOpenApi && part === root) {
-    throw new Problem(`${name} is a whole OpenAPI document, which as a schema would accept anything`, {
+  if (isOpenApi && node === root) {
+    throw new Problem(`${name} is a whole OpenAPI spec, which as a schema would accept anything`, {
       hint,
     });
   }
   const isPlaceOfSchema =
-    part.key === 'schema' || part.parent?.key === 'schemas' || holdsNames(part.parent?.key ?? '');
-  if (isOpenApi && !isPlaceOfSchema && !part.children().some((member) => KEYWORDS.has(member.key))) {
-    throw new Problem(`${part.pointer()} in ${name} is not a schema, and would accept anything`, { hint });
+    node.key === 'schema' || node.parent?.key === 'schemas' || holdsNames(node.parent?.key ?? '');
+  if (isOpenApi && !isPlaceOfSchema && !node.children().some((member) => KEYWORDS.has(member.key))) {
+    throw new Problem(`${node.pointer()} in ${name} is not a schema, and would accept anything`, { hint });
   }
 }
 
@@ -60,13 +60,13 @@ async function compile(path: string): Promise<Validator> {
       hint: 'Use draft 4, 6, 7, 2019-09 or 2020-12.',
     });
   }
-  const part = references.find(root, fragment);
-  if (!part) throw new Problem(`${basename(file)} has nothing at #${fragment}`);
-  refuseOtherThanSchema(root, part);
-  const validator = new Validator(compiler, part);
+  const node = references.find(root, fragment);
+  if (!node) throw new Problem(`${basename(file)} has nothing at #${fragment}`);
+  refuseOtherThanSchema(root, node);
+  const validator = new Validator(compiler, node);
   const [schemaError] = validator.schemaErrors;
   if (schemaError)
-    throw new Problem(`the schema is not valid at ${schemaError.part.place()}: ${schemaError.reason}`);
+    throw new Problem(`the schema is not valid at ${schemaError.node.place()}: ${schemaError.reason}`);
   return validator;
 }
 

@@ -1,4 +1,4 @@
-// Which operations of an OpenAPI document a run tested. The JSON report holds this as it is.
+// Which operations of an OpenAPI spec a run tested. The JSON report holds this as it is.
 import { counted, grouped } from '../support/text.ts';
 import { Problem } from './diagnostic.ts';
 
@@ -16,9 +16,9 @@ export interface OperationCoverage {
 }
 
 export interface Coverage {
-  /** Less the excluded ones. */
+  /** Without the excluded ones. */
   operations: OperationCoverage[];
-  /** How many requests matched an operation, be it an excluded one. */
+  /** How many requests matched an operation, excluded ones too. */
   matched: number;
   /** The `min-coverage` percentage. */
   least: number;
@@ -51,13 +51,13 @@ export function mergeCoverage(all: Coverage[]): Coverage {
   };
 }
 
-/** What fails a whole run. One shard alone cannot be judged. */
+/** What fails a whole run. A single shard has too little to go by. */
 export function coverageErrors(coverage: Coverage): Problem[] {
   const { operations, matched, least } = coverage;
   if (matched === 0) {
     return [
-      new Problem('no request matched an operation of the OpenAPI document, so nothing was checked', {
-        hint: 'Set openapi-base to the URL that the paths of the document start from.',
+      new Problem('no request matched an operation of the OpenAPI spec, so nothing was checked', {
+        hint: 'Set openapi-base to the URL that the paths of the spec start from.',
       }),
     ];
   }

@@ -1,4 +1,4 @@
-// Where the operations live. Of the servers that a document names, only the path prefix is used.
+// Where the operations live. Of the servers that a spec names, only the path prefix is used.
 import type { SchemaNode } from '../schema/node.ts';
 import { percentDecode } from '../support/text.ts';
 
@@ -34,11 +34,11 @@ function readServer(server: SchemaNode): Server {
   return { host, prefix: prefixOf(new URL(`http://${NO_HOST}/${path}`).pathname) };
 }
 
-/** Undefined if this part of the document names none. */
-export function serversOf(part: SchemaNode): Server[] | undefined {
-  const basePath = part.text('basePath');
+/** Undefined if this part of the spec names none. */
+export function serversOf(node: SchemaNode): Server[] | undefined {
+  const basePath = node.text('basePath');
   if (basePath !== undefined) return [{ host: '', prefix: prefixOf(basePath) }];
-  const servers = part.child('servers').children();
+  const servers = node.child('servers').children();
   return servers.length > 0 ? servers.map(readServer) : undefined;
 }
 

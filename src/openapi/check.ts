@@ -1,4 +1,4 @@
-// Holds each response against the OpenAPI document.
+// Holds each response against the OpenAPI spec.
 import { checksStatus } from '../model/check.ts';
 import { diagnose, warning } from '../model/diagnostic.ts';
 import type { Call } from '../model/exchange.ts';

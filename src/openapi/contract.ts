@@ -1,9 +1,9 @@
-// What a run asks of an OpenAPI document.
+// What a run asks of an OpenAPI spec.
 import { Problem } from '../model/diagnostic.ts';
 import type { Call } from '../model/exchange.ts';
 import type { ResponseBody } from '../assert/body.ts';
 import { Base } from './base.ts';
-import { checkReferences } from './dangling.ts';
+import { checkReferences } from './broken-references.ts';
 import { openDocument, type DocumentSource } from './document.ts';
 import { findExcluded } from './exclude.ts';
 import { ResponseValidator, type Findings } from './response-validator.ts';
@@ -37,7 +37,7 @@ export interface Contract {
   ): Promise<Judgement | undefined>;
   /** The name of a hop's operation, with nothing checked. */
   operationOf(call: Call): string | undefined;
-  /** One for each GET operation, in the document's order. */
+  /** One for each GET operation, in the spec's order. */
   smokeRequests(supplies: Supplies): SmokeRequest[];
 }
 
@@ -70,7 +70,7 @@ export async function loadContract(source: DocumentSource, options: ContractOpti
       if (operation)
         return { operation: operation.name, ...(await judge.judge(operation, call, body, fileChecksStatus)) };
       const unmatched = new Problem(`${call.method} ${url.pathname} matches no operation of ${source.name}`, {
-        hint: 'Add it to the document, or exempt the request with @openapi: false',
+        hint: 'Add it to the spec, or exempt the request with @openapi: false',
       });
       return { faults: [], warnings: [unmatched] };
     },

@@ -8,7 +8,7 @@ import { excerpt } from '../support/text.ts';
 export type DocumentSource =
   { kind: 'file'; path: string; name: string } | { kind: 'url'; name: string; bytes: Buffer };
 
-/** Not a file's URL, so that no reference in the document can lead to a file. */
+/** Not a file's URL, so that no reference in the spec can lead to a file. */
 const SERVED_URL = 'served:/document';
 
 function readFile(source: DocumentSource): SchemaFile {
@@ -17,7 +17,7 @@ function readFile(source: DocumentSource): SchemaFile {
     return new SchemaFile(source.name, SERVED_URL, source.bytes);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    throw new Problem(`cannot read the OpenAPI document ${source.name}: ${error.message}`, error.details);
+    throw new Problem(`cannot read the OpenAPI spec ${source.name}: ${error.message}`, error.details);
   }
 }
 
@@ -25,9 +25,9 @@ export function openDocument(source: DocumentSource): References {
   const references = new References(readFile(source));
   const { root } = references;
   const version = openApiVersion(root);
-  const hint = 'Use a document of OpenAPI 3.0 or 3.1, or of Swagger 2.';
+  const hint = 'Use a spec of OpenAPI 3.0 or 3.1, or of Swagger 2.';
   if (version === undefined) {
-    throw new Problem(`${source.name} is not an OpenAPI document: it has no openapi or swagger field`, {
+    throw new Problem(`${source.name} is not an OpenAPI spec: it has no openapi or swagger field`, {
       hint,
     });
   }

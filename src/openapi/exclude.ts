@@ -20,7 +20,7 @@ function matcherFor(line: string): (operation: Operation) => boolean {
   const [, method, path] = /^(?:([A-Z]+) +)?([/*].*)$/.exec(line) ?? [];
   const pattern = path === undefined ? undefined : toRegExp(path);
   return (operation) => {
-    if (operation.tags.includes(line) || operation.part.text('operationId') === line) return true;
+    if (operation.tags.includes(line) || operation.node.text('operationId') === line) return true;
     if (!pattern || (method !== undefined && method !== operation.method)) return false;
     const prefixed = operation.prefixes.map((prefix) => ['', ...prefix, ...operation.segments].join('/'));
     return [operation.path, ...prefixed].some((each) => pattern.test(withoutNames(each)));
@@ -28,7 +28,7 @@ function matcherFor(line: string): (operation: Operation) => boolean {
 }
 
 function matchesNothing(line: string, operations: Operation[]): Problem {
-  const names = operations.flatMap(({ path, tags, part }) => [path, ...tags, part.text('operationId') ?? '']);
+  const names = operations.flatMap(({ path, tags, node }) => [path, ...tags, node.text('operationId') ?? '']);
   return new Problem(`${line} in openapi-exclude matches no operation`, {
     hint:
       didYouMean(line, new Set(names)) ?? 'Write a path pattern such as /admin/**, a tag or an operation id.',

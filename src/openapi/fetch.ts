@@ -1,4 +1,4 @@
-// Finds the base and the document that the inputs name.
+// Finds the base and the spec that the inputs name.
 import { resolve } from 'node:path';
 import { ResponseBody } from '../assert/body.ts';
 import { BARB } from '../formats/barb/format.ts';
@@ -53,12 +53,12 @@ async function download(
       throw new Problem(`the server answered ${response.status}`, { hint: 'Check the address in openapi.' });
     }
     const bytes = new ResponseBody(response, settings.maxBodyBytes).bytes();
-    // Every fault names the document, so credentials and the query are left out.
+    // Every fault names the spec, so credentials and the query are left out.
     const { origin, pathname } = new URL(url);
     return { kind: 'url', name: origin + pathname, bytes };
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    throw new Problem(`cannot fetch the OpenAPI document ${url}: ${error.message}`, error.details);
+    throw new Problem(`cannot fetch the OpenAPI spec ${url}: ${error.message}`, error.details);
   }
 }
 

@@ -2,7 +2,7 @@ import type { SchemaNode } from '../schema/node.ts';
 
 /** One form that a response may have. */
 export interface Media {
-  /** As the document writes it. */
+  /** As the spec writes it. */
   type: string;
   schema?: SchemaNode;
 }

@@ -1,4 +1,4 @@
-// The parameters that a request needs, and the values that a document suggests for them.
+// The parameters that a request needs, and the values that a spec suggests for them.
 import { isMembers, type SchemaNode } from '../schema/node.ts';
 import type { References } from '../schema/references.ts';
 import type { Operation } from './operations.ts';
@@ -19,27 +19,27 @@ const SEPARATORS = new Map(
 const isScalar = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
 
 /** The schema of a parameter and what it takes in. In Swagger 2 the parameter is its own schema. */
-function schemasOf(part: SchemaNode, references: References): SchemaNode[] {
-  const schema = references.follow(part);
+function schemasOf(node: SchemaNode, references: References): SchemaNode[] {
+  const schema = references.follow(node);
   const members = ['allOf', 'anyOf', 'oneOf'].flatMap((name) => schema.child(name).children());
-  return [part, schema, ...members.map((member) => references.follow(member))];
+  return [node, schema, ...members.map((member) => references.follow(member))];
 }
 
 function candidateValues(parameter: SchemaNode, references: References): unknown[] {
   const schemas = [parameter, ...schemasOf(parameter.child('schema'), references)];
   const items = schemas.flatMap((schema) => schemasOf(schema.child('items'), references));
-  const examplesOf = (part: SchemaNode): unknown[] => {
-    const examples = part.child('examples');
+  const examplesOf = (node: SchemaNode): unknown[] => {
+    const examples = node.child('examples');
     const isNamed = isMembers(examples.value);
     const listed = examples
       .children()
       .map((each) => (isNamed ? references.follow(each).get('value') : each.value));
-    return [part.get('example'), part.get('x-example'), ...listed];
+    return [node.get('example'), node.get('x-example'), ...listed];
   };
-  return [schemas, items].flatMap((parts) => [
-    ...parts.map((part) => part.get('default')),
-    ...parts.flatMap(examplesOf),
-    ...parts.flatMap((part) => part.get('enum') ?? part.get('const')),
+  return [schemas, items].flatMap((nodes) => [
+    ...nodes.map((node) => node.get('default')),
+    ...nodes.flatMap(examplesOf),
+    ...nodes.flatMap((node) => node.get('enum') ?? node.get('const')),
   ]);
 }
 
@@ -59,8 +59,8 @@ function suggestedValues(parameter: SchemaNode, references: References): string[
 }
 
 /** Those outside the path. The operation's own replace those of its path. */
-export function requiredParameters({ part, pathItem }: Operation, references: References): Parameter[] {
-  const all = [pathItem, part]
+export function requiredParameters({ node, pathItem }: Operation, references: References): Parameter[] {
+  const all = [pathItem, node]
     .flatMap((owner) => owner.child('parameters').children())
     .map((each) => references.follow(each));
   const distinct = new Map(

@@ -24,18 +24,18 @@ interface Hearing extends Findings {
   call: Call;
 }
 
-const MOST_FLAWS_SHOWN = 3;
+const MAX_FLAWS_SHOWN = 3;
 /** A body that is absent, or only a part of the whole. */
 const WITHOUT_WHOLE_BODY = new Set([204, 205, 206, 304]);
 
 /** The operation does not lead with a colon, since redaction would take `/token: …` for a secret and its name. */
 function problemAt(
   { name }: Operation,
-  part: SchemaNode,
+  node: SchemaNode,
   message: string,
   details: ProblemDetails = {},
 ): Problem {
-  return new Problem(`${message} (${name}, ${part.place()})`, details);
+  return new Problem(`${message} (${name}, ${node.place()})`, details);
 }
 
 export class ResponseValidator {
@@ -80,12 +80,12 @@ export class ResponseValidator {
       return cached(known, chosen, () => readResponse(operation, chosen, this.references));
     }
     if (statuses.length === 0) {
-      warnings.push(problemAt(operation, operation.part, 'no response is documented, so none is checked'));
+      warnings.push(problemAt(operation, operation.node, 'no response is documented, so none is checked'));
       return undefined;
     }
     const problem = problemAt(
       operation,
-      operation.part.child('responses'),
+      operation.node.child('responses'),
       `the status ${status} is not documented`,
       {
         expected: statuses.map(({ key }) => key).join(', '),
@@ -114,7 +114,7 @@ export class ResponseValidator {
     if (response.media.length === 0) return;
     const refuse = (message: string, actual: string): void => {
       const expected = response.media.map(({ type }) => type).join(', ');
-      faults.push(problemAt(operation, response.part, message, { expected, actual }));
+      faults.push(problemAt(operation, response.node, message, { expected, actual }));
     };
     const media = chooseMedia(response.media, contentType);
     const essence = essenceOf(contentType);
@@ -175,10 +175,10 @@ export class ResponseValidator {
     const validator = await cached(this.validators, schema, () =>
       withinTimeLimit('the schema', () => () => new Validator(this.compiler, schema)),
     );
-    for (const { part, reason } of validator.schemaErrors.slice(0, MOST_FLAWS_SHOWN)) {
+    for (const { node, reason } of validator.schemaErrors.slice(0, MAX_FLAWS_SHOWN)) {
       warnings.push(
-        problemAt(operation, part, `a rule of the schema is not checked, since ${reason}`, {
-          hint: `Correct ${part.pointer()}`,
+        problemAt(operation, node, `a rule of the schema is not checked, since ${reason}`, {
+          hint: `Correct ${node.pointer()}`,
         }),
       );
     }

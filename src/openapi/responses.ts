@@ -5,14 +5,14 @@ import type { Media } from './media-types.ts';
 import type { Operation } from './operations.ts';
 
 export interface DocumentedResponse {
-  part: SchemaNode;
-  /** Empty if the document says nothing of the body. */
+  node: SchemaNode;
+  /** Empty if the spec says nothing of the body. */
   media: Media[];
   requiredHeaders: SchemaNode[];
 }
 
-export function statusesOf({ part }: Operation, references: References): SchemaNode[] {
-  const responses = references.follow(part.child('responses'));
+export function statusesOf({ node }: Operation, references: References): SchemaNode[] {
+  const responses = references.follow(node.child('responses'));
   return responses.children().filter(({ key }) => /^(?:[1-5](?:\d\d|xx)|default)$/i.test(key));
 }
 
@@ -25,7 +25,7 @@ export function chooseStatus(statuses: SchemaNode[], status: number): SchemaNode
 
 /** Swagger 2 has one list of types for all statuses, which is written with success in mind. */
 function producedTypes(operation: Operation, status: SchemaNode, root: SchemaNode): string[] {
-  const owner = operation.part.get('produces') === undefined ? root : operation.part;
+  const owner = operation.node.get('produces') === undefined ? root : operation.node;
   const types = owner.texts('produces');
   if (types.length === 0) return ['*/*'];
   return status.key.startsWith('2') ? types : [...new Set([...types, 'application/json'])];
@@ -33,8 +33,8 @@ function producedTypes(operation: Operation, status: SchemaNode, root: SchemaNod
 
 export function mediaOf(operation: Operation, status: SchemaNode, references: References): Media[] {
   const response = references.follow(status);
-  const schemaOf = (part: SchemaNode): SchemaNode | undefined =>
-    part.get('schema') === undefined ? undefined : part.child('schema');
+  const schemaOf = (node: SchemaNode): SchemaNode | undefined =>
+    node.get('schema') === undefined ? undefined : node.child('schema');
   const schema = schemaOf(response);
   if (schema) return producedTypes(operation, status, references.root).map((type) => ({ type, schema }));
   const content = references.follow(response.child('content'));
@@ -46,9 +46,9 @@ export function readResponse(
   status: SchemaNode,
   references: References,
 ): DocumentedResponse {
-  const part = references.follow(status);
-  const headers = references.follow(part.child('headers')).children();
+  const node = references.follow(status);
+  const headers = references.follow(node.child('headers')).children();
   const isRequired = (header: SchemaNode): boolean =>
     header.key.toLowerCase() !== 'content-type' && references.follow(header).get('required') === true;
-  return { part, media: mediaOf(operation, status, references), requiredHeaders: headers.filter(isRequired) };
+  return { node, media: mediaOf(operation, status, references), requiredHeaders: headers.filter(isRequired) };
 }

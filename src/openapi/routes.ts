@@ -9,7 +9,7 @@ const REST = /^\{(?:[*+][^{}]*|[^{}]*[*+])\}$/;
 /** A segment with parameters, as the texts around them: `{Sid}.json` is `['', '.json']`. */
 interface Template {
   texts: string[];
-  node: RouteNode;
+  next: RouteNode;
 }
 
 function fitsTemplate(segment: string, texts: string[]): boolean {
@@ -47,7 +47,7 @@ class RouteNode {
     const tail = texts.at(-1) ?? '';
     this.cuts.set(`${head.length}/${tail.length}`, { head: head.length, tail: tail.length });
     const alike = cached(this.templates, `${head}/${tail}`, () => new Map<string, Template>());
-    return cached(alike, texts.join('/'), () => ({ texts, node: new RouteNode() })).node;
+    return cached(alike, texts.join('/'), () => ({ texts, next: new RouteNode() })).next;
   }
 
   /** A literal segment beats a template, and a template with more text one with less. */
@@ -56,8 +56,8 @@ class RouteNode {
     if (segment === undefined) return this.operations.length > 0 ? this.operations : undefined;
     const literal = this.literals.get(segment)?.find(segments, index + 1);
     if (literal) return literal;
-    for (const { node } of this.templatesFor(segment)) {
-      const found = node.find(segments, index + 1);
+    for (const { next } of this.templatesFor(segment)) {
+      const found = next.find(segments, index + 1);
       if (found) return found;
     }
     return this.rest?.find(segments, segments.length);

@@ -30,16 +30,16 @@ function wordsOf(path: string): string {
 function isStream(operation: Operation, references: References): boolean {
   const statuses = statusesOf(operation, references);
   const types = statuses.flatMap((status) => mediaOf(operation, status, references)).map(({ type }) => type);
-  // Swagger 2 cannot describe a WebSocket, and many documents do not try to describe a stream.
+  // Swagger 2 cannot describe a WebSocket, and many specs do not try to describe a stream.
   const isNamedSo = /^(?:stream|sse|ws|websocket)$/i.test(operation.segments.at(-1) ?? '');
   const upgrades = statuses.some(({ key }) => key === '101');
   return (
-    isNamedSo || upgrades || [...types, ...operation.part.texts('produces')].map(essenceOf).some(isStreamType)
+    isNamedSo || upgrades || [...types, ...operation.node.texts('produces')].map(essenceOf).some(isStreamType)
   );
 }
 
 export function reasonToLeave(operation: Operation, references: References): string | undefined {
-  if (operation.part.get('deprecated') === true) return 'it is deprecated';
+  if (operation.node.get('deprecated') === true) return 'it is deprecated';
   const words = wordsOf([...operation.segments, ...operation.path.split(/[?#]/).slice(1)].join('/'));
   const risk = RISKY_PATHS.find(([pattern]) => pattern.test(words));
   if (risk) return risk[1];
@@ -57,5 +57,5 @@ export function reasonNotToSend({ name, location, suggested }: Parameter): strin
   const breaksLine = location === 'header' ? /[\0-\x1f\x7f]/ : /[\0-\x1f\x7f;]/;
   const isSteering = location === 'header' && STEERING_HEADERS.test(name);
   const isSafe = isHeaderName(name) && !isSteering && !suggested.some((value) => breaksLine.test(value));
-  return isSafe ? undefined : `it needs the ${location} ${name}, which a document may not set`;
+  return isSafe ? undefined : `it needs the ${location} ${name}, which a spec may not set`;
 }

@@ -1,4 +1,4 @@
-// Requests with no files. A script is built, never parsed, so no text of the document can become syntax.
+// Requests with no files. A script is built, never parsed, so no text of the spec can become syntax.
 import { BARB } from '../formats/barb/format.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { emptyEntry, emptyParsedFile, type Field, type ParsedFile } from '../model/parsed-file.ts';
@@ -27,7 +27,7 @@ type VariableFinder = (name: string) => string | undefined;
 export interface Supplies {
   /** The exact name of the variable or capture that has this name in any letter case. */
   variableFor: VariableFinder;
-  /** In lower case, the headers that are sent anyway. A document's example must not replace one. */
+  /** In lower case, the headers that are sent anyway. A spec's example must not replace one. */
   headers: Set<string>;
 }
 

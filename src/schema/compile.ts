@@ -1,27 +1,27 @@
 // Rewrites a schema of any dialect as the plain 2020-12 that the validator checks, and remembers where
-// each piece was written. A keyword with a flaw is left out, so that the others can still be checked.
+// each piece was written. An invalid keyword is left out, so that the others can still be checked.
 import type { Schema } from '@cfworker/json-schema';
 import { Problem } from '../model/diagnostic.ts';
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
-import { choiceRules } from './choices.ts';
+import { choiceRules } from './discriminator.ts';
 import { isStringFormat, numberFormat } from './formats.ts';
 import { RECURSIVE_ANCHOR } from './identifiers.ts';
 import { branchesOf, Inheritance } from './inheritance.ts';
-import { fits, KEYWORDS, type Holding } from './keywords.ts';
+import { fits, KEYWORDS, type Subschemas } from './keywords.ts';
 import { isMembers, type SchemaNode } from './node.ts';
 import { portablePattern } from './patterns.ts';
 import type { References } from './references.ts';
-import { isNullable, respellBounds, respellEnum, respellType } from './spellings.ts';
+import { isNullable, normalizeBounds, normalizeEnum, normalizeType } from './normalize.ts';
 
-const DEEPEST = 200;
-const MOST_PIECES = 1_000_000;
+const MAX_DEPTH = 200;
+const MAX_SCHEMAS = 1_000_000;
 const REFERENCE_KEYWORDS = ['$ref', '$dynamicRef', '$recursiveRef'];
 /** Their schemas describe the same value as the schema that holds them. */
 const IN_PLACE = new Set(['allOf', 'anyOf', 'oneOf', 'then', 'else']);
 
 export interface SchemaError {
-  part: SchemaNode;
+  node: SchemaNode;
   reason: string;
 }
 
@@ -36,23 +36,23 @@ interface DynamicScope {
 }
 
 /** A schema that can be referred to. */
-export interface Unit {
+export interface CompiledSchema {
   id: string;
-  part: SchemaNode;
+  node: SchemaNode;
   scope: DynamicScope;
   schemaErrors: SchemaError[];
   /** Once for each reference. */
-  uses: Unit[];
+  uses: CompiledSchema[];
   /** How many schemas it holds. */
   weight: number;
   patterns: string[];
 }
 
 interface Position extends DynamicScope {
-  unit: Unit;
+  unit: CompiledSchema;
   depth: number;
   /** The schema in whose `allOf` this one is. */
-  heir?: SchemaNode;
+  subtype?: SchemaNode;
 }
 
 export class Compiler {
@@ -60,7 +60,7 @@ export class Compiler {
   readonly lookup: Record<string, Schema> = {};
   readonly origins = new Map<Schema, SchemaNode>();
   readonly inheritance: Inheritance;
-  private readonly units = new Map<SchemaNode, Map<string, Unit>>();
+  private readonly units = new Map<SchemaNode, Map<string, CompiledSchema>>();
   private unitCount = 0;
 
   constructor(readonly references: References) {
@@ -68,30 +68,30 @@ export class Compiler {
   }
 
   /** The schema's unit, then all that it leads to. Throws if a reference is broken. */
-  compile(part: SchemaNode): [Unit, ...Unit[]] {
-    const first = this.unitFor(part, { anchors: new Map(), writeOnly: [], isParent: false });
+  compile(node: SchemaNode): [CompiledSchema, ...CompiledSchema[]] {
+    const first = this.unitFor(node, { anchors: new Map(), writeOnly: [], isParent: false });
     const units = new Set([first]);
     for (const unit of units) {
       this.lookup[unit.id] ??= this.translateUnit(unit);
       for (const used of unit.uses) units.add(used);
     }
-    return [...units] as [Unit, ...Unit[]];
+    return [...units] as [CompiledSchema, ...CompiledSchema[]];
   }
 
-  private translateUnit(unit: Unit): Schema {
+  private translateUnit(unit: CompiledSchema): Schema {
     // An earlier try may have ended half-way, at a broken reference or at the time limit.
     Object.assign(unit, { schemaErrors: [], uses: [], weight: 0, patterns: [] });
-    return this.translate(unit.part, { ...unit.scope, unit, depth: 0 });
+    return this.translate(unit.node, { ...unit.scope, unit, depth: 0 });
   }
 
-  private unitFor(part: SchemaNode, { anchors, writeOnly, isParent }: DynamicScope): Unit {
+  private unitFor(node: SchemaNode, { anchors, writeOnly, isParent }: DynamicScope): CompiledSchema {
     const anchorPlaces = [...anchors.values()].map((anchor) => anchor.file.url + anchor.pointer());
-    const variants = cached(this.units, part, () => new Map<string, Unit>());
+    const variants = cached(this.units, node, () => new Map<string, CompiledSchema>());
     return cached(variants, JSON.stringify([anchorPlaces, writeOnly, isParent]), () => {
       const scope = { anchors, writeOnly, isParent };
       return {
         id: `unit-${this.unitCount++}`,
-        part,
+        node,
         scope,
         schemaErrors: [],
         uses: [],
@@ -101,96 +101,102 @@ export class Compiler {
     });
   }
 
-  private from(part: SchemaNode, schema: Schema): Schema {
-    this.origins.set(schema, part);
+  private from(node: SchemaNode, schema: Schema): Schema {
+    this.origins.set(schema, node);
     return schema;
   }
 
-  private translate(part: SchemaNode, outer: Position): Schema {
+  private translate(node: SchemaNode, outer: Position): Schema {
     const { unit, depth } = outer;
     unit.weight++;
-    if (depth > DEEPEST || this.origins.size > MOST_PIECES) {
-      throw new Problem(`the schema at ${unit.part.place()} is too large or too deep to be used`);
+    if (depth > MAX_DEPTH || this.origins.size > MAX_SCHEMAS) {
+      throw new Problem(`the schema at ${unit.node.place()} is too large or too deep to be used`);
     }
-    if (!isMembers(part.value)) {
-      if (typeof part.value !== 'boolean')
-        unit.schemaErrors.push({ part, reason: `${part.key || 'it'} must be a schema` });
-      return this.from(part, part.value === false ? { not: {} } : {});
+    if (!isMembers(node.value)) {
+      if (typeof node.value !== 'boolean')
+        unit.schemaErrors.push({ node, reason: `${node.key || 'it'} must be a schema` });
+      return this.from(node, node.value === false ? { not: {} } : {});
     }
-    const position = this.enter(part, outer);
-    const { ignoresRefSiblings, isOpenApi } = this.references.dialectOf(part);
-    const isReference = ignoresRefSiblings && part.text('$ref') !== undefined;
-    const discriminator = isOpenApi && !isReference ? this.inheritance.discriminatorOf(part) : undefined;
-    const schema = this.from(part, {});
-    for (const name of isReference ? ['$ref'] : Object.keys(part.value)) {
-      const isDiscriminated = discriminator && part.child(name) === branchesOf(part)[0]?.parent;
-      if (KEYWORDS.has(name) && !isDiscriminated) this.addKeyword(schema, part.child(name), position);
+    const position = this.enter(node, outer);
+    const { ignoresRefSiblings, isOpenApi } = this.references.dialectOf(node);
+    const isReference = ignoresRefSiblings && node.text('$ref') !== undefined;
+    const discriminator = isOpenApi && !isReference ? this.inheritance.discriminatorOf(node) : undefined;
+    const schema = this.from(node, {});
+    for (const name of isReference ? ['$ref'] : Object.keys(node.value)) {
+      const isDiscriminated = discriminator && node.child(name) === branchesOf(node)[0]?.parent;
+      if (KEYWORDS.has(name) && !isDiscriminated) this.addKeyword(schema, node.child(name), position);
     }
-    respellBounds(schema);
-    if (isOpenApi) respellEnum(schema);
+    normalizeBounds(schema);
+    if (isOpenApi) normalizeEnum(schema);
     if (discriminator && !position.isParent) {
-      const rules = choiceRules(discriminator, branchesOf(part), {
-        refer: (target) => ({ $ref: this.refer(target, position, target === part) }),
-        place: (rule) => this.from(discriminator.part, rule),
+      const rules = choiceRules(discriminator, branchesOf(node), {
+        refer: (target) => ({ $ref: this.refer(target, position, target === node) }),
+        place: (rule) => this.from(discriminator.node, rule),
       });
       for (const rule of rules) addRule(schema, rule);
-      for (const entry of discriminator.dangling)
-        unit.schemaErrors.push({ part: entry, reason: 'the mapping names no schema' });
+      for (const entry of discriminator.brokenMappings)
+        unit.schemaErrors.push({ node: entry, reason: 'the mapping names no schema' });
     }
-    return isNullable(part) ? this.from(part, { if: { type: 'null' }, else: schema }) : schema;
+    return isNullable(node) ? this.from(node, { if: { type: 'null' }, else: schema }) : schema;
   }
 
-  private enter(part: SchemaNode, outer: Position): Position {
+  private enter(node: SchemaNode, outer: Position): Position {
     const { identifiers } = this.references;
-    const own = part.file.hasDynamicAnchors() && identifiers.dynamicAnchorsOf(identifiers.resourceOf(part));
+    const own = node.file.hasDynamicAnchors() && identifiers.dynamicAnchorsOf(identifiers.resourceOf(node));
     const anchors = own ? new Map([...own, ...outer.anchors]) : outer.anchors;
-    const mayRequire = ['required', 'allOf', 'oneOf', 'anyOf'].some((name) => part.get(name) !== undefined);
-    const isResponse = this.references.dialectOf(part).isOpenApi;
-    const names = mayRequire && isResponse ? this.inheritance.writeOnlyNames(part) : [];
+    const mayRequire = ['required', 'allOf', 'oneOf', 'anyOf'].some((name) => node.get(name) !== undefined);
+    const isResponse = this.references.dialectOf(node).isOpenApi;
+    const names = mayRequire && isResponse ? this.inheritance.writeOnlyNames(node) : [];
     const writeOnly =
       names.length > 0 ? [...new Set([...outer.writeOnly, ...names])].sort() : outer.writeOnly;
     return { ...outer, anchors, writeOnly, depth: outer.depth + 1 };
   }
 
-  private addKeyword(schema: Schema, part: SchemaNode, position: Position): void {
-    const name = part.key;
+  private addKeyword(schema: Schema, node: SchemaNode, position: Position): void {
+    const name = node.key;
     const keyword = KEYWORDS.get(name);
-    const { hasLateKeywords, isOpenApi } = this.references.dialectOf(part);
-    if (!keyword || (keyword.isLate && !hasLateKeywords)) return;
+    const { has2019Keywords, isOpenApi } = this.references.dialectOf(node);
+    if (!keyword || (keyword.isSince2019 && !has2019Keywords)) return;
     // Swagger 2's type for a body that is not JSON.
-    if (isOpenApi && name === 'type' && part.value === 'file') return;
-    const value = name === 'type' ? respellType(part.value) : part.value;
+    if (isOpenApi && name === 'type' && node.value === 'file') return;
+    const value = name === 'type' ? normalizeType(node.value) : node.value;
     if (!fits(value, keyword.shape)) {
-      position.unit.schemaErrors.push({ part, reason: `${name} must be ${keyword.wants}` });
-    } else if (keyword.holds) {
-      schema[name] = this.translateHeld(part, keyword.holds, position, schema);
+      position.unit.schemaErrors.push({ node, reason: `${name} must be ${keyword.expected}` });
+    } else if (keyword.subschemas) {
+      schema[name] = this.translateSubschemas(node, keyword.subschemas, position, schema);
     } else if (REFERENCE_KEYWORDS.includes(name)) {
-      this.addReference(schema, part, position);
+      this.addReference(schema, node, position);
     } else if (name === 'required') {
       schema.required = (value as string[]).filter((each) => !position.writeOnly.includes(each));
     } else if (name === 'pattern') {
-      schema.pattern = this.patternOf(value as string, part, position);
+      schema.pattern = this.patternOf(value as string, node, position);
     } else if (name === 'format') {
       const ofNumbers = numberFormat(value);
-      if (ofNumbers) addRule(schema, this.from(part, ofNumbers));
+      if (ofNumbers) addRule(schema, this.from(node, ofNumbers));
       else if (isStringFormat(value as string)) schema.format = value as string;
     } else schema[name] = value;
   }
 
-  private translateHeld(part: SchemaNode, holds: Holding, outer: Position, schema: Schema): unknown {
-    const name = part.key;
+  private translateSubschemas(
+    node: SchemaNode,
+    subschemas: Subschemas,
+    outer: Position,
+    schema: Schema,
+  ): unknown {
+    const name = node.key;
     const position: Position = {
       ...outer,
       writeOnly: IN_PLACE.has(name) ? outer.writeOnly : [],
-      heir: name === 'allOf' ? part.parent : undefined,
+      subtype: name === 'allOf' ? node.parent : undefined,
       isParent: false,
     };
     const translate = (member: SchemaNode): Schema => this.translate(member, position);
-    if (name === 'allOf') return [...(schema.allOf ?? []), ...part.children().map(translate)];
-    if (holds !== 'map') return Array.isArray(part.value) ? part.children().map(translate) : translate(part);
-    // Documents of many files also take a whole `properties` object from another.
+    if (name === 'allOf') return [...(schema.allOf ?? []), ...node.children().map(translate)];
+    if (subschemas !== 'map')
+      return Array.isArray(node.value) ? node.children().map(translate) : translate(node);
+    // Specs of many files also take a whole `properties` object from another.
     const members = this.references
-      .follow(part)
+      .follow(node)
       .children()
       .map((member): [string, unknown] => {
         const key = name === 'patternProperties' ? this.patternOf(member.key, member, position) : member.key;
@@ -202,10 +208,10 @@ export class Compiler {
     return Object.fromEntries(members);
   }
 
-  private patternOf(written: string, part: SchemaNode, { unit }: Position): string | undefined {
+  private patternOf(written: string, node: SchemaNode, { unit }: Position): string | undefined {
     const pattern = portablePattern(written);
     if (pattern === undefined)
-      unit.schemaErrors.push({ part, reason: 'the pattern is not a regular expression' });
+      unit.schemaErrors.push({ node, reason: 'the pattern is not a regular expression' });
     else unit.patterns.push(pattern);
     return pattern;
   }
@@ -219,10 +225,10 @@ export class Compiler {
   private addReference(schema: Schema, written: SchemaNode, position: Position): void {
     const target = this.references.resolve(written);
     if (written.key === '$ref') {
-      const { heir } = position;
-      const isOpenApi = heir && this.references.dialectOf(heir).isOpenApi;
+      const { subtype } = position;
+      const isOpenApi = subtype && this.references.dialectOf(subtype).isOpenApi;
       const isParent = isOpenApi
-        ? this.inheritance.isSubtype(heir, this.references.follow(target))
+        ? this.inheritance.isSubtype(subtype, this.references.follow(target))
         : position.isParent;
       schema.$ref = this.refer(target, position, isParent);
       return;

@@ -7,7 +7,7 @@ export interface Dialect {
   /** What stands beside a `$ref` is not checked. */
   ignoresRefSiblings: boolean;
   /** Has the keywords that came with draft 2019-09 and later. */
-  hasLateKeywords: boolean;
+  has2019Keywords: boolean;
   /** Has `discriminator`, and its schemas describe responses, which lack what is `writeOnly`. */
   isOpenApi: boolean;
 }
@@ -15,13 +15,13 @@ export interface Dialect {
 export const LATEST: Dialect = {
   idKeyword: '$id',
   ignoresRefSiblings: false,
-  hasLateKeywords: true,
+  has2019Keywords: true,
   isOpenApi: false,
 };
 
 // Draft 7 says to ignore what is beside a `$ref`. It is checked all the same: whoever wrote it meant it,
 // and suites rely on it.
-const DRAFT_7: Dialect = { ...LATEST, hasLateKeywords: false };
+const DRAFT_7: Dialect = { ...LATEST, has2019Keywords: false };
 const DRAFT_6: Dialect = { ...DRAFT_7, ignoresRefSiblings: true };
 const DRAFT_4: Dialect = { ...DRAFT_6, idKeyword: 'id' };
 const OPENAPI_3_1: Dialect = { ...LATEST, isOpenApi: true };

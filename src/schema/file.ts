@@ -69,7 +69,7 @@ function parse(source: Source): { value: unknown; outline: () => Outline } {
   if (start < 0) throw new Problem('it is empty');
   if (text[start] === '<') {
     throw new Problem('it is HTML or XML, not JSON or YAML', {
-      hint: 'Name the document itself, not a page that shows it or asks for a login.',
+      hint: 'Name the spec itself, not a page that shows it or asks for a login.',
     });
   }
   if (text[start] === '{' || text[start] === '[') {

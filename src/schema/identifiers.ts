@@ -14,25 +14,25 @@ export class Identifiers {
   private readonly resources = new Map<string, SchemaNode>();
   private readonly anchors = new Map<SchemaNode, Anchors>();
   private readonly dynamicAnchors = new Map<SchemaNode, Anchors>();
-  /** Most documents use pointers alone, so a file is searched only once a name is asked for. */
+  /** Most specs use pointers alone, so a file is searched only once a name is asked for. */
   private readonly unsearched: SchemaNode[] = [];
 
-  constructor(private readonly dialectOf: (part: SchemaNode) => Dialect) {}
+  constructor(private readonly dialectOf: (node: SchemaNode) => Dialect) {}
 
   add(root: SchemaNode): void {
     this.resources.set(root.file.url, root);
     this.unsearched.push(root);
   }
 
-  resourceOf(part: SchemaNode): SchemaNode {
-    let resource = part;
+  resourceOf(node: SchemaNode): SchemaNode {
+    let resource = node;
     while (resource.parent && this.addressOf(resource) === '') resource = resource.parent;
     return resource;
   }
 
-  /** An address as seen from this part. */
+  /** An address as seen from this node. */
   absolute(address: string, from: SchemaNode): string {
-    const addresses = from.lineage().map((part) => this.addressOf(part));
+    const addresses = from.lineage().map((node) => this.addressOf(node));
     let url = from.file.url;
     for (const step of [...addresses.reverse(), address]) {
       if (step !== '') url = URL.canParse(step, url) ? new URL(step, url).href : step;
@@ -56,34 +56,34 @@ export class Identifiers {
     return this.dynamicAnchors.get(resource);
   }
 
-  private idOf(part: SchemaNode): string {
-    const { idKeyword, ignoresRefSiblings } = this.dialectOf(part);
-    const isIgnored = ignoresRefSiblings && part.parent && part.get('$ref') !== undefined;
-    return isIgnored ? '' : (part.text(idKeyword) ?? '');
+  private idOf(node: SchemaNode): string {
+    const { idKeyword, ignoresRefSiblings } = this.dialectOf(node);
+    const isIgnored = ignoresRefSiblings && node.parent && node.get('$ref') !== undefined;
+    return isIgnored ? '' : (node.text(idKeyword) ?? '');
   }
 
-  private addressOf(part: SchemaNode): string {
-    return splitOnce(this.idOf(part), '#')[0];
+  private addressOf(node: SchemaNode): string {
+    return splitOnce(this.idOf(node), '#')[0];
   }
 
   private search(): void {
     const waiting = this.unsearched;
-    for (let part = waiting.pop(); part; part = waiting.pop()) {
-      this.register(part);
-      for (const child of part.children()) {
-        if (typeof child.value === 'object' && !holdsData(child.key, part.key)) waiting.push(child);
+    for (let node = waiting.pop(); node; node = waiting.pop()) {
+      this.register(node);
+      for (const child of node.children()) {
+        if (typeof child.value === 'object' && !holdsData(child.key, node.key)) waiting.push(child);
       }
     }
   }
 
-  private register(part: SchemaNode): void {
-    const [address, fragment] = splitOnce(this.idOf(part), '#');
-    if (address !== '') cached(this.resources, this.absolute('', part), () => part);
-    const dynamic = part.get('$recursiveAnchor') === true ? RECURSIVE_ANCHOR : part.text('$dynamicAnchor');
+  private register(node: SchemaNode): void {
+    const [address, fragment] = splitOnce(this.idOf(node), '#');
+    if (address !== '') cached(this.resources, this.absolute('', node), () => node);
+    const dynamic = node.get('$recursiveAnchor') === true ? RECURSIVE_ANCHOR : node.text('$dynamicAnchor');
     const put = (table: Map<SchemaNode, Anchors>, name: string): void => {
-      cached(table, this.resourceOf(part), (): Anchors => new Map()).set(name, part);
+      cached(table, this.resourceOf(node), (): Anchors => new Map()).set(name, node);
     };
-    for (const name of [fragment, part.text('$anchor'), dynamic]) {
+    for (const name of [fragment, node.text('$anchor'), dynamic]) {
       if (name) put(this.anchors, name);
     }
     if (dynamic !== undefined) put(this.dynamicAnchors, dynamic);

@@ -3,18 +3,18 @@ import { cached } from '../support/lazy.ts';
 import { isMembers, type SchemaNode } from './node.ts';
 import { BrokenReference, type References } from './references.ts';
 
-const MOST_ANCESTORS = 200;
+const MAX_ANCESTORS = 200;
 
 export interface Discriminator {
   /** Where it is written. */
-  part: SchemaNode;
+  node: SchemaNode;
   property: string;
   /** The schemas that each value of the property picks. Nearly always one. */
   choices: Map<unknown, SchemaNode[]>;
   /** No other value is allowed. */
   isComplete: boolean;
   /** The entries of its mapping that name no schema. */
-  dangling: SchemaNode[];
+  brokenMappings: SchemaNode[];
 }
 
 export function branchesOf(schema: SchemaNode): SchemaNode[] {
@@ -29,21 +29,21 @@ function discriminatingProperty(schema: SchemaNode): string | undefined {
 }
 
 export class Inheritance {
-  private readonly ancestries = new Map<SchemaNode, SchemaNode[]>();
+  private readonly ancestors = new Map<SchemaNode, SchemaNode[]>();
   private readonly discriminators = new Map<SchemaNode, Discriminator | undefined>();
   private readonly families = new Map<Discriminator, Set<SchemaNode>>();
 
   constructor(private readonly references: References) {}
 
   /** The schema, and all that it takes in through `$ref` and `allOf`. */
-  ancestry(schema: SchemaNode): SchemaNode[] {
-    return cached(this.ancestries, schema, () => {
+  ancestorsOf(schema: SchemaNode): SchemaNode[] {
+    return cached(this.ancestors, schema, () => {
       const found = new Set([schema]);
-      for (const part of found) {
-        if (found.size > MOST_ANCESTORS) break;
-        if (part.text('$ref') !== undefined) found.add(this.references.resolve(part.child('$ref')));
-        if (!Array.isArray(part.get('allOf'))) continue;
-        for (const member of part.child('allOf').children()) found.add(member);
+      for (const node of found) {
+        if (found.size > MAX_ANCESTORS) break;
+        if (node.text('$ref') !== undefined) found.add(this.references.resolve(node.child('$ref')));
+        if (!Array.isArray(node.get('allOf'))) continue;
+        for (const member of node.child('allOf').children()) found.add(member);
       }
       return [...found];
     });
@@ -51,10 +51,10 @@ export class Inheritance {
 
   writeOnlyNames(schema: SchemaNode): string[] {
     const isWriteOnly = (property: SchemaNode): boolean =>
-      this.ancestry(property).some((part) => part.get('writeOnly') === true);
-    return this.ancestry(schema)
-      .filter((part) => isMembers(part.get('properties')))
-      .flatMap((part) => part.child('properties').children())
+      this.ancestorsOf(property).some((node) => node.get('writeOnly') === true);
+    return this.ancestorsOf(schema)
+      .filter((node) => isMembers(node.get('properties')))
+      .flatMap((node) => node.child('properties').children())
       .filter(isWriteOnly)
       .map((property) => property.key);
   }
@@ -70,7 +70,7 @@ export class Inheritance {
     if (!discriminator) return false;
     const family = cached(this.families, discriminator, () => {
       const choices = [...discriminator.choices.values(), branchesOf(parent)].flat();
-      return new Set(choices.flatMap((choice) => this.ancestry(choice)));
+      return new Set(choices.flatMap((choice) => this.ancestorsOf(choice)));
     });
     return family.has(schema);
   }
@@ -81,8 +81,8 @@ export class Inheritance {
     const property = owner && discriminatingProperty(owner);
     if (!owner || property === undefined) return undefined;
 
-    const part = owner.child('discriminator');
-    const candidates = branches.length > 0 ? branches : this.heirsOf(schema);
+    const node = owner.child('discriminator');
+    const candidates = branches.length > 0 ? branches : this.subtypesOf(schema);
     const choices = new Map<unknown, SchemaNode[]>();
     for (const candidate of candidates) {
       for (const value of this.allowedValues(candidate, property))
@@ -92,16 +92,16 @@ export class Inheritance {
       const name = this.nameOf(listed);
       if (name) choices.set(name, [this.references.follow(listed)]);
     }
-    const dangling: SchemaNode[] = [];
-    for (const entry of part.child('mapping').children()) {
+    const brokenMappings: SchemaNode[] = [];
+    for (const entry of node.child('mapping').children()) {
       const target = this.mappedSchema(entry);
-      if (!target) dangling.push(entry);
+      if (!target) brokenMappings.push(entry);
       else if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
     }
     const chosen = new Set([...choices.values()].flat());
     const isComplete =
       owner === schema && branches.length > 0 && branches.every((branch) => chosen.has(branch));
-    return { part, property, choices, isComplete: isComplete && dangling.length === 0, dangling };
+    return { node, property, choices, isComplete: isComplete && brokenMappings.length === 0, brokenMappings };
   }
 
   /** A schema that is written in place, or is a whole file, has none. */
@@ -112,10 +112,12 @@ export class Inheritance {
 
   /** Generators list the subtypes in a `oneOf`, and leave the discriminator on the parent. */
   private commonParent([first, ...others]: SchemaNode[]): SchemaNode | undefined {
-    const isShared = (part: SchemaNode): boolean =>
-      others.every((other) => this.ancestry(other).includes(part));
+    const isShared = (node: SchemaNode): boolean =>
+      others.every((other) => this.ancestorsOf(other).includes(node));
     if (!first || others.length === 0) return undefined;
-    return this.ancestry(first).find((part) => discriminatingProperty(part) !== undefined && isShared(part));
+    return this.ancestorsOf(first).find(
+      (node) => discriminatingProperty(node) !== undefined && isShared(node),
+    );
   }
 
   private namedSchemas(): SchemaNode {
@@ -126,20 +128,20 @@ export class Inheritance {
   }
 
   /** Found by name, so that a broken reference in an unrelated schema is never followed. */
-  private heirsOf(parent: SchemaNode): SchemaNode[] {
+  private subtypesOf(parent: SchemaNode): SchemaNode[] {
     const schemas = this.namedSchemas();
     if (parent.parent !== schemas) return [];
     const derived = schemas.children().filter((schema) => Array.isArray(schema.get('allOf')));
     const family = new Set([parent]);
     for (const ancestor of family) {
-      if (family.size > MOST_ANCESTORS) break;
+      if (family.size > MAX_ANCESTORS) break;
       const pointer = ancestor.pointer();
-      const isHeir = (schema: SchemaNode): boolean =>
+      const isSubtype = (schema: SchemaNode): boolean =>
         schema
           .child('allOf')
           .children()
           .some((member) => member.text('$ref') === pointer);
-      for (const heir of derived.filter(isHeir)) family.add(heir);
+      for (const subtype of derived.filter(isSubtype)) family.add(subtype);
     }
     return [...family].slice(1);
   }
@@ -155,8 +157,8 @@ export class Inheritance {
   }
 
   private allowedValues(schema: SchemaNode, property: string): unknown[] {
-    const rules = this.ancestry(schema).flatMap((part) =>
-      this.ancestry(part.child('properties').child(property)),
+    const rules = this.ancestorsOf(schema).flatMap((node) =>
+      this.ancestorsOf(node.child('properties').child(property)),
     );
     return rules.flatMap((rule) => rule.get('const') ?? rule.get('enum') ?? []);
   }

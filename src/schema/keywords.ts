@@ -2,41 +2,45 @@
 import { validate, type Schema } from '@cfworker/json-schema';
 
 /** How a keyword holds other schemas. */
-export type Holding = 'one' | 'list' | 'map';
+export type Subschemas = 'one' | 'list' | 'map';
 
 export interface Keyword {
-  /** What the value must be, in words and as a schema. The schemas inside it are left to `holds`. */
-  wants: string;
+  /** What the value must be, in words and as a schema. The schemas inside it are left to `subschemas`. */
+  expected: string;
   shape: Schema;
-  holds?: Holding;
+  subschemas?: Subschemas;
   /** It came with draft 2019-09 or later. */
-  isLate?: boolean;
+  isSince2019?: boolean;
 }
 
 const TYPE_NAMES = ['array', 'boolean', 'integer', 'null', 'number', 'object', 'string'];
 const names: Schema = { type: 'array', items: { type: 'string' } };
 
-const SCHEMA: Keyword = { wants: 'a schema', shape: { type: ['object', 'boolean'] }, holds: 'one' };
+const SCHEMA: Keyword = { expected: 'a schema', shape: { type: ['object', 'boolean'] }, subschemas: 'one' };
 const SCHEMA_LIST: Keyword = {
-  wants: 'a list of schemas',
+  expected: 'a list of schemas',
   shape: { type: 'array', minItems: 1 },
-  holds: 'list',
+  subschemas: 'list',
 };
-const SCHEMA_MAP: Keyword = { wants: 'an object of schemas', shape: { type: 'object' }, holds: 'map' };
-const COUNT: Keyword = { wants: 'a whole number', shape: { type: 'integer', minimum: 0 } };
-const NUMBER: Keyword = { wants: 'a number', shape: { type: 'number' } };
-const BOUND: Keyword = { wants: 'a number', shape: { type: ['number', 'boolean'] } };
-const TEXT: Keyword = { wants: 'a string', shape: { type: 'string' } };
-const late = (keyword: Keyword): Keyword => ({ ...keyword, isLate: true });
+const SCHEMA_MAP: Keyword = {
+  expected: 'an object of schemas',
+  shape: { type: 'object' },
+  subschemas: 'map',
+};
+const COUNT: Keyword = { expected: 'a whole number', shape: { type: 'integer', minimum: 0 } };
+const NUMBER: Keyword = { expected: 'a number', shape: { type: 'number' } };
+const BOUND: Keyword = { expected: 'a number', shape: { type: ['number', 'boolean'] } };
+const TEXT: Keyword = { expected: 'a string', shape: { type: 'string' } };
+const since2019 = (keyword: Keyword): Keyword => ({ ...keyword, isSince2019: true });
 
 export const KEYWORDS = new Map<string, Keyword>(
   Object.entries({
     type: {
-      wants: `one of ${TYPE_NAMES.join(', ')}`,
+      expected: `one of ${TYPE_NAMES.join(', ')}`,
       shape: { anyOf: [{ enum: TYPE_NAMES }, { type: 'array', minItems: 1, items: { enum: TYPE_NAMES } }] },
     },
-    const: { wants: 'a value', shape: {} },
-    enum: { wants: 'a list', shape: { type: 'array' } },
+    const: { expected: 'a value', shape: {} },
+    enum: { expected: 'a list', shape: { type: 'array' } },
     format: TEXT,
     pattern: TEXT,
     minLength: COUNT,
@@ -45,29 +49,29 @@ export const KEYWORDS = new Map<string, Keyword>(
     maximum: NUMBER,
     exclusiveMinimum: BOUND,
     exclusiveMaximum: BOUND,
-    multipleOf: { wants: 'a number above 0', shape: { type: 'number', exclusiveMinimum: 0 } },
+    multipleOf: { expected: 'a number above 0', shape: { type: 'number', exclusiveMinimum: 0 } },
     items: { ...SCHEMA, shape: { type: ['object', 'boolean', 'array'] } },
-    prefixItems: late(SCHEMA_LIST),
+    prefixItems: since2019(SCHEMA_LIST),
     additionalItems: SCHEMA,
-    unevaluatedItems: late(SCHEMA),
+    unevaluatedItems: since2019(SCHEMA),
     contains: SCHEMA,
-    minContains: late(COUNT),
-    maxContains: late(COUNT),
+    minContains: since2019(COUNT),
+    maxContains: since2019(COUNT),
     minItems: COUNT,
     maxItems: COUNT,
-    uniqueItems: { wants: 'true or false', shape: { type: 'boolean' } },
+    uniqueItems: { expected: 'true or false', shape: { type: 'boolean' } },
     properties: SCHEMA_MAP,
     patternProperties: SCHEMA_MAP,
     additionalProperties: SCHEMA,
-    unevaluatedProperties: late(SCHEMA),
+    unevaluatedProperties: since2019(SCHEMA),
     propertyNames: SCHEMA,
-    required: { wants: 'a list of names', shape: names },
+    required: { expected: 'a list of names', shape: names },
     minProperties: COUNT,
     maxProperties: COUNT,
     dependencies: SCHEMA_MAP,
-    dependentSchemas: late(SCHEMA_MAP),
-    dependentRequired: late({
-      wants: 'an object of lists of names',
+    dependentSchemas: since2019(SCHEMA_MAP),
+    dependentRequired: since2019({
+      expected: 'an object of lists of names',
       shape: { type: 'object', additionalProperties: names },
     }),
     allOf: SCHEMA_LIST,
@@ -78,8 +82,8 @@ export const KEYWORDS = new Map<string, Keyword>(
     then: SCHEMA,
     else: SCHEMA,
     $ref: TEXT,
-    $dynamicRef: late(TEXT),
-    $recursiveRef: late(TEXT),
+    $dynamicRef: since2019(TEXT),
+    $recursiveRef: since2019(TEXT),
   }),
 );
 
@@ -88,7 +92,7 @@ const DEFINITIONS = ['$defs', 'definitions'];
 
 /** Whether the members of this keyword have names that the author chose. */
 export function holdsNames(keyword: string): boolean {
-  return KEYWORDS.get(keyword)?.holds === 'map' || DEFINITIONS.includes(keyword);
+  return KEYWORDS.get(keyword)?.subschemas === 'map' || DEFINITIONS.includes(keyword);
 }
 
 /** Whether this member's value is data, in which `$id` and `$ref` mean nothing. */
@@ -103,14 +107,14 @@ export function fits(value: unknown, shape: Schema): boolean {
 /** A schema of schemas, which stands in for those that the drafts publish on the web. */
 export function metaSchema(): Schema {
   const self = { $ref: '#' };
-  const inner: Record<Holding, Schema> = {
+  const inner: Record<Subschemas, Schema> = {
     one: { if: { type: 'array' }, then: { items: self }, else: self },
     list: { items: self },
     map: { additionalProperties: { anyOf: [self, names] } },
   };
   const keywords = [...KEYWORDS, ...DEFINITIONS.map((name) => [name, SCHEMA_MAP] as const)];
   const properties = keywords.map(
-    ([name, { shape, holds }]) => [name, { ...shape, ...(holds && inner[holds]) }] as const,
+    ([name, { shape, subschemas }]) => [name, { ...shape, ...(subschemas && inner[subschemas]) }] as const,
   );
   return { type: ['object', 'boolean'], properties: Object.fromEntries(properties) };
 }

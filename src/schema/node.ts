@@ -18,7 +18,7 @@ export class SchemaNode {
     readonly key: string = '',
   ) {}
 
-  /** The member's own value: undefined if there is none, whatever this part is. */
+  /** The member's own value: undefined if there is none, whatever this node is. */
   get(key: string): unknown {
     const { value } = this;
     const has = typeof value === 'object' && value !== null && Object.hasOwn(value, key);
@@ -49,11 +49,11 @@ export class SchemaNode {
       : [];
   }
 
-  /** This part and those around it, from the inside out. */
+  /** This node and those around it, from the inside out. */
   lineage(): SchemaNode[] {
-    const parts: SchemaNode[] = [this];
-    for (let part = this.parent; part; part = part.parent) parts.push(part);
-    return parts;
+    const nodes: SchemaNode[] = [this];
+    for (let node = this.parent; node; node = node.parent) nodes.push(node);
+    return nodes;
   }
 
   root(): SchemaNode {
@@ -74,7 +74,7 @@ export class SchemaNode {
   private keys(): string[] {
     return this.lineage()
       .slice(0, -1)
-      .map((part) => part.key)
+      .map((node) => node.key)
       .reverse();
   }
 }

@@ -21,7 +21,7 @@ const NAMED_CLASSES = new Map(
   }),
 );
 
-const RESPELLED = new Map(
+const REPLACEMENTS = new Map(
   Object.entries({
     '\\A': '^',
     '\\z': '$',
@@ -39,7 +39,7 @@ const QUANTIFIER = String.raw`(?:[*+?]|\{\d+(?:,\d*)?\})[+?]?`;
 const GROUP_START = String.raw`\(\?(?:[ims]+\)|P?<\w+>|#[^()]*\)|>)?`;
 const TOKEN = new RegExp(`${ESCAPE}|${CLASS}|${GROUP_START}|${QUANTIFIER}|.`, 'gsu');
 const CLASS_TOKEN = new RegExp(String.raw`\[:\w+:\]|${ESCAPE}|[a-z]-[a-z]|[A-Z]-[A-Z]|.`, 'gsu');
-const LONGEST_FOREIGN_PATTERN = 10_000;
+const MAX_PATTERN_LENGTH = 10_000;
 
 export function isPattern(source: string, flags: string = 'u'): boolean {
   try {
@@ -54,7 +54,7 @@ function otherCase(text: string): string {
   return other.length === text.length && other !== text ? other : '';
 }
 
-function respellProperty(token: string, isInClass: boolean): string {
+function normalizeProperty(token: string, isInClass: boolean): string {
   const name = token.slice(2).replace(/^\{(?:Is)?|\}$/g, '');
   const isNegated = token[1] === 'P';
   const members = NAMED_CLASSES.get(name.toLowerCase());
@@ -64,35 +64,36 @@ function respellProperty(token: string, isInClass: boolean): string {
   return `${token.slice(0, 2)}{${property}}`;
 }
 
-function respellEscape(token: string, isInClass: boolean): string {
-  if (/^\\p./i.test(token)) return respellProperty(token, isInClass);
+function normalizeEscape(token: string, isInClass: boolean): string {
+  if (/^\\p./i.test(token)) return normalizeProperty(token, isInClass);
   if (token.startsWith('\\x{')) return `\\u${token.slice(2)}`;
   if (/^\\[a-z\d]/i.test(token)) return token;
   return `\\u{${token.codePointAt(1)?.toString(16)}}`;
 }
 
-function respellClass(token: string, ignoresCase: boolean): string {
+function normalizeClass(token: string, ignoresCase: boolean): string {
   const opening = token.startsWith('[^') ? '[^' : '[';
   const members = token.slice(opening.length, -1).match(CLASS_TOKEN) ?? [];
   const isSet = (member: string = ''): boolean => /^(?:\\[dswp]|\[:|.-.)/i.test(member);
-  const respelled = members.map((member, index) => {
+  const normalized = members.map((member, index) => {
     if (member.startsWith('[:')) return NAMED_CLASSES.get(member.slice(2, -2)) ?? member;
-    if (member.startsWith('\\')) return respellEscape(member, true);
+    if (member.startsWith('\\')) return normalizeEscape(member, true);
     if (member === '-') return isSet(members[index - 1]) || isSet(members[index + 1]) ? '\\-' : '-';
     return member === ']' ? '\\]' : member;
   });
   const others = ignoresCase ? members.filter((member) => /^\p{L}/u.test(member)).map(otherCase) : [];
-  const closing = others.length > 0 ? respelled.join('').replace(/^-|(?<!\\)-$/g, '\\-') : respelled.join('');
+  const closing =
+    others.length > 0 ? normalized.join('').replace(/^-|(?<!\\)-$/g, '\\-') : normalized.join('');
   return `${opening}${closing}${others.join('')}]`;
 }
 
-function respellToken(token: string, flags: string): string {
-  const respelled = RESPELLED.get(token);
-  if (respelled) return respelled;
+function normalizeToken(token: string, flags: string): string {
+  const normalized = REPLACEMENTS.get(token);
+  if (normalized) return normalized;
   if (token.startsWith('(?P<')) return token.replace('P', '');
   if (token.startsWith('(?#')) return '';
-  if (token.length > 1 && token.startsWith('\\')) return respellEscape(token, false);
-  if (token.length > 1 && token.startsWith('[')) return respellClass(token, flags.includes('i'));
+  if (token.length > 1 && token.startsWith('\\')) return normalizeEscape(token, false);
+  if (token.length > 1 && token.startsWith('[')) return normalizeClass(token, flags.includes('i'));
   // A possessive quantifier accepts no more than a greedy one does.
   if (/^[*+?{].*\+$/.test(token)) return token.slice(0, -1);
   if (token === '.' && flags.includes('s')) return '[^]';
@@ -102,12 +103,12 @@ function respellToken(token: string, flags: string): string {
   return other ? `[${token}${other}]` : token;
 }
 
-function respell(pattern: string, startFlags: string): string {
+function normalize(pattern: string, startFlags: string): string {
   let flags = startFlags;
   return pattern
     .replace(/\\Q(.*?)(?:\\E|$)/gs, (_, literal: string) => escapeRegExp(literal))
     .replace(TOKEN, (token) => {
-      if (!/^\(\?[ims]+\)$/.test(token)) return respellToken(token, flags);
+      if (!/^\(\?[ims]+\)$/.test(token)) return normalizeToken(token, flags);
       flags += token;
       return '';
     });
@@ -119,9 +120,9 @@ export function portablePattern(pattern: string): string | undefined {
   const [, inner, flags = ''] = /^\/(\^.*)\/([gimsu]*)$/s.exec(pattern) ?? [];
   if (inner === undefined && isPattern(pattern)) return pattern;
   // Java's intersection of classes would be misread as text.
-  if (pattern.includes('&&[') || pattern.length > LONGEST_FOREIGN_PATTERN) return undefined;
-  const respelled = respell(inner ?? pattern, flags);
-  return isPattern(respelled) ? respelled : undefined;
+  if (pattern.includes('&&[') || pattern.length > MAX_PATTERN_LENGTH) return undefined;
+  const normalized = normalize(inner ?? pattern, flags);
+  return isPattern(normalized) ? normalized : undefined;
 }
 
 /** If it tried every way, a pattern would take `factor * length ** degree` steps on a text. */
@@ -133,7 +134,7 @@ export interface Backtracking {
 export function backtrackingOf(pattern: string): Backtracking {
   const unbounded = { factor: Infinity, degree: 1 };
   // A class such as `[]` or `[^]` would be misread as the start of a longer one.
-  if (pattern.length > LONGEST_FOREIGN_PATTERN || /\[\^?\]/.test(pattern)) return unbounded;
+  if (pattern.length > MAX_PATTERN_LENGTH || /\[\^?\]/.test(pattern)) return unbounded;
   const tokens = pattern.match(TOKEN) ?? [];
   const isRepeat = (token: string = ''): boolean => /^[*+{]/.test(token);
   const repeatsGroup = tokens.some((token, index) => token === ')' && isRepeat(tokens[index + 1]));

@@ -14,7 +14,7 @@ import { metaSchema } from './keywords.ts';
 import { SchemaNode } from './node.ts';
 
 const META_SCHEMA_URL = /^https?:\/\/json-schema\.org\/(?:draft-0[467]|draft\/20(?:19-09|20-12))\/schema$/;
-const LONGEST_CHAIN = 100;
+const MAX_REF_CHAIN = 100;
 
 const rootOf = (file: SchemaFile): SchemaNode => new SchemaNode(file, file.value);
 const metaSchemaRoot = lazy(() =>
@@ -47,10 +47,10 @@ export class BrokenReference extends Problem {
 
 export class References {
   readonly root: SchemaNode;
-  readonly identifiers = new Identifiers((part) => this.dialectOf(part));
+  readonly identifiers = new Identifiers((node) => this.dialectOf(node));
   private readonly dialects = new Map<SchemaFile, Dialect>();
   private readonly targets = new Map<SchemaNode, SchemaNode>();
-  /** A document that came from a server has no folder, and can name no file. */
+  /** A spec that came from a server has no folder, and can name no file. */
   private readonly folder: string | undefined;
 
   constructor(file: SchemaFile) {
@@ -80,14 +80,14 @@ export class References {
     });
   }
 
-  /** The part itself, or what its chain of `$ref` ends at. */
+  /** The node itself, or what its chain of `$ref` ends at. */
   follow(start: SchemaNode): SchemaNode {
-    let part = start;
-    for (let count = 0; part.text('$ref') !== undefined; count++) {
-      if (count > LONGEST_CHAIN) throw new BrokenReference(start.child('$ref'), 'leads in a circle');
-      part = this.resolve(part.child('$ref'));
+    let node = start;
+    for (let count = 0; node.text('$ref') !== undefined; count++) {
+      if (count > MAX_REF_CHAIN) throw new BrokenReference(start.child('$ref'), 'leads in a circle');
+      node = this.resolve(node.child('$ref'));
     }
-    return part;
+    return node;
   }
 
   /** What a JSON Pointer or an anchor's name leads to. */
@@ -96,8 +96,8 @@ export class References {
     if (!/^(?:\/|%2f)/i.test(fragment)) return this.identifiers.anchor(resource, percentDecode(fragment));
     // Some generators do not escape a name that holds a percent sign.
     for (const pointer of [percentDecode(fragment), fragment]) {
-      const part = pointerSteps(pointer).reduce((parent, key) => parent.child(key), resource);
-      if (part.value !== undefined) return part;
+      const node = pointerSteps(pointer).reduce((parent, key) => parent.child(key), resource);
+      if (node.value !== undefined) return node;
     }
     return undefined;
   }
@@ -114,8 +114,8 @@ export class References {
     if (known) return known;
     if (META_SCHEMA_URL.test(url)) return metaSchemaRoot();
     if (this.folder === undefined) {
-      const hint = 'A document from a URL can name no file and no other address. Serve it as one file.';
-      throw new BrokenReference(written, 'leaves the document', hint);
+      const hint = 'A spec from a URL can name no file and no other address. Serve it as one file.';
+      throw new BrokenReference(written, 'leaves the spec', hint);
     }
     const local = this.localUrl(address, url, written);
     if (!local.startsWith('file:///')) {

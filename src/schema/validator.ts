@@ -5,21 +5,21 @@ import { describe, type Value } from '../model/value.ts';
 import { counted } from '../support/text.ts';
 import type { JsonDocument, Location } from '../model/json-document.ts';
 import { withinTimeLimit } from '../model/time-limit.ts';
-import type { Compiler, SchemaError, Unit } from './compile.ts';
+import type { Compiler, SchemaError, CompiledSchema } from './compile.ts';
 import { MismatchReader, type Mismatch } from './mismatches.ts';
 import type { SchemaNode } from './node.ts';
 import { backtrackingOf, type Backtracking } from './patterns.ts';
 
-const MOST_FAULTS_SHOWN = 10;
+const MAX_FAULTS_SHOWN = 10;
 /** Schemas times characters of JSON. */
 const SMALL_WORK = 2_000_000;
 const FEW_PATTERN_STEPS = 500_000_000;
 const SMALL_TEXT = 20_000;
-const LONGEST_CHAIN = 100;
+const MAX_REF_CHAIN = 100;
 
 /** How many schemas a value may be held against. Endless if the schema is recursive. */
-function expandedWeight(unit: Unit, known: Map<Unit, number>, depth: number): number {
-  const weight = depth > LONGEST_CHAIN ? Infinity : known.get(unit);
+function expandedWeight(unit: CompiledSchema, known: Map<CompiledSchema, number>, depth: number): number {
+  const weight = depth > MAX_REF_CHAIN ? Infinity : known.get(unit);
   if (weight !== undefined) return weight;
   known.set(unit, Infinity);
   const sum = unit.uses.reduce((total, used) => total + expandedWeight(used, known, depth + 1), unit.weight);
@@ -72,9 +72,9 @@ export class Validator {
   /** Throws if a reference is broken. */
   constructor(
     private readonly compiler: Compiler,
-    private readonly part: SchemaNode,
+    private readonly node: SchemaNode,
   ) {
-    const units = compiler.compile(part);
+    const units = compiler.compile(node);
     this.schema = compiler.lookup[units[0].id] as Schema;
     this.schemaErrors = units.flatMap((unit) => unit.schemaErrors);
     this.weight = expandedWeight(units[0], new Map(), 0);
@@ -87,7 +87,7 @@ export class Validator {
       ? work()
       : await withinTimeLimit('the schema', () => work);
     const problems: Problem[] = [];
-    for (const mismatch of mismatches.slice(0, MOST_FAULTS_SHOWN)) {
+    for (const mismatch of mismatches.slice(0, MAX_FAULTS_SHOWN)) {
       problems.push(await toProblem(mismatch, document, word));
     }
     const more = mismatches.length - problems.length;
@@ -106,7 +106,7 @@ export class Validator {
     const first = this.errorsOf(value, true);
     if (!first) {
       throw new EndlessSchema(
-        `the schema at ${this.part.place()} refers to itself without end, or the body is too deep for it`,
+        `the schema at ${this.node.place()} refers to itself without end, or the body is too deep for it`,
       );
     }
     if (first.length === 0) return [];

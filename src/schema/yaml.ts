@@ -1,4 +1,4 @@
-// YAML as schemas and OpenAPI documents use it: 1.2, so that `no` and `2024-01-01` stay text, with `<<` merges.
+// YAML as schemas and OpenAPI specs use it: 1.2, so that `no` and `2024-01-01` stay text, with `<<` merges.
 import {
   constructFromEvents,
   CORE_SCHEMA,
@@ -13,9 +13,9 @@ import { grouped } from '../support/text.ts';
 
 const SCHEMA = CORE_SCHEMA.withTags(mergeTag);
 const PARSING = { maxDepth: 500 };
-const MOST_MERGED_KEYS = 1_000_000;
+const MAX_MERGED_KEYS = 1_000_000;
 /** The parser keeps an event for each, so a text of nothing but `[],` would take gigabytes. */
-const MOST_VALUES = 5_000_000;
+const MAX_VALUES = 5_000_000;
 
 /** About as many bytes as the value would take with its aliases written out. */
 function expandedSize(value: unknown, sizes: Map<object, number>): number {
@@ -33,14 +33,14 @@ function expandedSize(value: unknown, sizes: Map<object, number>): number {
 function checkDensity(text: string): void {
   const valueStarts = /[\n,[{]|- /g;
   for (let count = 0; valueStarts.test(text); count++) {
-    if (count > MOST_VALUES) throw new Problem(`it has more than ${grouped(MOST_VALUES)} lines and values`);
+    if (count > MAX_VALUES) throw new Problem(`it has more than ${grouped(MAX_VALUES)} lines and values`);
   }
 }
 
 export function parseYaml(text: string, maxBytes: number): unknown {
   checkDensity(text);
   const events = parseEvents(text, PARSING);
-  const options = { source: text, schema: SCHEMA, json: true, maxTotalMergeKeys: MOST_MERGED_KEYS };
+  const options = { source: text, schema: SCHEMA, json: true, maxTotalMergeKeys: MAX_MERGED_KEYS };
   const [value] = constructFromEvents(events, options);
   const hasAliases = events.some((event) => event.type === EVENT_ID.ALIAS);
   if (hasAliases && expandedSize(value, new Map()) > maxBytes) {

@@ -24,8 +24,8 @@ export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCove
   // The run would be green without the check that these ask for.
   const idle = rest.smoke ? 'openapi-smoke' : minCoverage > 0 && 'min-coverage';
   if (idle && !inputs.text('openapi') && !inputs.text('merge-reports')) {
-    const hint = `Name the document in ${inputs.label('openapi')}.`;
-    inputs.refuse(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI document`, { hint }));
+    const hint = `Name the spec in ${inputs.label('openapi')}.`;
+    inputs.refuse(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI spec`, { hint }));
   }
   return { openApi: document && { document, ...rest }, minCoverage };
 }

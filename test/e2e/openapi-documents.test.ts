@@ -29,7 +29,7 @@ const laughs = Array.from(
 const BAD_DOCUMENTS = {
   'is HTML': ['<!doctype html><title>Docs</title>', /api\.yaml: it is HTML/],
   'is empty': ['', /api\.yaml: it is empty/],
-  'is not OpenAPI': ['{"name": "shop"}', /api\.yaml is not an OpenAPI document/],
+  'is not OpenAPI': ['{"name": "shop"}', /api\.yaml is not an OpenAPI spec/],
   'is of another version': ['swagger: "1.2"', /api\.yaml is of an unsupported version, 1\.2/],
   'has no operations': [documentOf({}), /api\.yaml has no operations/],
   'is broken YAML': ['openapi: 3.0.0\npaths:\n  a: b: c\n', /api\.yaml: it is not valid YAML at line 3/],
@@ -128,7 +128,7 @@ test('a served document can name no file and no other address', async (t) => {
   const { run } = await runServed(t, documentOf(paths), { files: workspace });
   assertEach(
     run.errors,
-    schemas.map(() => /leaves the document/),
+    schemas.map(() => /leaves the spec/),
   );
   assert.doesNotMatch(everythingWritten(run), /for our eyes/);
   assert.deepEqual(other.requests, []);

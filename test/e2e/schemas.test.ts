@@ -132,7 +132,7 @@ test('a schema may be YAML, span files, and be circular', (t) =>
     ],
   ));
 
-test('a fragment of an OpenAPI document follows its rules', (t) => {
+test('a fragment of an OpenAPI spec follows its rules', (t) => {
   const kind = { kind: { type: 'string' } };
   const schemas = {
     Name: { type: 'string' },
@@ -224,7 +224,7 @@ test('a pattern that is slow without any nesting is stopped too', async (t) => {
 test('what would accept anything, or cannot be read, is refused before any request', async (t) => {
   const api = await serve(t);
   const refusals = {
-    'api.json': /whole OpenAPI document.*api\.json#\/components\/schemas\/Order/s,
+    'api.json': /whole OpenAPI spec.*api\.json#\/components\/schemas\/Order/s,
     'api.json#/components/schemas': /is not a schema/,
     'api.json#/components/schemas/Ordre': /has nothing at #\/components\/schemas\/Ordre/,
     'dangling.yaml': /#\/\$defs\/gone at dangling\.yaml:2 leads nowhere/,

@@ -8,7 +8,7 @@ const BOUNDS = [
 ] as const;
 
 /** In draft 4 and OpenAPI 3.0, `exclusiveMinimum: true` changes what `minimum` means. */
-export function respellBounds(schema: Schema): void {
+export function normalizeBounds(schema: Schema): void {
   for (const [bound, exclusive] of BOUNDS) {
     if (typeof schema[exclusive] !== 'boolean') continue;
     schema[exclusive] = schema[exclusive] ? schema[bound] : undefined;
@@ -17,12 +17,12 @@ export function respellBounds(schema: Schema): void {
 }
 
 /** YAML reads the `null` of `[string, null]` as a value, not a name. */
-export function respellType(type: unknown): unknown {
+export function normalizeType(type: unknown): unknown {
   return Array.isArray(type) ? type.map((name: unknown) => name ?? 'null') : (type ?? 'null');
 }
 
 /** Beside `type: string`, the `enum: [1, 2]` of a YAML document has only lost its quotes. */
-export function respellEnum(schema: Schema): void {
+export function normalizeEnum(schema: Schema): void {
   if (schema.type !== 'string') return;
   schema.enum = schema.enum?.map((value: unknown) => (typeof value === 'object' ? value : String(value)));
 }

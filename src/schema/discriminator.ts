@@ -1,4 +1,4 @@
-// A discriminator in plain JSON Schema. Only the chosen schema is checked, so its faults alone are shown.
+// A discriminator in plain JSON Schema. Only the chosen schema is checked, so only its mismatches are shown.
 import type { Schema } from '@cfworker/json-schema';
 import { inferValue } from '../model/value.ts';
 import type { Discriminator } from './inheritance.ts';

@@ -15,27 +15,27 @@ function isRead(key: string, parentKey: string): boolean {
 }
 
 /** Whether all the pointers in a file's text lead somewhere, which is far quicker to learn than where they are used. */
-function looksSound(root: SchemaNode, references: References): boolean {
+function allPointersResolve(root: SchemaNode, references: References): boolean {
   const written = new Set(root.file.source.text.match(WRITTEN_POINTER));
   return [...written].every((text) => references.find(root, text.slice(text.indexOf('#') + 1)));
 }
 
 /**
  * Throws for the first that these operations lead to. A reference to another file is left until a
- * response needs it, since a document may have thousands of files.
+ * response needs it, since a spec may have thousands of files.
  */
 export function checkReferences(operations: Operation[], references: References): void {
-  const roots = new Set(operations.flatMap(({ part, pathItem }) => [pathItem.root(), part.root()]));
-  if ([...roots].every((root) => looksSound(root, references))) return;
+  const roots = new Set(operations.flatMap(({ node, pathItem }) => [pathItem.root(), node.root()]));
+  if ([...roots].every((root) => allPointersResolve(root, references))) return;
   const seen = new Set<unknown>();
-  const waiting = operations.flatMap(({ part, pathItem }) => [pathItem.child('parameters'), part]).reverse();
-  for (let part = waiting.pop(); part; part = waiting.pop()) {
-    const { value } = part;
+  const waiting = operations.flatMap(({ node, pathItem }) => [pathItem.child('parameters'), node]).reverse();
+  for (let node = waiting.pop(); node; node = waiting.pop()) {
+    const { value } = node;
     if (typeof value !== 'object' || value === null || seen.has(value)) continue;
     seen.add(value);
-    if (part.text('$ref')?.startsWith('#')) waiting.push(references.resolve(part.child('$ref')));
+    if (node.text('$ref')?.startsWith('#')) waiting.push(references.resolve(node.child('$ref')));
     for (const key of Object.keys(value)) {
-      if (typeof part.get(key) === 'object' && isRead(key, part.key)) waiting.push(part.child(key));
+      if (typeof node.get(key) === 'object' && isRead(key, node.key)) waiting.push(node.child(key));
     }
   }
 }
