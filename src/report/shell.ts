@@ -1,3 +1,4 @@
+// Quotes the arguments of a curl command for Bash.
 import { withoutBackslashes } from '../secrets/escapes.ts';
 
 /** Literal text, or the name of an environment variable that stands for a secret. */
@@ -9,26 +10,26 @@ const PIECE = /"\$(\w+)"|\$'((?:[^'\\]|\\.)*)'|'([^']*)'|"((?:[^"\\]|\\.)*)"|[^'
 
 function inSingleQuotes(text: string): string {
   if (!/[\0-\x1f\x7f']/.test(text)) return `'${text}'`;
-  const escape = (sign: string): string =>
-    ESCAPES[sign] ?? `\\x${sign.charCodeAt(0).toString(16).padStart(2, '0')}`;
+  const escape = (character: string): string =>
+    ESCAPES[character] ?? `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
   return `$'${text.replace(/[\0-\x1f\x7f'\\]/g, escape)}'`;
 }
 
 /**
- * The runner hides the job's other secrets only as they are or escaped for JSON, so not as `it\'s`.
- * A field with an apostrophe goes in double quotes, unless it also has a sign that is live there.
+ * GitHub masks the job's other secrets only as they are or escaped for JSON, so it would miss `it\'s`.
+ * A field with an apostrophe therefore goes in double quotes, unless the shell would expand part of it there.
  */
 function quote(text: string): string {
   if (!text.includes("'")) return inSingleQuotes(text);
-  const stretches: { text: string; isDouble: boolean }[] = [];
+  const segments: { text: string; isDouble: boolean }[] = [];
   for (const field of text.split(/(?<=",|&(?=[\w.%-]+=)|\n)|(?=\r?\n)/)) {
     const isDouble = field.includes("'") && !/[\0-\x1f\x7f$`!]/.test(field);
-    const last = stretches.at(-1);
+    const last = segments.at(-1);
     if (last?.isDouble === isDouble) last.text += field;
-    else stretches.push({ text: field, isDouble });
+    else segments.push({ text: field, isDouble });
   }
-  return stretches
-    .map((stretch) => (stretch.isDouble ? JSON.stringify(stretch.text) : inSingleQuotes(stretch.text)))
+  return segments
+    .map((segment) => (segment.isDouble ? JSON.stringify(segment.text) : inSingleQuotes(segment.text)))
     .join('');
 }
 
@@ -61,7 +62,7 @@ export function curlCommand(curlArguments: string[]): string {
   return commandOf(curlArguments, inSingleQuotes);
 }
 
-/** The same for a report. `split` cuts an argument into text and variables. */
+/** The command for a report. `split` divides an argument into text and the variables that replace its secrets. */
 export function curlCommandWith(
   curlArguments: string[],
   split: (argument: string, flag: string | undefined) => WordPart[],
@@ -69,7 +70,7 @@ export function curlCommandWith(
   return commandOf(curlArguments, (argument, flag) => quoteParts(split(argument, flag)));
 }
 
-/** Cuts more variables out of a finished command. Those that it has stay. */
+/** Replaces more secrets in a finished command, and keeps the variables that it already has. */
 export function resplitCommand(command: string, split: (text: string) => WordPart[]): string {
   return command.replace(
     PIECE,

@@ -6,12 +6,12 @@ const ENTITY = /&(?:amp|lt|gt|quot|apos|#\d{1,6}|#x[\da-f]{1,5});/gi;
 
 export const EACH_ESCAPING = [PERCENT, BACKSLASH, ENTITY];
 export const ANY_ESCAPING = new RegExp(EACH_ESCAPING.map(({ source }) => source).join('|'), 'gi');
-export const DEEPEST_ESCAPING = 3;
+export const MAX_ESCAPE_DEPTH = 3;
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const CONTROLS: Record<string, string> = { b: '\b', f: '\f', n: '\n', r: '\r', t: '\t' };
 
-export function hasEscapeSign(text: string): boolean {
+export function mayHaveEscapes(text: string): boolean {
   return text.includes('%') || text.includes('\\') || text.includes('&');
 }
 
@@ -47,11 +47,11 @@ export function unescaped(text: string, escaping: RegExp): Layer | undefined {
   const losses: number[] = [];
   let loss = 0;
   const plain = text.replace(escaping, (escape: string, at: number) => {
-    const sign = decode(escape);
-    ends.push(at - loss + sign.length);
-    loss += escape.length - sign.length;
+    const character = decode(escape);
+    ends.push(at - loss + character.length);
+    loss += escape.length - character.length;
     losses.push(loss);
-    return sign;
+    return character;
   });
   if (ends.length === 0) return undefined;
   const originOf = (index: number): number => {

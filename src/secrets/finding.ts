@@ -1,5 +1,5 @@
 /** Why a value is taken for a secret, strongest first. */
-export const EVIDENCE = [
+export const CONFIDENCES = [
   /** The user said so. */
   'declared',
   /** A name such as `password`, a shape such as a JWT's, or a place such as the Authorization header. */
@@ -10,12 +10,12 @@ export const EVIDENCE = [
   'faint',
 ] as const;
 
-export type Evidence = (typeof EVIDENCE)[number];
+export type Confidence = (typeof CONFIDENCES)[number];
 
 /** A name, and what it says of its value. */
 export interface Label {
   name: string;
-  evidence: Evidence;
+  confidence: Confidence;
   /** Somewhere above it is a name that is certain. */
   isInsideSecret?: boolean;
 }
@@ -35,12 +35,12 @@ export interface Finding extends Label {
 /** Lets the caller pass over the rows of a long list, before they cost anything. */
 export type FindingFilter = (name: string, written: string) => boolean;
 
-export function strongest(left: Evidence, right: Evidence | undefined): Evidence {
-  return right !== undefined && EVIDENCE.indexOf(right) < EVIDENCE.indexOf(left) ? right : left;
+export function strongest(left: Confidence, right: Confidence | undefined): Confidence {
+  return right !== undefined && CONFIDENCES.indexOf(right) < CONFIDENCES.indexOf(left) ? right : left;
 }
 
 export function findingAt(start: number, written: string, label: Label, value: string = written): Finding {
-  return { start, end: start + written.length, value, name: label.name, evidence: label.evidence };
+  return { start, end: start + written.length, value, name: label.name, confidence: label.confidence };
 }
 
 /** Findings of a part of a text, as findings of the whole. */

@@ -1,16 +1,16 @@
 // Finds known secrets in text, as they are, escaped and encoded.
-import { ANY_ESCAPING, DEEPEST_ESCAPING, EACH_ESCAPING, hasEscapeSign, unescaped } from './escapes.ts';
-import { REACHES, type Reach } from './policy.ts';
-import { Search, type Match } from './search.ts';
+import { ANY_ESCAPING, MAX_ESCAPE_DEPTH, EACH_ESCAPING, mayHaveEscapes, unescaped } from './escapes.ts';
+import { MATCH_MODES, type MatchMode } from './policy.ts';
+import { MultiSearch, type Match } from './search.ts';
 
 export interface Secret {
   value: string;
   name: string;
-  reach: Reach;
+  mode: MatchMode;
 }
 
 /** A shorter piece of base64 would turn up by chance. */
-const SHORTEST_FORM = 4;
+const MIN_FORM_LENGTH = 4;
 
 /** The base64 digits that depend on the secret alone, at each of the three offsets that it can have. */
 function base64Forms(bytes: Buffer): string[] {
@@ -29,46 +29,46 @@ function encodedForms(secret: string): string[] {
   // A host name is lower-cased, a form has + for a space, and a header may be read as Latin-1.
   const reworded = [secret.toLowerCase(), secret.replaceAll(' ', '+'), bytes.toString('latin1')];
   const forms = new Set([...reworded, hex, hex.toUpperCase(), ...base64, ...urlSafe]);
-  return [...forms].filter((form) => form.length >= SHORTEST_FORM);
+  return [...forms].filter((form) => form.length >= MIN_FORM_LENGTH);
 }
 
-function isWithinReach({ start, end, data }: Match<Secret>, text: string): boolean {
-  if (data?.reach !== 'alone' && data?.reach !== 'as a word') return true;
+function fitsMode({ start, end, data }: Match<Secret>, text: string): boolean {
+  if (data?.mode !== 'whole-value' && data?.mode !== 'whole-word') return true;
   const before = text.slice(Math.max(0, start - 2), start);
   const after = text.slice(end, end + 2);
   // The password `password` leaves the field of that name readable.
   if (/^(?:["']:|=[^=])/.test(after)) return false;
-  if (data.reach === 'as a word') return !/(?:[\w-]|\w\.)$/.test(before) && !/^(?:[\w-]|\.\w)/.test(after);
+  if (data.mode === 'whole-word') return !/(?:[\w-]|\w\.)$/.test(before) && !/^(?:[\w-]|\.\w)/.test(after);
   if (/^[\d.-]+$/.test(data.value) && /[:,[(] ?$/.test(before) && /^[,\])}]/.test(after)) return true;
   return /(?:^|["'\n])$/.test(before) && /^(?:$|["'\r\n])/.test(after);
 }
 
 export class SecretMatcher {
-  private readonly search = new Search<Secret>();
+  private readonly search = new MultiSearch<Secret>();
   /** All kinds of escape are undone at once, which is quicker, unless that could undo a secret's own `%41`. */
   private escapings: RegExp[] = [ANY_ESCAPING];
 
   /** Whether adding this would change nothing. */
-  knows(value: string, reach: Reach): boolean {
+  knows(value: string, mode: MatchMode): boolean {
     const known = this.search.get(value);
-    return known?.value === value && REACHES.indexOf(known.reach) >= REACHES.indexOf(reach);
+    return known?.value === value && MATCH_MODES.indexOf(known.mode) >= MATCH_MODES.indexOf(mode);
   }
 
   add(secret: Secret): void {
-    const { value, reach } = secret;
-    if (this.knows(value, reach)) return;
-    if (hasEscapeSign(value)) this.escapings = EACH_ESCAPING;
-    this.search.set(value, secret, reach === 'anywhere' || reach === 'encoded');
-    if (reach !== 'encoded') return;
+    const { value, mode } = secret;
+    if (this.knows(value, mode)) return;
+    if (mayHaveEscapes(value)) this.escapings = EACH_ESCAPING;
+    this.search.set(value, secret, mode === 'substring' || mode === 'encoded');
+    if (mode !== 'encoded') return;
     for (const form of encodedForms(value)) {
-      if (this.search.get(form)?.reach !== 'encoded') this.search.set(form, secret, true);
+      if (this.search.get(form)?.mode !== 'encoded') this.search.set(form, secret, true);
     }
   }
 
   find(text: string, depth: number = 0): Match<Secret>[] {
     if (this.search.isEmpty) return [];
-    const matches = this.search.find(text).filter((match) => isWithinReach(match, text));
-    if (depth === DEEPEST_ESCAPING || !hasEscapeSign(text)) return matches;
+    const matches = this.search.find(text).filter((match) => fitsMode(match, text));
+    if (depth === MAX_ESCAPE_DEPTH || !mayHaveEscapes(text)) return matches;
     for (const escaping of this.escapings) {
       const layer = unescaped(text, escaping);
       if (!layer) continue;

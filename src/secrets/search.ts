@@ -12,9 +12,9 @@ export interface Match<Data> extends Range {
 }
 
 /** A cut that leaves fewer characters of a string is not noticed. */
-const SHORTEST_START = 4;
+const MIN_START_LENGTH = 4;
 const WIDEST_START = 8;
-const LONGEST_OVERLAP = 256;
+const MAX_OVERLAP_LENGTH = 256;
 const FILTER_BITS = 23;
 /** Ours, and the one in jq's messages. */
 const CUT = new RegExp(`${CUT_MARK}|\\.\\.\\."?\\)`, 'g');
@@ -23,7 +23,7 @@ const BROKEN_ESCAPE =
   /(?:%[\da-f]?|%[c-f][\da-f](?:%[\da-f]{0,2}){0,3}|\\+(?:[ux][\da-f]{0,3})?|&#?\w{0,6}|\ufffd)$/i;
 
 /** The strings that have at least `width` characters, by a rolling hash of that many. */
-class Starts {
+class PrefixIndex {
   /** The lengths of the strings that have each hash. */
   readonly lengths = new Map<number, number[]>();
   /** Says no, for most hashes, far sooner than the map. */
@@ -76,9 +76,9 @@ function keyOf(hash: number): number {
   return Math.imul(hash, 0x9e3779b1) >>> 2;
 }
 
-export class Search<Data> {
+export class MultiSearch<Data> {
   private readonly strings = new Map<string, Data>();
-  private readonly starts = [WIDEST_START, SHORTEST_START, 1].map((width) => new Starts(width));
+  private readonly starts = [WIDEST_START, MIN_START_LENGTH, 1].map((width) => new PrefixIndex(width));
   /** The first characters of the strings that are also found when cut short. */
   private readonly openings = new Set<string>();
 
@@ -93,7 +93,7 @@ export class Search<Data> {
   set(text: string, data: Data, isFoundWhenCut: boolean): void {
     this.strings.set(text, data);
     this.starts.find(({ width }) => text.length >= width)?.add(text);
-    if (isFoundWhenCut) this.openings.add(text.slice(0, SHORTEST_START));
+    if (isFoundWhenCut) this.openings.add(text.slice(0, MIN_START_LENGTH));
   }
 
   find(text: string): Match<Data>[] {
@@ -114,12 +114,13 @@ export class Search<Data> {
         }
         // A long string that repeats itself would match again at every step.
         const last = matches.at(-1);
-        if (last?.start === start && last.end - start > LONGEST_OVERLAP) resume = last.end - LONGEST_OVERLAP;
+        if (last?.start === start && last.end - start > MAX_OVERLAP_LENGTH)
+          resume = last.end - MAX_OVERLAP_LENGTH;
       });
     }
     // Too little may be left in front of a cut for the scan to see.
     for (const cut of cuts) {
-      for (let start = Math.max(0, cut.start - WIDEST_START); start + SHORTEST_START <= cut.end; start++) {
+      for (let start = Math.max(0, cut.start - WIDEST_START); start + MIN_START_LENGTH <= cut.end; start++) {
         if (this.opens(text, start)) matches.push({ start, end: cut.end });
       }
     }
@@ -127,7 +128,7 @@ export class Search<Data> {
   }
 
   private opens(text: string, at: number): boolean {
-    return this.openings.has(text.slice(at, at + SHORTEST_START));
+    return this.openings.has(text.slice(at, at + MIN_START_LENGTH));
   }
 }
 

@@ -1,12 +1,12 @@
-// NAME=value lines: env files, and the `variables` and `secrets` inputs.
+// Parses the NAME=value lines of env files, and of the `variables` and `secrets` inputs.
 import { split } from 'shlex';
 import type { Assignment } from '../model/settings.ts';
 import { Source } from '../model/source.ts';
 import { endOfJsonValue, isJson } from '../support/json-text.ts';
 import { Cursor } from '../formats/cursor.ts';
-import { expand, RUNS_A_COMMAND, type Doubt, type Expanded } from './expansion.ts';
+import { expand, RUNS_A_COMMAND, type ValueWarning, type Expanded } from './expansion.ts';
 
-/** Says where, but never what: the line may be a secret. */
+/** It gives the line's number but never its text, which may be a secret. */
 export interface AssignmentError {
   line: number;
   message: string;
@@ -21,7 +21,7 @@ export interface AssignmentWarning extends AssignmentError {
 export interface Assignments {
   assignments: Assignment[];
   errors: AssignmentError[];
-  /** At most one a name, about its last assignment. */
+  /** There is at most one for each name, about its last assignment. */
   warnings: AssignmentWarning[];
 }
 
@@ -35,21 +35,21 @@ interface ParsedAssignment extends Value {
   start: number;
 }
 
-const MOST_ERRORS = 20;
+const MAX_ERRORS = 20;
 const PEM_BLOCK = /\s*-----BEGIN [^-\n]+-----[\w\s+/=:,]*(?:-[\w\s+/=:,]+)?-----END [^-\n]+-----/y;
 const NEXT_ASSIGNMENT = /\n[ \t]*[A-Za-z_]\w*=[^=\n]/;
 const END_OF_VALUE = /[ \t]*(?:#|\n|$)/y;
-/** What a file needs when a shell reads it too. */
+/** A file that a shell also reads may have lines such as `set -a`, which are skipped. */
 const SHELL_LINE = /(?:set [-+][a-z]+(?: [a-z]+)?|export(?: +\w+)+)[ \t]*(?:#|\n|$)/y;
 /** Backticks are quotes to Node's dotenv, and a command to a shell. */
 const COMMAND =
   /^(?:cat|curl|date|echo|git|hostname|openssl|pwd|uuidgen|whoami)(?: |$)|^[a-z][\w -]* (?:--?[a-z]|\|)/;
-const HOLDS_PLACEHOLDER: Doubt = {
+const HAS_PLACEHOLDER: ValueWarning = {
   message: 'holds a placeholder, which is not replaced inside a value',
   hint: 'Write the whole value, or use ${NAME} in an env file. If it is meant as written, put it in single quotes.',
 };
 
-/** A PEM key or formatted JSON, which a workflow pastes in with its line breaks and without quotes. */
+/** Reads a PEM key or formatted JSON, which a workflow pastes in with its line breaks and without quotes. */
 function readBlock(cursor: Cursor, text: string): string | undefined {
   if (cursor.sees('-----BEGIN ')) {
     const start = cursor.at;
@@ -63,7 +63,7 @@ function readBlock(cursor: Cursor, text: string): string | undefined {
   return json;
 }
 
-/** The pattern's first group, if the value ends there and has not run into the next assignment. */
+/** Returns the pattern's first group, if the value ends there and has not run into the next assignment. */
 function readQuoted(cursor: Cursor, pattern: RegExp, end: RegExp, stop?: RegExp): string | undefined {
   const start = cursor.at;
   const inner = cursor.match(pattern)?.[1];
@@ -84,7 +84,7 @@ function readInputValue(cursor: Cursor): Value {
 function readSingleQuoted(cursor: Cursor): string | undefined {
   const plain = readQuoted(cursor, /'([^']*)'/y, END_OF_VALUE);
   if (plain !== undefined) return plain;
-  // A quote inside, as a shell writes it, and as Python and Compose do.
+  // Shells, Python and Compose each have their own way to escape a quote inside the value.
   const escaped = readQuoted(cursor, /'((?:'\\''|'"'"'|\\'|[^'\n]){0,9999})'/y, END_OF_VALUE);
   if (escaped !== undefined) return escaped.replace(/'\\''|'"'"'|\\'/g, "'");
   const ansi = readQuoted(cursor, /(\$'(?:\\.|[^'\\\n]){0,9999}')/y, END_OF_VALUE);
@@ -110,7 +110,7 @@ class AssignmentReader {
     text: string,
     /** Set for an env file, which has escapes, `${NAME}` and comments after values. An input has none. */
     private readonly environment: ((name: string) => string | undefined) | undefined,
-    /** What the env files before this one set. */
+    /** The values that earlier env files set. */
     private readonly earlier?: ReadonlyMap<string, Expanded>,
   ) {
     this.source = new Source('', text.replace(/\r\n?/g, '\n'));
@@ -122,9 +122,9 @@ class AssignmentReader {
     const assignments: Assignment[] = [];
     const errors: AssignmentError[] = [];
     cursor.take(/\s+/y);
-    while (!cursor.atEnd && errors.length < MOST_ERRORS) {
+    while (!cursor.atEnd && errors.length < MAX_ERRORS) {
       const start = cursor.at;
-      const read = this.seesNoAssignment() ? undefined : this.readAssignment();
+      const read = this.isAtIgnoredLine() ? undefined : this.readAssignment();
       if (typeof read === 'string') errors.push({ line: this.source.locate(start).line, message: read });
       else if (read) assignments.push(read);
       cursor.take(/[^\n]*\s*/y);
@@ -132,21 +132,21 @@ class AssignmentReader {
     return { assignments, errors, warnings: this.warnings() };
   }
 
-  private seesNoAssignment(): boolean {
+  private isAtIgnoredLine(): boolean {
     return this.cursor.sees('#') || (this.environment !== undefined && this.cursor.sees(SHELL_LINE));
   }
 
   private warnings(): AssignmentWarning[] {
     return [...this.entries].flatMap(([name, entry]) => {
-      const doubt = entry.doubt ?? (this.holdsPlaceholder(entry) ? HOLDS_PLACEHOLDER : undefined);
-      if (!doubt) return [];
+      const warning = entry.warning ?? (this.hasPlaceholder(entry) ? HAS_PLACEHOLDER : undefined);
+      if (!warning) return [];
       const { line } = this.source.locate(entry.start);
-      return [{ name, line, message: `the value of ${name} ${doubt.message}`, hint: doubt.hint }];
+      return [{ name, line, message: `the value of ${name} ${warning.message}`, hint: warning.hint }];
     });
   }
 
   /** A name in lower case counts only if it is set here, since `{id}` may be GraphQL or a URL template. */
-  private holdsPlaceholder({ value, isLiteral }: Value): boolean {
+  private hasPlaceholder({ value, isLiteral }: Value): boolean {
     if (isLiteral) return false;
     // In an env file, a `${NAME}` that is still there was escaped.
     const pattern = this.environment ? /(?<!\$)\{(\w+)(?:\}|:-)/g : /\{(\w+)(?:\}|:-)/g;
@@ -155,7 +155,7 @@ class AssignmentReader {
     );
   }
 
-  /** The assignment, or what is wrong with it. */
+  /** Returns the assignment, or else an error message. */
   private readAssignment(): Assignment | string {
     const { cursor } = this;
     const start = cursor.at;
@@ -198,8 +198,8 @@ class AssignmentReader {
     if (json !== undefined) return { ...this.expand(json, false), quoted: true };
     const ticked = readQuoted(cursor, /`([^`]*)`/y, END_OF_VALUE, NEXT_ASSIGNMENT);
     if (ticked === undefined) return undefined;
-    const { value, doubt } = this.expand(ticked, false);
-    return { value, doubt: COMMAND.test(ticked) ? RUNS_A_COMMAND : doubt, quoted: true };
+    const { value, warning } = this.expand(ticked, false);
+    return { value, warning: COMMAND.test(ticked) ? RUNS_A_COMMAND : warning, quoted: true };
   }
 
   private expand(text: string, inDoubleQuotes: boolean): Expanded {

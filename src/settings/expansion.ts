@@ -1,31 +1,31 @@
-// What `$` and `\` mean in an env file's value, where dotenv's dialects agree.
+// Expands `${NAME}` and backslash escapes in an env file's value, as far as the dialects of dotenv agree.
 import { unquote } from '../support/text.ts';
 import { Cursor } from '../formats/cursor.ts';
 
 /** Why a value may not be what its writer meant. It never quotes the value, which may be a secret. */
-export interface Doubt {
+export interface ValueWarning {
   message: string;
   hint: string;
 }
 
 export interface Expanded {
   value: string;
-  doubt?: Doubt;
+  warning?: ValueWarning;
 }
 
 export type LookUp = (name: string) => Expanded | undefined;
 
-/** Each line can double the one before it, so expansion has a bound. */
-const MOST_EXPANDED = 2 ** 16;
-const DEEPEST_NESTING = 20;
+/** Each line can double the one before it, so the expanded length needs a limit. */
+const MAX_EXPANDED_LENGTH = 2 ** 16;
+const MAX_NESTING = 20;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const REFERENCE = /^\$\{([\w\xc0-\uffff.]+)(?:(:?)([-+=?])([^]*))?\}$/;
 const WINDOWS_PATH = /^(?:[A-Za-z]:|\.{1,2})\\|\\[^$]/;
-const KEEP_IT = 'If it is meant as written, put the value in single quotes.';
+const QUOTE_HINT = 'If it is meant as written, put the value in single quotes.';
 
-export const RUNS_A_COMMAND: Doubt = {
+export const RUNS_A_COMMAND: ValueWarning = {
   message: 'holds a command, which is not run',
-  hint: `Set it in an earlier step. ${KEEP_IT}`,
+  hint: `Set it in an earlier step. ${QUOTE_HINT}`,
 };
 
 /** Takes the `${...}` at the cursor, with those inside it. Takes nothing if it does not close. */
@@ -35,7 +35,7 @@ function takeBraces(cursor: Cursor): string | undefined {
   do {
     const brace = cursor.match(/[^{}]{0,9999}([{}])/y)?.[1];
     depth += brace === '{' ? 1 : -1;
-    if (brace === undefined || depth > DEEPEST_NESTING) {
+    if (brace === undefined || depth > MAX_NESTING) {
       cursor.at = start;
       return undefined;
     }
@@ -44,8 +44,8 @@ function takeBraces(cursor: Cursor): string | undefined {
 }
 
 class Expander {
-  doubt: Doubt | undefined;
-  private room: number = MOST_EXPANDED;
+  warning: ValueWarning | undefined;
+  private remaining: number = MAX_EXPANDED_LENGTH;
 
   constructor(
     private readonly lookUp: LookUp,
@@ -65,13 +65,13 @@ class Expander {
   }
 
   private warn(message: string, hint: string): void {
-    this.doubt ??= { message, hint };
+    this.warning ??= { message, hint };
   }
 
   private readBackslash(cursor: Cursor, isPath: boolean): string {
     if (this.inDoubleQuotes) {
-      const sign = cursor.match(/\\([nrt"\\$`])/y)?.[1];
-      return sign === undefined ? cursor.next() : (ESCAPES[sign] ?? sign);
+      const character = cursor.match(/\\([nrt"\\$`])/y)?.[1];
+      return character === undefined ? cursor.next() : (ESCAPES[character] ?? character);
     }
     if (isPath || !cursor.sees('\\$')) return cursor.next();
     if (cursor.accept('\\${')) return '${';
@@ -86,13 +86,13 @@ class Expander {
   private readDollar(cursor: Cursor, before: string): string {
     const braces = cursor.sees('${') ? takeBraces(cursor) : undefined;
     if (braces !== undefined) return this.resolve(braces);
-    if (cursor.sees(/\$\([a-z<][^()]*[()]/y)) this.doubt ??= RUNS_A_COMMAND;
-    if (cursor.sees('$${')) this.warn('holds $${, which is a $ and then a variable', KEEP_IT);
+    if (cursor.sees(/\$\([a-z<][^()]*[()]/y)) this.warning ??= RUNS_A_COMMAND;
+    if (cursor.sees('$${')) this.warn('holds $${, which is a $ and then a variable', QUOTE_HINT);
     const name = cursor.match(/\$([A-Za-z]\w*)?/y)?.[1];
     if (name === undefined) return '$';
     const looksLikeName = /^[A-Z][A-Z\d_]{2,}$/.test(name) && !/[\w$]/.test(before.slice(-1));
     if (looksLikeName || this.lookUp(name)) {
-      this.warn('holds a $NAME without braces, which is not replaced', `Write \${NAME}. ${KEEP_IT}`);
+      this.warn('holds a $NAME without braces, which is not replaced', `Write \${NAME}. ${QUOTE_HINT}`);
     }
     return `$${name}`;
   }
@@ -101,7 +101,10 @@ class Expander {
   private resolve(braces: string): string {
     const [, name, colon, operator, word = ''] = REFERENCE.exec(braces) ?? [];
     if (name === undefined) {
-      this.warn('holds a ${...} that cannot be expanded', `Write \${NAME} or \${NAME:-default}. ${KEEP_IT}`);
+      this.warn(
+        'holds a ${...} that cannot be expanded',
+        `Write \${NAME} or \${NAME:-default}. ${QUOTE_HINT}`,
+      );
       return braces;
     }
     const known = this.lookUp(name);
@@ -113,9 +116,9 @@ class Expander {
       this.warn(`needs ${name}, which is ${known ? 'empty' : 'not set'}`, hint);
       return braces;
     }
-    this.doubt ??= found.doubt;
-    this.room -= found.value.length;
-    if (this.room >= 0) return found.value;
+    this.warning ??= found.warning;
+    this.remaining -= found.value.length;
+    if (this.remaining >= 0) return found.value;
     this.warn('is too long to expand', 'Write the value out.');
     return braces;
   }
@@ -124,5 +127,5 @@ class Expander {
 export function expand(text: string, lookUp: LookUp, inDoubleQuotes: boolean): Expanded {
   const expander = new Expander(lookUp, inDoubleQuotes);
   const value = expander.expand(text);
-  return { value, doubt: expander.doubt };
+  return { value, warning: expander.warning };
 }

@@ -11,15 +11,15 @@ import { errorMessage } from '../support/errors.ts';
 import { nonEmptyLines, withForwardSlashes } from '../support/text.ts';
 import type { Inputs } from './inputs.ts';
 
-function withDoubts({ assignments, warnings }: Assignments): Assignment[] {
-  const doubts = new Map(warnings.map((doubt) => [doubt.name, doubt]));
-  return assignments.map((assignment) => ({ ...assignment, doubt: doubts.get(assignment.name) }));
+function withWarnings({ assignments, warnings }: Assignments): Assignment[] {
+  const byName = new Map(warnings.map((warning) => [warning.name, warning]));
+  return assignments.map((assignment) => ({ ...assignment, doubt: byName.get(assignment.name) }));
 }
 
 function readAssignments(inputs: Inputs, name: string): Assignments {
   const read = parseAssignments(inputs.lines(name) ?? '');
   for (const { line, message } of read.errors) {
-    const hint = 'Write one NAME=value a line. Put a value of several lines in quotes.';
+    const hint = 'Write one NAME=value per line. Put a value of several lines in quotes.';
     inputs.refuse(new Problem(`line ${line} of ${inputs.label(name)}: ${message}`, { hint }));
   }
   return read;
@@ -28,8 +28,8 @@ function readAssignments(inputs: Inputs, name: string): Assignments {
 function readSecrets(inputs: Inputs, secrets: SecretStore): Assignment[] {
   const { assignments, errors } = readAssignments(inputs, 'secrets');
   // A line that did not parse may be the rest of a secret.
-  const suspects = errors.length > 0 ? nonEmptyLines(inputs.lines('secrets') ?? '') : [];
-  for (const value of suspects) secrets.scan({ kind: 'declared', value });
+  const lines = errors.length > 0 ? nonEmptyLines(inputs.lines('secrets') ?? '') : [];
+  for (const value of lines) secrets.scan({ kind: 'declared', value });
   for (const { name, value } of assignments) {
     secrets.scan({ kind: 'declared', name, value });
     if (value !== '') continue;
@@ -39,10 +39,10 @@ function readSecrets(inputs: Inputs, secrets: SecretStore): Assignment[] {
   return assignments.map((secret) => ({ ...secret, quoted: true }));
 }
 
-/** A later one wins. */
+/** Reads the `variables` and `secrets` inputs. Of two with the same name, the later one wins. */
 export function readVariables(inputs: Inputs, secrets: SecretStore): Assignment[] {
   const declared = readSecrets(inputs, secrets);
-  const variables = withDoubts(readAssignments(inputs, 'variables'));
+  const variables = withWarnings(readAssignments(inputs, 'variables'));
   for (const { name, value } of variables) secrets.scan({ kind: 'variable', name, value });
   return [...variables, ...declared];
 }
@@ -53,7 +53,7 @@ export function considerEnvironment(environment: Environment, secrets: SecretSto
   }
 }
 
-type Place = Pick<Settings, 'workingDirectory' | 'displayRoot' | 'environment'>;
+type Workspace = Pick<Settings, 'workingDirectory' | 'displayRoot' | 'environment'>;
 
 function readEnvFile(
   path: string,
@@ -78,12 +78,16 @@ function readEnvFile(
     const hint = 'Correct the line, or start it with # to make it a comment.';
     inputs.note({ severity, stage: 'usage', message, file, line, hint });
   }
-  return withDoubts(read).map((assignment) => ({ ...assignment, origin }));
+  return withWarnings(read).map((assignment) => ({ ...assignment, origin }));
 }
 
-/** A later file wins, and can build on the values of those before it. */
-export function readEnvFiles(inputs: Inputs, place: Place, secrets: SecretStore): Map<string, Assignment> {
-  const { workingDirectory, displayRoot, environment } = place;
+/** A later file wins, and can refer to the values of those before it. */
+export function readEnvFiles(
+  inputs: Inputs,
+  workspace: Workspace,
+  secrets: SecretStore,
+): Map<string, Assignment> {
+  const { workingDirectory, displayRoot, environment } = workspace;
   const named = inputs.list('env-file').map(withForwardSlashes);
   // Python projects often have a folder called .env.
   const found = statOf(resolve(workingDirectory, '.env'))?.isFile() ? ['.env'] : [];
@@ -96,7 +100,7 @@ export function readEnvFiles(inputs: Inputs, place: Place, secrets: SecretStore)
     for (const assignment of readEnvFile(path, origin, inputs, (text) =>
       parseEnvFile(text, lookUp, values),
     )) {
-      // Masked in the whole job only once a file uses it: an application's `SESSION_DRIVER=file` is no secret.
+      // The file may belong to the application, so a value is masked only once a request file uses it.
       secrets.scan({ kind: 'unused', name: assignment.name, value: assignment.value });
       values.set(assignment.name, assignment);
     }

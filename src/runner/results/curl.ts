@@ -51,7 +51,7 @@ export function curlArguments(request: PreparedRequest, root: string): string[] 
   const headers = [...request.headers, ...request.originHeaders].filter(
     (header) => !(isForm && isNamed(header, 'content-type')),
   );
-  // To curl, `Name;` is an empty header and `Name:` is none.
+  // In curl, `Name;` sends an empty header and `Name:` removes one.
   const lines = headers.map(({ name, value }) => (value === '' ? `${name};` : `${name}: ${value}`));
   if (body.length > 0 && !isForm && headerValue(headers, 'content-type') === undefined)
     lines.push('Content-Type:');

@@ -7,20 +7,20 @@ import { KEPT_BYTES, startOfBody } from './record.ts';
 import { formatDuration } from '../../support/units.ts';
 
 /** Past this much text, bodies are left out, so that memory does not grow with the responses. */
-const MOST_TEXT = 16 * 2 ** 20;
+const MAX_LOG_LENGTH = 16 * 2 ** 20;
 
 export interface VerboseSection {
   title: string;
   text: string;
 }
 
-function head(sign: string, first: string, headers: Header[]): string[] {
+function head(prefix: string, first: string, headers: Header[]): string[] {
   return [first, ...headers.map(({ name, value }) => `${name}: ${value}`), ''].map((line) =>
-    `${sign} ${line}`.trimEnd(),
+    `${prefix} ${line}`.trimEnd(),
   );
 }
 
-/** Kept until the run ends: a later file may capture as a secret what an earlier response shows. */
+/** The log is kept until the run ends, since a later file may capture as a secret what an earlier response shows. */
 export class VerboseLog {
   private readonly texts = new Map<TestCase, string>();
   private size: number = 0;
@@ -29,7 +29,7 @@ export class VerboseLog {
 
   add(testCase: TestCase, attempt: Attempt): void {
     const { request, exchange, errors } = attempt;
-    const lines = exchange?.calls.flatMap((call) => this.hop(call, attempt)) ?? [];
+    const lines = exchange?.calls.flatMap((call) => this.callLines(call, attempt)) ?? [];
     if (request && !exchange) {
       lines.push(
         ...head('>', `${request.method} ${request.url}`, [...request.headers, ...request.originHeaders]),
@@ -41,14 +41,14 @@ export class VerboseLog {
     this.texts.set(testCase, (this.texts.get(testCase) ?? '') + text);
   }
 
-  /** In run order, and not yet redacted. */
+  /** The sections are in run order, and not yet redacted. */
   sections(): VerboseSection[] {
     return [...this.texts]
       .sort(([left], [right]) => left.order - right.order)
       .map(([{ title }, text]) => ({ title, text: text.trimEnd() }));
   }
 
-  private hop(call: Call, { request, exchange, body }: Attempt): string[] {
+  private callLines(call: Call, { request, exchange, body }: Attempt): string[] {
     const { method, url, requestHeaders, response, timings } = call;
     const received = call === exchange?.last && body ? body : new ResponseBody(response, this.maxBodyBytes);
     const statusLine = `HTTP/${response.version} ${response.status} ${response.statusText}`;
@@ -66,9 +66,9 @@ export class VerboseLog {
     return bytes ? this.body(() => startOfBody(bytes, KEPT_BYTES.failed)) : [];
   }
 
-  /** With its own lines, so that a secret of several lines is still found whole. */
+  /** A body's lines get no prefix, so that a secret of several lines is still found whole. */
   private body(read: () => string): string[] {
-    const text = this.size > MOST_TEXT ? '* The log is too long for more bodies.' : read().trimEnd();
+    const text = this.size > MAX_LOG_LENGTH ? '* The log is too long for more bodies.' : read().trimEnd();
     return text === '' ? [] : [text];
   }
 }

@@ -1,8 +1,8 @@
 // A value beside the path that leads to it: in a check's source line, and in a list of differences.
 import type { Label } from '../finding.ts';
-import { looksRandom } from '../looks.ts';
+import { looksRandom } from '../values.ts';
 import { readJsonValue } from './json.ts';
-import type { Reader } from './reader.ts';
+import type { Scanner } from './scanner.ts';
 
 /** `jsonpath "$.auth.token" == "…"`, `header "X-Token" != "…"` */
 const CHECK =
@@ -12,36 +12,36 @@ const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}
 const OPERAND = /"[^"\n]*/y;
 const NEXT_VALUE = /[^\n"{[]{0,100}?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
 
-function labelOfPath(reader: Reader, path: string): Label | undefined {
+function labelOfPath(scanner: Scanner, path: string): Label | undefined {
   // Conditions and functions say nothing of the value at the end.
   if (/\|\s*(?:length|type|keys)\b|\bcount\(/.test(path)) return undefined;
   const steps = path.replace(/\[\?[^\]]*\]|\(\)|string\(/g, '').match(/[A-Za-z_][\w -]*/g) ?? [];
   return steps.reduce<Label | undefined>(
-    (label, step) => reader.names.ofMember(label, step.trim()),
+    (label, step) => scanner.names.ofMember(label, step.trim()),
     undefined,
   );
 }
 
-export function readComparisons(reader: Reader): void {
-  const { text } = reader;
+export function readComparisons(scanner: Scanner): void {
+  const { text } = scanner;
   for (const { 0: all, 1: path = '', 2: predicate = '', index } of text.includes(' ')
     ? text.matchAll(CHECK)
     : []) {
-    const label = labelOfPath(reader, path);
+    const label = labelOfPath(scanner, path);
     // `contains "HttpOnly"` and `startsWith "sk_"` speak of a value's form.
     const isWhole =
-      predicate.endsWith('=') || looksRandom(reader.match(OPERAND, index + all.length)?.[0] ?? '');
-    if (label && isWhole) readJsonValue(reader, index + all.length, label);
+      predicate.endsWith('=') || looksRandom(scanner.match(OPERAND, index + all.length)?.[0] ?? '');
+    if (label && isWhole) readJsonValue(scanner, index + all.length, label);
   }
   let at = 0;
   for (const { 0: all, 1: path = '', index } of text.includes('$') ? text.matchAll(DIFFERENCE) : []) {
-    const label = index >= at ? labelOfPath(reader, path) : undefined;
+    const label = index >= at ? labelOfPath(scanner, path) : undefined;
     if (!label) continue;
     at = index + all.length;
     // What was expected, and what came.
     for (let side = 0; side < 2; side++) {
-      const start = reader.skip(NEXT_VALUE, at);
-      if (start !== undefined) at = readJsonValue(reader, start, label);
+      const start = scanner.skip(NEXT_VALUE, at);
+      if (start !== undefined) at = readJsonValue(scanner, start, label);
     }
   }
 }

@@ -1,7 +1,7 @@
 // The credentials in a header's value, leaving what helps a reader: the scheme, and the cookies' names.
 import { splitOnce } from '../../support/text.ts';
 import { findingAt, type Finding, type Label } from '../finding.ts';
-import type { Names } from '../names.ts';
+import type { NameClassifier } from '../names.ts';
 
 const COOKIE = /(?:^|;)\s*([^=;]*)="?([^;"]*)/dg;
 const SCHEME_ALONE = /^(?:basic|bearer|token)$/i;
@@ -9,14 +9,14 @@ const SCHEME_ALONE = /^(?:basic|bearer|token)$/i;
 export const isCookieHeader = (name: string): boolean => /^(?:set-)?cookie$/i.test(name);
 export const isAuthorizationHeader = (name: string): boolean => /authorization$/i.test(name);
 
-function findCookies(text: string, header: Label, names: Names): Finding[] {
+function findCookies(text: string, header: Label, names: NameClassifier): Finding[] {
   // What follows the first pair of Set-Cookie are its attributes.
   const pairs = [...text.matchAll(COOKIE)].slice(0, /^set-/i.test(header.name) ? 1 : undefined);
   if (pairs.length === 0) return [findingAt(0, text, header)];
   return pairs
     .filter(([, name = '']) => !names.isUnmasked(name))
     .map(({ 1: name = '', 2: value = '', indices }) => {
-      const label = names.ofField(name) ?? { name, evidence: 'faint' };
+      const label = names.ofField(name) ?? { name, confidence: 'faint' };
       return { ...findingAt(indices?.[2]?.[0] ?? 0, value.trimEnd(), label), isCookie: true };
     });
 }
@@ -27,16 +27,16 @@ export function passwordOf(credentials: string): string | undefined {
   return password === '' ? user : password;
 }
 
-export function findInHeader(name: string, value: string, names: Names): Finding[] {
+export function findInHeader(name: string, value: string, names: NameClassifier): Finding[] {
   const label = names.ofField(name);
   if (!label || SCHEME_ALONE.test(value.trim())) return [];
   if (isCookieHeader(name)) return findCookies(value, label, names);
   const isAuthorization = isAuthorizationHeader(name);
   const scheme = (isAuthorization ? /^[A-Za-z][\w-]{1,20} +(?=\S)/ : /^bearer +/i).exec(value)?.[0] ?? '';
-  const evidence = isAuthorization && label.evidence !== 'declared' ? 'certain' : label.evidence;
+  const confidence = isAuthorization && label.confidence !== 'declared' ? 'certain' : label.confidence;
   const found = findingAt(scheme.length, value.slice(scheme.length).trimEnd(), {
     name: label.name,
-    evidence,
+    confidence,
   });
   const password = /^basic /i.test(scheme) && passwordOf(Buffer.from(found.value, 'base64').toString());
   return password ? [found, { ...found, name: 'PASSWORD', value: password }] : [found];

@@ -4,10 +4,10 @@ import { percentDecode } from '../../support/text.ts';
 import { shifted, type Label } from '../finding.ts';
 import { findInHeader, isAuthorizationHeader, isCookieHeader } from './headers.ts';
 import { readJsonValue } from './json.ts';
-import type { NameAt, Reader } from './reader.ts';
+import type { NameAt, Scanner } from './scanner.ts';
 
 const EQUALS = /=(?![=>])| = /y;
-/** A password may hold these signs, so they end a value only before a space, another name or another sign. */
+/** A password may hold these signs, so they end a value only before a space, another name or another character. */
 const END_OF_VALUE = /[\s&"<>\\]|[;,'](?![^\s&"'<>\\;,)\]}/])|[;,][\w.-]{1,50}=/g;
 const END_OF_PARAMETER = new RegExp(`#|${END_OF_VALUE.source}`, 'g');
 const COLON = /:(?: +|(?=["'\r\n]))/y;
@@ -22,75 +22,75 @@ const CAPTURE = new RegExp(`^(?:${Object.keys(QUERY_ARGUMENTS).join('|')})(?: |$
 const LOOK_BACK = 80;
 
 /** What stands between the start of the line and the name, if that is only space and a marker. */
-function lineStartOf(reader: Reader, { start }: NameAt): RegExpExecArray | null {
-  return STARTS_LINE.exec((start > LOOK_BACK ? '.' : '') + reader.before(start, LOOK_BACK));
+function lineStartOf(scanner: Scanner, { start }: NameAt): RegExpExecArray | null {
+  return STARTS_LINE.exec((start > LOOK_BACK ? '.' : '') + scanner.before(start, LOOK_BACK));
 }
 
-export function readAssignment(reader: Reader, name: NameAt): number | undefined {
-  const { text } = reader;
-  const start = reader.skip(EQUALS, name.end);
+export function readAssignment(scanner: Scanner, name: NameAt): number | undefined {
+  const { text } = scanner;
+  const start = scanner.skip(EQUALS, name.end);
   if (start === undefined) return undefined;
   // In `href="/?token="`, the quote closes the URL.
   const isParameter = /[?&]/.test(text.charAt(name.start - 1));
-  if (!isParameter && /["']/.test(text.charAt(start))) return readJsonValue(reader, start, name.label);
-  if (text[name.end] === ' ' && !lineStartOf(reader, name)) return undefined;
-  const end = reader.match(isParameter ? END_OF_PARAMETER : END_OF_VALUE, start)?.index ?? text.length;
+  if (!isParameter && /["']/.test(text.charAt(start))) return readJsonValue(scanner, start, name.label);
+  if (text[name.end] === ' ' && !lineStartOf(scanner, name)) return undefined;
+  const end = scanner.match(isParameter ? END_OF_PARAMETER : END_OF_VALUE, start)?.index ?? text.length;
   const written = text.slice(start, end);
-  reader.add(start, written, name.label, percentDecode);
+  scanner.add(start, written, name.label, percentDecode);
   // A form's + is a space.
   if (written.includes('+'))
-    reader.add(start, written, name.label, (value) => percentDecode(value.replaceAll('+', ' ')));
+    scanner.add(start, written, name.label, (value) => percentDecode(value.replaceAll('+', ' ')));
   return end;
 }
 
 /** `Your password is …` */
-export function readSentence(reader: Reader, { end, label }: NameAt): number | undefined {
-  const start = reader.skip(VERB, end);
+export function readSentence(scanner: Scanner, { end, label }: NameAt): number | undefined {
+  const start = scanner.skip(VERB, end);
   if (start === undefined) return undefined;
-  const word = reader.match(ONE_WORD, start)?.[0] ?? '';
-  if (/\d/.test(word)) reader.add(start, word, { name: label.name, evidence: 'faint' });
+  const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
+  if (/\d/.test(word)) scanner.add(start, word, { name: label.name, confidence: 'faint' });
   return start;
 }
 
 /** The lines of YAML that are indented below a name. */
-function readBlock(reader: Reader, start: number, indent: number, label: Label): number {
+function readBlock(scanner: Scanner, start: number, indent: number, label: Label): number {
   const parents: { indent: number; label: Label | undefined }[] = [{ indent, label }];
   let at = start;
-  for (let line = reader.match(INDENTED_LINE, at); line; line = reader.match(INDENTED_LINE, at)) {
+  for (let line = scanner.match(INDENTED_LINE, at); line; line = scanner.match(INDENTED_LINE, at)) {
     const [all, space = '', dash = '', key = '', value = ''] = line;
     const depth = space.length + dash.length;
     if (depth <= indent) break;
     while ((parents.at(-1)?.indent ?? -1) >= depth) parents.pop();
-    const own = reader.names.ofMember(parents.at(-1)?.label, key);
+    const own = scanner.names.ofMember(parents.at(-1)?.label, key);
     parents.push({ indent: depth, label: own });
     at += all.length;
-    if (/^["'[{]/.test(value)) readJsonValue(reader, at - value.length, own);
-    else reader.add(at - value.length, value.trimEnd(), own);
+    if (/^["'[{]/.test(value)) readJsonValue(scanner, at - value.length, own);
+    else scanner.add(at - value.length, value.trimEnd(), own);
   }
   return at;
 }
 
-export function readAfterColon(reader: Reader, name: NameAt): number | undefined {
+export function readAfterColon(scanner: Scanner, name: NameAt): number | undefined {
   const { label } = name;
-  const start = reader.skip(COLON, name.end);
+  const start = scanner.skip(COLON, name.end);
   if (start === undefined) return undefined;
-  const lineStart = lineStartOf(reader, name);
-  const sign = reader.text.charAt(start);
-  if (/["'{[]/.test(sign)) return readJsonValue(reader, start, label);
+  const lineStart = lineStartOf(scanner, name);
+  const character = scanner.text.charAt(start);
+  if (/["'{[]/.test(character)) return readJsonValue(scanner, start, label);
   const isHeader = isCookieHeader(label.name) || isAuthorizationHeader(label.name);
   if (!lineStart && !isHeader) {
-    const word = reader.match(ONE_WORD, start)?.[0] ?? '';
+    const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
     // A word in a sentence is seldom the value, but a header in quotes is whole.
-    const isWhole = /["']/.test(reader.text.charAt(name.start - 1)) && /\d/.test(word);
-    reader.add(start, word, isWhole ? label : { name: label.name, evidence: 'faint' });
+    const isWhole = /["']/.test(scanner.text.charAt(name.start - 1)) && /\d/.test(word);
+    scanner.add(start, word, isWhole ? label : { name: label.name, confidence: 'faint' });
     return start + word.length;
   }
-  const value = reader.match(lineStart ? REST_OF_LINE : REST_OF_QUOTE, start)?.[0] ?? '';
+  const value = scanner.match(lineStart ? REST_OF_LINE : REST_OF_QUOTE, start)?.[0] ?? '';
   const end = start + value.length;
   if (lineStart && /^(?:[|>][+-]?)?$/.test(value))
-    return readBlock(reader, end, lineStart[1]?.length ?? 0, label);
+    return readBlock(scanner, end, lineStart[1]?.length ?? 0, label);
   if (CAPTURE.test(value)) return start;
-  for (const finding of shifted(findInHeader(label.name, value, reader.names), start))
-    reader.findings.push(finding);
+  for (const finding of shifted(findInHeader(label.name, value, scanner.names), start))
+    scanner.findings.push(finding);
   return end;
 }

@@ -1,7 +1,7 @@
 // Secrets that need no name.
 import { percentDecode } from '../../support/text.ts';
 import { findingAt, type Finding } from '../finding.ts';
-import { looksRandom } from '../looks.ts';
+import { looksRandom } from '../values.ts';
 
 const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
 const PRIVATE_KEY = /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)(?:[^-"…]|-(?!----))*/g;
@@ -20,7 +20,7 @@ const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
 const ANY_SHAPE = /eyJ|PRIVATE KEY|k_live_|k_test_|whsec_|gh[pousr]_|_pat_|glpat-|xox.-|npm_|Bearer /;
 
 function findInUrls(text: string, findings: Finding[]): void {
-  const label = { name: 'PASSWORD', evidence: 'certain' } as const;
+  const label = { name: 'PASSWORD', confidence: 'certain' } as const;
   for (const { 1: user = '', 2: password = '', index } of text.matchAll(URL_PASSWORD)) {
     // Some APIs take their key as the user name.
     if (password === '' || looksRandom(user))
@@ -40,7 +40,7 @@ export function findShapes(text: string): Finding[] {
   const findings: Finding[] = [];
   if (text.includes('//') && /[@…]/.test(text)) findInUrls(text, findings);
   if (!ANY_SHAPE.test(text)) return findings;
-  const label = { name: 'TOKEN', evidence: 'certain' } as const;
+  const label = { name: 'TOKEN', confidence: 'certain' } as const;
   for (const { 0: value, index } of text.matchAll(JWT)) {
     if (value.includes('.') || text[index + value.length] === '…')
       findings.push(findingAt(index, value, label));

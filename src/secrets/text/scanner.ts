@@ -1,17 +1,17 @@
 import { findingAt, type Finding, type FindingFilter, type Label } from '../finding.ts';
-import type { Names } from '../names.ts';
+import type { NameClassifier } from '../names.ts';
 
 const SCHEME = /^(?:basic|bearer|token) +(?=\S+$)/i;
 
 /** One pass over a text, which collects findings. */
-export class Reader {
+export class Scanner {
   readonly findings: Finding[] = [];
   /** The names of elements that are known not to close in the rest of the text. */
   readonly unclosed = new Set<string>();
 
   constructor(
     readonly text: string,
-    readonly names: Names,
+    readonly names: NameClassifier,
     private readonly isWanted?: FindingFilter,
   ) {}
 

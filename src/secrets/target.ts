@@ -2,7 +2,7 @@ import type { Call, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
 /** Somewhere that a secret may be. */
-export type Place =
+export type ScanTarget =
   /** The user said that this is secret. */
   | { kind: 'declared'; name?: string; value: string }
   /** A variable that was passed in, that a file uses, or that it captured. */

@@ -1,6 +1,6 @@
 // What a value looks like, whatever its name.
 
-export type Look =
+export type ValueKind =
   /** A setting, a status or a complaint: `true`, `production`, `must not be blank`. */
   | 'ordinary'
   /** It may be a weak password, and may as well turn up in any text: a word, a phrase, a small number, a date. */
@@ -10,7 +10,7 @@ export type Look =
 const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
 
 /** A phrase with one of these is about a secret. */
-const COMPLAINTS = wordSet(
+const ERROR_WORDS = wordSet(
   `required mandatory invalid incorrect wrong missing expired revoked blank empty must should cannot too least please
    failed denied forbidden unauthorized unauthenticated mismatch malformed unknown unavailable unsupported not
    forgot enter`,
@@ -24,7 +24,7 @@ const SETTINGS = wordSet(
    hidden masked deleted`,
 );
 /** What examples and test databases use as passwords. They are also the names of everyday things. */
-const STOCK_PASSWORDS = wordSet('password secret postgres example testing administrator rabbitmq');
+const DEFAULT_PASSWORDS = wordSet('password secret postgres example testing administrator rabbitmq');
 
 const PLACEHOLDER = /^\$?\{\{? ?[\w-]+(?::-[^{}]*)? ?\}\}?$|^\$[A-Z_]+$/;
 const WORD = /^(?:\p{Lu}?\p{Ll}{1,14}|\p{Lu}{1,15})$/u;
@@ -33,42 +33,42 @@ const DATE = /^\d{4}-\d\d-\d\d(?:[T ][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
 const ADDRESS = /^(?:https?:\/\/[\w.:/-]+|[\w.+-]+@[a-z\d-]+(?:\.[a-z\d-]+)*\.[a-z]{2,})$/;
 /** Most secrets are settled by this alone. */
 const IDENTIFIER = /^(?=\D*\d)[\w-]{12,}$/;
-const SHORTEST_OPAQUE = 8;
-const LONGEST_PHRASE = 300;
+const MIN_OPAQUE_LENGTH = 8;
+const MAX_PHRASE_LENGTH = 300;
 
 /** Whether a stretch of it mixes letters and digits, or the cases, as no word does. */
 export function looksRandom(value: string): boolean {
-  const runs = value.slice(0, LONGEST_PHRASE).match(/[A-Za-z\d]{8,}/g) ?? [];
+  const runs = value.slice(0, MAX_PHRASE_LENGTH).match(/[A-Za-z\d]{8,}/g) ?? [];
   return runs.some((run) => /\d[A-Za-z]+\d|[A-Za-z]\d+[A-Za-z]|(?:[a-z][A-Z]+[a-z]?){3}|^.{20}/.test(run));
 }
 
 /** A template's placeholder, or what was hidden already. */
-export function standsForAValue(value: string): boolean {
+export function isPlaceholder(value: string): boolean {
   return /^[\s*•…]*$/.test(value) || PLACEHOLDER.test(value);
 }
 
-export function isStockPassword(value: string): boolean {
-  return STOCK_PASSWORDS.has(value.toLowerCase());
+export function isDefaultPassword(value: string): boolean {
+  return DEFAULT_PASSWORDS.has(value.toLowerCase());
 }
 
 const isWord = (text: string): boolean => WORD.test(text) && !UNPRONOUNCEABLE.test(text);
-const isComplaint = (word: string): boolean => COMPLAINTS.has(word.toLowerCase());
+const isErrorWord = (word: string): boolean => ERROR_WORDS.has(word.toLowerCase());
 
-function lookOfPhrase(phrase: string): Look {
+function classifyPhrase(phrase: string): ValueKind {
   const words = phrase.split(/[\s,.:;!?()'’"]+/).filter((word) => word !== '');
   if (!words.every((word) => /^\d{1,3}$/.test(word) || word.split('-').every(isWord))) return 'opaque';
-  return words.some(isComplaint) ? 'ordinary' : 'wordlike';
+  return words.some(isErrorWord) ? 'ordinary' : 'wordlike';
 }
 
-export function lookOf(value: string): Look {
-  if (value.length > LONGEST_PHRASE || IDENTIFIER.test(value)) return 'opaque';
+export function classifyValue(value: string): ValueKind {
+  if (value.length > MAX_PHRASE_LENGTH || IDENTIFIER.test(value)) return 'opaque';
   const lowerCase = value.toLowerCase();
-  if (SETTINGS.has(lowerCase) || COMPLAINTS.has(lowerCase) || /^-?\d$/.test(value) || standsForAValue(value))
+  if (SETTINGS.has(lowerCase) || ERROR_WORDS.has(lowerCase) || /^-?\d$/.test(value) || isPlaceholder(value))
     return 'ordinary';
-  if (value.includes(' ') && !DATE.test(value)) return lookOfPhrase(value);
-  if (value.length < SHORTEST_OPAQUE || isWord(value) || DATE.test(value)) return 'wordlike';
+  if (value.includes(' ') && !DATE.test(value)) return classifyPhrase(value);
+  if (value.length < MIN_OPAQUE_LENGTH || isWord(value) || DATE.test(value)) return 'wordlike';
   if (ADDRESS.test(value)) return looksRandom(value) ? 'opaque' : 'wordlike';
   // An error's code: `too_short`, `validation.required`.
-  const isCode = /^[a-z]+(?:[_.-][a-z]+)+$/.test(lowerCase) && lowerCase.split(/[_.-]/).some(isComplaint);
+  const isCode = /^[a-z]+(?:[_.-][a-z]+)+$/.test(lowerCase) && lowerCase.split(/[_.-]/).some(isErrorWord);
   return isCode ? 'wordlike' : 'opaque';
 }
