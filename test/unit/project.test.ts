@@ -1,4 +1,4 @@
-// The metadata, workflows and docs: what users copy must be valid.
+// Users copy from action.yml, the workflows and the docs, so those must be valid and complete.
 import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -6,9 +6,12 @@ import { test } from 'node:test';
 import { createLinter } from 'actionlint';
 import { parse } from 'yaml';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
+import { DIRECTIVE_NAMES } from '../../src/formats/barb/preamble.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
+import { OPTION_KINDS } from '../../src/model/options.ts';
 import { WRITERS } from '../../tools/write-inputs.ts';
 import { METADATA } from '../../tools/runner.ts';
+import { codeOf } from '../support/manual.ts';
 import { parseWithGitHubsParser } from '../support/workflow-parser.ts';
 
 const read = (path) => readFileSync(path, 'utf8');
@@ -16,14 +19,8 @@ const inFolder = (folder, ending) =>
   readdirSync(folder)
     .filter((name) => name.endsWith(ending))
     .map((name) => join(folder, name));
-const PAGES = ['README.md', 'SECURITY.md', ...inFolder('docs', '.md')];
-const blocks = (language) =>
-  PAGES.flatMap((page) =>
-    [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, 'gms'))].map(([, text]) => [
-      page,
-      text,
-    ]),
-  );
+const PAGES = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...inFolder('docs', '.md')];
+const blocks = (language) => PAGES.flatMap((page) => codeOf(page, language).map((text) => [page, text]));
 
 const asWorkflow = (text) =>
   text.startsWith('- ')
@@ -71,38 +68,63 @@ test('those workflows use only inputs that exist, and set their permissions', ()
 });
 
 test('the request files in the docs parse without a warning', () => {
-  const scripts = [
+  const files = [
     ...blocks('barb').map((block) => parseBarb(...block)),
     ...blocks('hurl').map((block) => parseHurl(...block)),
   ];
-  assert.ok(scripts.length > 5);
+  assert.ok(files.length > 5);
   assert.deepEqual(
-    scripts.flatMap(({ diagnostics }) => diagnostics),
+    files.flatMap(({ diagnostics }) => diagnostics),
     [],
   );
 });
 
-test('action.yml and the table of inputs match their declaration (npm run docs rewrites them)', () => {
+test('action.yml and the tables of inputs match their declaration (npm run docs rewrites them)', () => {
   for (const [path, write] of Object.entries(WRITERS)) assert.equal(read(path), write(read(path)));
   assert.match(read('docs/action.md'), /^\| `merge-reports` \|/m);
 });
 
-test('links in the docs lead somewhere', () => {
-  for (const page of PAGES) {
-    for (const [, path, anchor] of read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)) {
+test('every directive has a section that explains it and shows it in a file', () => {
+  const sections = read('docs/directives.md').split(/^### /m).slice(1);
+  const complete = sections.flatMap((section) => {
+    const [, name] = /^(\S+)\n\n[^`\n][^]*?```barb\n[^`]*^#@\1: /m.exec(section) ?? [];
+    return name ?? [];
+  });
+  assert.deepEqual(complete.sort(), [...DIRECTIVE_NAMES].sort());
+});
+
+test('every option has a meaning, and an example that parses', () => {
+  const rows = [...read('docs/options.md').matchAll(/^\| `(([\w.-]+): .+?)` \| \S.* \|$/gm)];
+  assert.deepEqual(rows.map(([, , name]) => name).sort(), [...Object.keys(OPTION_KINDS), 'variable'].sort());
+  const file = ['#GET^https://example.com', ...rows.map(([, example]) => `#@${example}`)].join('\n');
+  assert.deepEqual(parseBarb('options.barb', file).diagnostics, []);
+});
+
+const anchorsOf = (page) =>
+  read(page)
+    .replace(/^```[^]*?^```$/gm, '')
+    .match(/^#+ .*/gm)
+    .map((title) =>
+      title
+        .toLowerCase()
+        .replace(/^#+ |[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+test('every link in the docs leads to a file, and to a heading in it', () => {
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].flatMap(([link, path, anchor]) => {
       const target = path ? join(dirname(page), path) : page;
-      assert.ok(existsSync(target), `${page}: ${path}`);
-      const anchors =
-        anchor &&
-        read(target)
-          .match(/^#+ .*/gm)
-          .map((title) =>
-            title
-              .toLowerCase()
-              .replace(/^#+ |[^\w -]/g, '')
-              .replaceAll(' ', '-'),
-          );
-      assert.ok(!anchor || anchors.includes(anchor), `${page}: ${path}#${anchor}`);
-    }
-  }
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
+    }),
+  );
+  assert.deepEqual(broken, []);
+});
+
+test('the README links to every page of the manual', () => {
+  const pages = readdirSync('docs').filter((name) => name.endsWith('.md'));
+  assert.deepEqual(
+    pages.filter((name) => !read('README.md').includes(`](docs/${name})`)),
+    [],
+  );
 });
