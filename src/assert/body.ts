@@ -1,11 +1,11 @@
 import type { Document } from '@xmldom/xmldom';
+import { decompress } from '../http/decompress.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { headerValue, type Response } from '../model/exchange.ts';
+import { headerTokens, headerValue, type Response } from '../model/exchange.ts';
+import { JsonDocument } from '../model/json-document.ts';
 import { charsetOfByteOrderMark, charsetOfMarkup, decodeAs, isKnownCharset } from '../support/charset.ts';
 import { CUT_MARK, excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
-import { decodeContent } from './content-encoding.ts';
-import { JsonDocument } from '../model/json-document.ts';
 
 function attempt<Result>(make: () => Result): Result | Error {
   try {
@@ -16,22 +16,22 @@ function attempt<Result>(make: () => Result): Result | Error {
 }
 
 /** Throws a copy, since each check gives the problem its own place. */
-function unwrap<Result>(made: Result | Error): Result {
-  if (made instanceof Problem) throw new Problem(made.message, { ...made.details });
-  if (made instanceof Error) throw made;
-  return made;
+function unwrap<Result>(result: Result | Error): Result {
+  if (result instanceof Problem) throw new Problem(result.message, { ...result.details });
+  if (result instanceof Error) throw result;
+  return result;
 }
 
 /** A response's body as bytes, text, JSON or markup, each made at most once and only when asked for. */
 export class ResponseBody {
   /** Failures are kept too, so that ten checks do not decode a bad body ten times. */
-  private readonly made: { bytes?: Buffer | Error; text?: string | Error; json?: JsonDocument | Error } = {};
+  private readonly cache: { bytes?: Buffer | Error; text?: string | Error; json?: JsonDocument | Error } = {};
   private markupDocument: Promise<Document | undefined> | undefined;
 
   constructor(
     private readonly response: Response,
     private readonly maxBytes: number,
-    /** As Hurl itself: only the header names a charset, and an unknown Content-Encoding fails. */
+    /** As in Hurl, only the header names a charset, and an unknown Content-Encoding fails. */
     private readonly strict: boolean = false,
   ) {}
 
@@ -40,24 +40,28 @@ export class ResponseBody {
   }
 
   bytes(): Buffer {
-    this.made.bytes ??= attempt(() => this.decompress());
-    return unwrap(this.made.bytes);
+    this.cache.bytes ??= attempt(() => this.readBytes());
+    return unwrap(this.cache.bytes);
   }
 
   text(): string {
-    this.made.text ??= attempt(() => this.decode());
-    return unwrap(this.made.text);
+    this.cache.text ??= attempt(() => this.decode());
+    return unwrap(this.cache.text);
   }
 
   json(): JsonDocument {
-    this.made.json ??= attempt(() => JsonDocument.parse(this.text()) ?? this.refuseAs('JSON'));
-    return unwrap(this.made.json);
+    this.cache.json ??= attempt(() => JsonDocument.parse(this.text()) ?? this.throwNot('JSON'));
+    return unwrap(this.cache.json);
   }
 
-  private decompress(): Buffer {
+  private get encodings(): string[] {
+    return headerTokens(this.response.headers, 'content-encoding');
+  }
+
+  private readBytes(): Buffer {
     const { response, maxBytes, strict } = this;
     if (response.events !== undefined) return Buffer.from(response.events);
-    return decodeContent(response, { maxBytes, strict });
+    return decompress(response.rawBody, this.encodings, { maxBytes, strict });
   }
 
   private decode(): string {
@@ -75,7 +79,7 @@ export class ResponseBody {
   async markup(): Promise<Document> {
     const { parseMarkup } = await import('./markup/xpath.ts');
     this.markupDocument ??= parseMarkup(this.text(), /text\/html/i.test(this.contentType));
-    return (await this.markupDocument) ?? this.refuseAs('XML');
+    return (await this.markupDocument) ?? this.throwNot('XML');
   }
 
   /** Never throws: a damaged body is shown as it came. */
@@ -88,22 +92,24 @@ export class ResponseBody {
   }
 
   /** What there is of a compressed body that was cut short. Undefined for any other body. */
-  private salvage(): Buffer | undefined {
+  private partialBytes(): Buffer | undefined {
     if (!(attempt(() => this.bytes()) instanceof Error)) return undefined;
-    const start = attempt(() => decodeContent(this.response, { maxBytes: this.maxBytes, partial: true }));
+    const start = attempt(() =>
+      decompress(this.response.rawBody, this.encodings, { maxBytes: this.maxBytes, partial: true }),
+    );
     return start instanceof Error || start.length === 0 ? undefined : start;
   }
 
   /** The start of the body for a reader, however damaged or binary it is. */
   preview(maxBytes: number): string {
-    const salvaged = this.salvage();
-    const bytes = salvaged ?? this.bytesOrRaw();
+    const partial = this.partialBytes();
+    const bytes = partial ?? this.bytesOrRaw();
     const start = bytes.length > maxBytes ? bytes.subarray(0, maxBytes) : bytes;
     const text = decodeAs(start, this.charset(bytes), true) ?? start.toString();
-    const oddities = text.slice(0, 500).match(/[\0\ufffd]/g)?.length ?? 0;
-    if (oddities > Math.max(2, Math.min(text.length, 500) / 10))
+    const binaryCount = text.slice(0, 500).match(/[\0\ufffd]/g)?.length ?? 0;
+    if (binaryCount > Math.max(2, Math.min(text.length, 500) / 10))
       return `(${formatSize(bytes.length)} of binary data)`;
-    return start === bytes && !salvaged ? text : text.replace(/\ufffd$/, '') + CUT_MARK;
+    return start === bytes && !partial ? text : text.replace(/\ufffd$/, '') + CUT_MARK;
   }
 
   private charset(bytes: Buffer): string {
@@ -112,7 +118,7 @@ export class ResponseBody {
     return named ?? (this.strict ? undefined : charsetOfMarkup(bytes)) ?? 'utf-8';
   }
 
-  private refuseAs(format: string): never {
+  private throwNot(format: string): never {
     const start = excerpt(this.preview(1000).trim(), 200);
     const { status, statusText } = this.response;
     throw new Problem(`the body is not ${format}`, {

@@ -1,10 +1,10 @@
-// One command of Bash or zsh. shlex removes quotes, but knows no variables, operators or places, so those are found here.
+// Reads one Bash or zsh command. shlex removes quotes, and this file adds variables, operators and positions.
 import { isUtf8 } from 'node:buffer';
 import { split } from 'shlex';
 import { Cursor } from '../formats/cursor.ts';
 import { refuseOpenQuote, refuseOperator, type Command, type ShellContext, type Word } from './command.ts';
 
-/** Also a backslash with spaces after it, a `>` prompt on the next line, and PowerShell's backtick. */
+/** What separates words: spaces, or a continued line with its `>` prompt. PowerShell continues with a backtick. */
 const GAP = /[ \t\u00a0]+|(?:\\|(?<= )`)[ \t]*\n(?:> )?/y;
 const BLANK_OR_COMMENT = /\s+|#[^\n]*|```\w*/y;
 const ENDS_WORD = /[\s|&;<>]|\\[ \t]+\n|$/y;

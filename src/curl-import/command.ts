@@ -1,10 +1,10 @@
-// What a shell makes of the pasted text.
+// A pasted command, after a shell has split it into words.
 import { Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
 import type { Placeholders } from './placeholders.ts';
 
 export interface Word {
-  /** Without its quotes, and with marks for its variables. */
+  /** The word without its quotes. Its variables are marks: see placeholders.ts. */
   text: string;
   span: Span;
 }
@@ -15,10 +15,10 @@ export interface Command {
   input?: { kind: 'text' | 'file'; text: string };
 }
 
-/** What one import gathers besides the request. */
+/** What one import collects besides the request. */
 export interface ShellContext {
   placeholders: Placeholders;
-  /** For standard error. None quotes a value that could be a credential. */
+  /** These go to standard error, so none may quote a value that could be a credential. */
   notes: Set<string>;
 }
 

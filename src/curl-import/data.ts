@@ -21,7 +21,7 @@ const IN_ONE_FILE = 'Save the whole body in one file, and give it as --data-bina
 const encode = (text: string): string =>
   mapText(text, (piece) => percentEncode(piece).replaceAll('%20', '+'));
 
-/** `content`, `=content` or `name=content`. Undefined for `name@file`. */
+/** Encodes `content`, `=content` or `name=content`. Returns undefined for `name@file`. */
 function urlEncoded(argument: string): string | undefined {
   const [name, content] = splitOnce(argument, '=');
   if (content === undefined) return argument.includes('@') ? undefined : encode(argument);
@@ -30,10 +30,10 @@ function urlEncoded(argument: string): string | undefined {
 
 export function noteFile(path: string, { notes }: ShellContext): void {
   if (/^(?:[\\/\0]|[A-Za-z]:)/.test(path) || hasMarks(path)) return;
-  notes.add(`Put ${path} where the file finds it: a path starts at the .barb file's folder.`);
+  notes.add(`Check the path ${path}: in a .barb file, a path starts at that file's folder.`);
 }
 
-function readNamed(path: string, flag: CurlFlag, { input }: Command): Data {
+function readFileArgument(path: string, flag: CurlFlag, { input }: Command): Data {
   const { span } = flag;
   if (path !== '-') return { kind: 'file', text: path, span };
   if (input) return { ...input, span };
@@ -51,7 +51,7 @@ function readPiece(flag: CurlFlag, command: Command, { notes }: ShellContext): D
     throw new Problem('a .barb file cannot percent-encode a file', { span, hint: IN_ONE_FILE });
   }
   if (name === 'data-raw' || !value.startsWith('@')) return { kind: 'text', text: value, span };
-  const data = readNamed(value.slice(1), flag, command);
+  const data = readFileArgument(value.slice(1), flag, command);
   if (name === 'data-binary' || name === 'json') return data;
   if (data.kind === 'text') return { ...data, text: data.text.replace(/[\r\n]/g, '') };
   notes.add(`${written} removes the line breaks of a file, and #@body-file keeps them.`);
@@ -77,7 +77,7 @@ export function readData(flags: CurlFlags, command: Command, context: ShellConte
 
 export function readUpload(flags: CurlFlags, command: Command): Data | undefined {
   const flag = flags.last('upload-file');
-  return flag && readNamed(flag.value, flag, command);
+  return flag && readFileArgument(flag.value, flag, command);
 }
 
 export function readQuery(flags: CurlFlags, { notes }: ShellContext): string[] {
@@ -88,7 +88,7 @@ export function readQuery(flags: CurlFlags, { notes }: ShellContext): string[] {
   });
 }
 
-/** In quotes where `#@form` would otherwise take it for a file or a setting, or trim it. */
+/** Quotes the text if `#@form` would otherwise trim it, or read it as a file or a setting. */
 function formWord(text: string): string {
   return /^[@<"\s]|;|\s$/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
 }

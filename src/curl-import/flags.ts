@@ -16,7 +16,7 @@ export interface CurlFlag {
 
 const names = (text: string): string[] => text.split(/\s+/);
 
-const TAKE_A_VALUE = names(
+const VALUE_FLAGS = names(
   `abstract-unix-socket alt-svc aws-sigv4 cacert capath cert cert-type ciphers config connect-timeout connect-to
   continue-at cookie cookie-jar create-file-mode crlfile curves data data-ascii data-binary data-raw data-urlencode
   delegation dns-interface dns-ipv4-addr dns-ipv6-addr dns-servers doh-url dump-header ech egd-file engine
@@ -33,7 +33,7 @@ const TAKE_A_VALUE = names(
 );
 
 /** They change only what curl prints, or ask for what barb does anyway. */
-export const NEEDLESS_SWITCHES = names(
+export const IGNORED_SWITCHES = names(
   'basic buffer disable fail fail-with-body include progress-bar progress-meter show-error show-headers silent verbose',
 );
 
@@ -43,7 +43,7 @@ export const SHARED_SWITCHES = names(
   netrc-optional ntlm path-as-is`,
 );
 
-const KNOWN = [...TAKE_A_VALUE, ...NEEDLESS_SWITCHES, ...SHARED_SWITCHES, 'get', 'globoff', 'head', 'next'];
+const KNOWN = [...VALUE_FLAGS, ...IGNORED_SWITCHES, ...SHARED_SWITCHES, 'get', 'globoff', 'head', 'next'];
 
 const SHORT_NAMES = new Map(
   names(
@@ -56,9 +56,9 @@ const SHORT_NAMES = new Map(
 );
 
 /** curl takes any start of a name that fits no other. */
-function completed(name: string): string {
-  const fitting = KNOWN.filter((known) => known.startsWith(name));
-  return fitting.length === 1 ? (fitting[0] ?? name) : name;
+function expandAbbreviation(name: string): string {
+  const matches = KNOWN.filter((known) => known.startsWith(name));
+  return matches.length === 1 ? (matches[0] ?? name) : name;
 }
 
 type NextValue = (written: string) => string;
@@ -66,8 +66,8 @@ type NextValue = (written: string) => string;
 function readLongFlag({ text, span }: Word, nextValue: NextValue): CurlFlag {
   const [written = ''] = /^--[\w.-]*/.exec(text) ?? [];
   const isOff = written.startsWith('--no-');
-  const name = completed(written.slice(isOff ? 5 : 2));
-  if (isOff || !TAKE_A_VALUE.includes(name)) return { name, value: String(!isOff), span, written };
+  const name = expandAbbreviation(written.slice(isOff ? 5 : 2));
+  if (isOff || !VALUE_FLAGS.includes(name)) return { name, value: String(!isOff), span, written };
   const value = text === written ? nextValue(written) : text.slice(written.length + 1);
   return { name, value, span, written };
 }
@@ -77,7 +77,7 @@ function readShortFlags({ text, span }: Word, nextValue: NextValue): CurlFlag[] 
   for (let at = 1; at < text.length; at++) {
     const written = `-${text.charAt(at)}`;
     const name = SHORT_NAMES.get(text.charAt(at)) ?? written;
-    if (TAKE_A_VALUE.includes(name)) {
+    if (VALUE_FLAGS.includes(name)) {
       return [...flags, { name, value: text.slice(at + 1) || nextValue(written), span, written }];
     }
     if (!/^-[\w#:]$/.test(written)) {
@@ -106,10 +106,10 @@ function parseFlags(words: Word[]): CurlFlag[] {
   return flags;
 }
 
-/** Remembers what was asked for, so that the rest can be named. */
+/** Remembers which flags were read, so that each of the others can get a note. */
 export class CurlFlags {
   private readonly flags: CurlFlag[];
-  private readonly taken = new Set<string>(NEEDLESS_SWITCHES);
+  private readonly used = new Set<string>(IGNORED_SWITCHES);
 
   /** The words after `curl`. */
   constructor(words: Word[]) {
@@ -118,7 +118,7 @@ export class CurlFlags {
 
   /** In the command's order. */
   all(...wanted: string[]): CurlFlag[] {
-    for (const name of wanted) this.taken.add(name);
+    for (const name of wanted) this.used.add(name);
     return this.flags.filter(({ name }) => wanted.includes(name));
   }
 
@@ -130,8 +130,8 @@ export class CurlFlags {
     return this.last(name)?.value === 'true';
   }
 
-  untaken(): CurlFlag[] {
-    return this.flags.filter(({ name }) => !this.taken.has(name));
+  unused(): CurlFlag[] {
+    return this.flags.filter(({ name }) => !this.used.has(name));
   }
 }
 

@@ -11,14 +11,14 @@ export class Headers {
   list: Setting[] = [];
   /** Names that the command tells curl not to send. */
   readonly removed: string[] = [];
-  /** Arguments whose very name comes from a variable. */
+  /** The -H flags in which even the header's name comes from a variable. */
   readonly variable: CurlFlag[] = [];
 
   valueOf(name: string): string | undefined {
     return this.list.find((header) => sameName(header.name, name))?.value;
   }
 
-  /** As curl adds its own: only if the command says nothing of that header. */
+  /** Like curl, adds a header of its own only if the command neither sets nor removes it. */
   addDefault(header: Setting): void {
     const isRemoved = this.removed.some((name) => sameName(name, header.name));
     if (!isRemoved && this.valueOf(header.name) === undefined) this.list.push(header);
@@ -29,7 +29,7 @@ export class Headers {
   }
 }
 
-function addWritten(flag: CurlFlag, headers: Headers, { notes }: ShellContext): void {
+function addHeaderFlag(flag: CurlFlag, headers: Headers, { notes }: ShellContext): void {
   const [, name = '', sign, rest = ''] = /^([^:;]*)([:;]?)([^]*)$/.exec(flag.value) ?? [];
   const value = rest.trim();
   if (hasMarks(name) && sign === '') headers.variable.push(flag);
@@ -44,7 +44,10 @@ function addCookies(flags: CurlFlags, headers: Headers, { notes }: ShellContext)
   const cookies: CurlFlag[] = [];
   for (const flag of flags.all('cookie')) {
     if (flag.value.includes('=') || hasMarks(flag.value)) cookies.push(flag);
-    else notes.add(notCarried(flag, 'it reads a file. A file gets the cookies of those that it needs'));
+    else
+      notes.add(
+        notCarried(flag, 'it reads a file. A .barb file gets the cookies of the files that it depends on'),
+      );
   }
   const value = cookies.map((flag) => flag.value).join('; ');
   if (cookies[0]) headers.addDefault({ name: 'Cookie', value, span: cookies[0].span });
@@ -59,7 +62,7 @@ const FROM_FLAGS: Record<string, (value: string) => Setting> = {
 
 export function readHeaders(flags: CurlFlags, context: ShellContext): Headers {
   const headers = new Headers();
-  for (const flag of flags.all('header')) addWritten(flag, headers, context);
+  for (const flag of flags.all('header')) addHeaderFlag(flag, headers, context);
   addCookies(flags, headers, context);
   for (const [name, toHeader] of Object.entries(FROM_FLAGS)) {
     const flag = flags.last(name);
@@ -68,7 +71,7 @@ export function readHeaders(flags: CurlFlags, context: ShellContext): Headers {
     if (header.value === '') headers.removed.push(header.name);
     else headers.addDefault({ ...header, span: flag.span });
   }
-  // It is worked out at each run, since a placeholder changes it.
+  // Each run computes the length, since a placeholder changes it.
   headers.drop('Content-Length');
   return headers;
 }

@@ -31,12 +31,12 @@ const IN_SECONDS = {
 /** A .barb file does these without being asked. curl does only the last. */
 const ON_BY_DEFAULT = ['location', 'compressed', 'http1.1'];
 
-function switches(flags: CurlFlags, namesEncodings: boolean): Setting[] {
+function switches(flags: CurlFlags, hasAcceptEncoding: boolean): Setting[] {
   const on = SHARED_SWITCHES.filter((name) => flags.isOn(name));
   const follows = on.includes('location') || on.includes('location-trusted');
   return [
     ...(follows ? [] : [{ name: 'location', value: 'false' }]),
-    ...(on.includes('compressed') || namesEncodings ? [] : [{ name: 'compressed', value: 'false' }]),
+    ...(on.includes('compressed') || hasAcceptEncoding ? [] : [{ name: 'compressed', value: 'false' }]),
     ...on.filter((name) => !ON_BY_DEFAULT.includes(name)).map((name) => ({ name, value: 'true' })),
   ];
 }
@@ -89,7 +89,7 @@ function proxy(flags: CurlFlags, { placeholders, notes }: ShellContext): Setting
 }
 
 /** `namesEncodings` says that the request has an Accept-Encoding header of its own. */
-export function readOptions(flags: CurlFlags, namesEncodings: boolean, context: ShellContext): Setting[] {
+export function readOptions(flags: CurlFlags, hasAcceptEncoding: boolean, context: ShellContext): Setting[] {
   const credentials = new Credentials(context.placeholders);
   const files = flags.all('cacert', 'key', 'netrc-file');
   for (const { value } of files) noteFile(value, context);
@@ -100,7 +100,7 @@ export function readOptions(flags: CurlFlags, namesEncodings: boolean, context: 
   });
   return [
     ...(user ? [{ ...user, value: credentials.inUser(user.value, user.written) }] : []),
-    ...switches(flags, namesEncodings),
+    ...switches(flags, hasAcceptEncoding),
     ...flags.all(...SAME_VALUE),
     ...durations(flags),
     ...flags.all('limit-rate').map(rateLimit),

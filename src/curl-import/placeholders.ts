@@ -37,14 +37,14 @@ export class Placeholders {
     return this.add({ name, fallback: namesASecret(name) ? undefined : fallback, meaning });
   }
 
-  /** A value that the file cannot hold, under a name that nothing else has. */
+  /** Adds a placeholder with an unused name, for a value that the file cannot hold. */
   fresh(name: string, meaning: string): string {
     let unique = name;
     for (let number = 2; this.names.has(unique); number++) unique = `${name}_${number}`;
     return this.add({ name: unique, meaning });
   }
 
-  /** Stands in for a credential, unless the command already takes all of it from variables. */
+  /** Replaces a credential, unless the command already takes all of it from variables. */
   credential(label: string, value: string, meaning: string): string {
     if (value === '') return value;
     if (hasMarks(value) && !/\w/.test(withoutMarks(value))) {
@@ -71,7 +71,7 @@ export class Placeholders {
   }
 
   /** Writes the marks as a .barb file does. */
-  spell(text: string): string {
+  render(text: string): string {
     return text.replace(MARK, (mark) => {
       const [{ name, fallback }] = this.usedIn(mark) as [Placeholder];
       return fallback === undefined ? `{${name}}` : `{${name}:-${fallback}}`;

@@ -11,7 +11,7 @@ import { readOptions, type Setting } from './options.ts';
 import { hasMarks, mapText } from './placeholders.ts';
 
 export interface ImportedRequest {
-  /** Its name is the method, and its value the URL. */
+  /** The request line: `name` is the method, and `value` is the URL. */
   line: Setting;
   headers: Setting[];
   options: Setting[];
@@ -47,10 +47,10 @@ function chooseUrl(flags: CurlFlags, command: Command, { notes }: ShellContext):
       hint: 'Copy the whole command.',
     });
   }
-  const stray = others.length > 0 && [first, ...others].find(({ value }) => !/^https?:\/\//i.test(value));
-  if (stray) {
+  const notUrl = others.length > 0 && [first, ...others].find(({ value }) => !/^https?:\/\//i.test(value));
+  if (notUrl) {
     throw new Problem('this argument belongs to no flag, and the command has another URL', {
-      span: stray.span,
+      span: notUrl.span,
       hint: 'Put quotes around a value that holds spaces.',
     });
   }
@@ -58,10 +58,10 @@ function chooseUrl(flags: CurlFlags, command: Command, { notes }: ShellContext):
   return first;
 }
 
-/** Unless it is told not to, curl reads braces and brackets as patterns. API docs mean `{id}` as a blank. */
+/** Unless it is told not to, curl reads braces and brackets as patterns. In API docs, `{id}` is a value to fill in. */
 function withoutGlobs(url: string, { placeholders, notes }: ShellContext): string {
   if (/(?<!\\)(?:\{[^{}]*,[^{}]*\}|\[\w+-\w+(?::\d+)?\])/.test(url)) {
-    notes.add('A list or range in the URL is sent as written. For one case a value, use #@each.');
+    notes.add('A list or range in the URL is sent as written. To run one test per value, use #@each.');
   }
   return url.replace(/\\([[\]{}])|\{\{?([A-Za-z_][\w-]*)\}\}?/g, (_, escaped?: string, name?: string) => {
     return escaped ?? placeholders.variable(name ?? '');
@@ -75,7 +75,7 @@ function readUrl(flag: CurlFlag, flags: CurlFlags, context: ShellContext): strin
   const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(url)?.[1];
   if (scheme === undefined) return url.startsWith('\0') ? url : `http://${url}`;
   if (/^https?$/i.test(scheme)) return url;
-  throw new Problem(`barb speaks HTTP, not ${scheme}`, { span: flag.span });
+  throw new Problem(`barb sends only HTTP requests, not ${scheme}`, { span: flag.span });
 }
 
 function withQuery(url: string, pairs: string[]): string {
@@ -209,6 +209,6 @@ export function readRequest(command: Command, context: ShellContext): ImportedRe
     ],
     body: body?.kind === 'text' && body.text !== '' ? inlineBody(body, method, headers, context) : undefined,
   };
-  for (const flag of flags.untaken()) context.notes.add(notCarried(flag));
+  for (const flag of flags.unused()) context.notes.add(notCarried(flag));
   return request;
 }

@@ -1,4 +1,4 @@
-// A request as the text of a .barb file.
+// Writes a request as the text of a .barb file.
 import { parseBarb } from '../formats/barb/parse.ts';
 import { isError, Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
@@ -42,7 +42,7 @@ function preambleLine(start: string, { value, span }: Setting, placeholders: Pla
 }
 
 function preamble({ line, headers, options }: ImportedRequest, placeholders: Placeholders): string[] {
-  // In any other name, a sign could make the line a filter or a comment.
+  // In any other header name, a character such as `$` or `#` could make the line a filter or a comment.
   const startOf = (name: string): string => (/^\w[\w.-]*$/.test(name) ? `#${name}: ` : `#@header: ${name}: `);
   return [
     preambleLine(`#${line.name}^`, line, placeholders),
@@ -93,7 +93,7 @@ function bodyLines(body: Body, context: ShellContext): string[] {
 
 export interface WrittenFile {
   text: string;
-  /** What to set before it is run. */
+  /** One sentence for each variable that the user must set. */
   variables: string[];
 }
 
@@ -104,12 +104,12 @@ export function writeFile(request: ImportedRequest, context: ShellContext): Writ
     ...(request.body ? bodyLines(request.body, context) : []),
   ];
   const marked = `${lines.join('\n')}\n`;
-  const text = placeholders.spell(marked);
-  const fault = parseBarb('', text).diagnostics.find(isError);
-  if (fault) {
+  const text = placeholders.render(marked);
+  const error = parseBarb('', text).diagnostics.find(isError);
+  if (error) {
     const settings = [request.line, ...request.headers, ...request.options];
-    const { span } = settings[(fault.line ?? 1) - 1] ?? request.body ?? request.line;
-    throw new Problem(`this cannot be written in a .barb file: ${fault.message}`, { span });
+    const { span } = settings[(error.line ?? 1) - 1] ?? request.body ?? request.line;
+    throw new Problem(`this cannot be written in a .barb file: ${error.message}`, { span });
   }
   const unset = placeholders.usedIn(marked).filter(({ fallback }) => fallback === undefined);
   return { text, variables: [...new Set(unset.map(({ name, meaning }) => `Set ${name} to ${meaning}.`))] };

@@ -2,9 +2,9 @@ import { MAX_HEADER_BYTES } from '../model/limits.ts';
 
 /**
  * Rewrites the lines of a chunked body in strict form. Like curl, it takes bare line feeds, anything after
- * a size, and any trailer. From the first line that it cannot mend, all passes unchanged for undici to refuse.
+ * a size, and any trailer. After a line that it cannot repair, it passes everything on, for undici to reject.
  */
-export class ChunkLines {
+export class ChunkNormalizer {
   private expected: 'size' | 'end of data' | 'trailer' | 'nothing' = 'size';
   private dataLeft: number = 0;
   private line: string = '';
@@ -32,14 +32,14 @@ export class ChunkLines {
     const used = end || bytes.length;
     this.line += bytes.toString('latin1', 0, used);
     if (end === 0 && this.line.length <= MAX_HEADER_BYTES) return used;
-    const mended = end === 0 ? undefined : this.mend(this.line);
-    if (mended === undefined) this.expected = 'nothing';
-    if (mended !== '') this.emit(Buffer.from(mended ?? this.line, 'latin1'));
+    const normalized = end === 0 ? undefined : this.normalize(this.line);
+    if (normalized === undefined) this.expected = 'nothing';
+    if (normalized !== '') this.emit(Buffer.from(normalized ?? this.line, 'latin1'));
     this.line = '';
     return used;
   }
 
-  private mend(line: string): string | undefined {
+  private normalize(line: string): string | undefined {
     const isEmpty = /^\r*\n/.test(line);
     if (this.expected === 'end of data') {
       this.expected = 'size';

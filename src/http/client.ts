@@ -4,43 +4,49 @@ import { isHeaderName, type Call, type Exchange, type Header } from '../model/ex
 import type { RequestOptions } from '../model/options.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
-import { followLocation, parseAddress, type Address } from './address.ts';
+import { findCredentials, sendAuthenticated } from './auth/authenticate.ts';
 import { inSendingOrder, type CookieJar } from './cookies.ts';
 import { Deadline } from './deadline.ts';
 import { headersToText } from './header-bytes.ts';
-import { buildHop } from './hop.ts';
-import { Pool, type Answer } from './pool.ts';
+import { Pool } from './pool.ts';
+import { buildRawRequest } from './raw-request.ts';
 import {
   afterRedirect,
   locationToFollow,
-  mayLeaveHome,
+  mayCrossOrigin,
   tooManyRedirects,
   withoutCredentials,
 } from './redirects.ts';
-import { TransportProblem, type ClientSettings, type Hop, type HttpRequest } from './request.ts';
+import {
+  TransportProblem,
+  type ClientSettings,
+  type HttpRequest,
+  type RawRequest,
+  type RawResponse,
+} from './request.ts';
 import { isTunnelled, proxyHeadersOf, routeTo, userOf, type Route } from './route.ts';
-import { sendAs } from './sign-in.ts';
+import { followLocation, parseUrl, type RequestUrl } from './url.ts';
 
 const UNSUPPORTED = { http3: 'HTTP/3', negotiate: 'Negotiate authentication' } as const;
 
 export interface SendContext {
   jar: CookieJar | undefined;
   signal: AbortSignal | undefined;
-  /** Told of each request's headers before it is written. */
+  /** Is called with each request's headers before it is written. */
   onRequest(headers: Header[]): void;
 }
 
-/** The request for one address: the first, or one that a redirect names. */
-interface Leg {
+/** The request to one URL: the first one, or one that a redirect names. */
+interface Hop {
   request: HttpRequest;
-  address: Address;
+  address: RequestUrl;
   user: string | undefined;
   storedCookies(): Cookie[];
 }
 
-type Sent = Answer & Call;
+type RawCall = RawResponse & Call;
 
-function refuseWhatCannotBeSent({ options, headers, originHeaders, cookies }: HttpRequest): void {
+function validateRequest({ options, headers, originHeaders, cookies }: HttpRequest): void {
   for (const option of ['http3', 'negotiate'] as const) {
     if (options[option])
       throw new Problem(`${UNSUPPORTED[option]} is not supported`, { hint: `Remove ${option}.` });
@@ -54,13 +60,7 @@ function refuseWhatCannotBeSent({ options, headers, originHeaders, cookies }: Ht
   if (misnamed) throw new Problem('this is not a header name', { actual: misnamed.name });
 }
 
-async function userInNetrc(host: string, options: RequestOptions): Promise<string | undefined> {
-  if (!options.netrc && !options['netrc-optional'] && !options['netrc-file']) return undefined;
-  const { findInNetrc } = await import('./authentication.ts');
-  return findInNetrc(host, options);
-}
-
-/** Sends requests: redirects, cookies and authentication, on connections that it keeps. */
+/** Sends requests over pooled connections, and handles redirects, cookies and authentication. */
 export class HttpClient {
   private readonly pool: Pool;
   private readonly routes = new WeakMap<RequestOptions, Map<string, Route>>();
@@ -74,7 +74,7 @@ export class HttpClient {
   }
 
   async send(request: HttpRequest, context: SendContext): Promise<Exchange> {
-    refuseWhatCannotBeSent(request);
+    validateRequest(request);
     const deadline = new Deadline(request.options['max-time'], context.signal);
     try {
       return await this.follow(request, context, deadline);
@@ -92,15 +92,15 @@ export class HttpClient {
     const start = networkNow();
     const calls: Call[] = [];
     let request = first;
-    let address = parseAddress(first.url, options['path-as-is']);
-    const home = address.url;
+    let address = parseUrl(first.url, options['path-as-is']);
+    const firstUrl = address.url;
     for (;;) {
-      const leg = this.legTo(address, home, request, context.jar);
-      const { headerBytes, fault, ...last } = await this.call(leg, context, deadline);
+      const hop = this.hopTo(address, firstUrl, request, context.jar);
+      const { headerBytes, bodyError, ...last } = await this.call(hop, context, deadline);
       calls.push(last);
       const exchange = { calls, last, durationMs: networkNow() - start };
       try {
-        if (fault) throw fault;
+        if (bodyError) throw bodyError;
         const location = locationToFollow(last.response.status, headerBytes, options);
         if (location === undefined) return exchange;
         address = followLocation(location, address);
@@ -113,23 +113,28 @@ export class HttpClient {
     }
   }
 
-  private legTo(address: Address, home: URL, request: HttpRequest, jar: CookieJar | undefined): Leg {
+  private hopTo(address: RequestUrl, firstUrl: URL, request: HttpRequest, jar: CookieJar | undefined): Hop {
     const { url } = address;
     const { options } = request;
     const { chosenBy } = request;
     const stored = (): Cookie[] =>
       inSendingOrder(jar?.for(url) ?? []).filter(
-        (cookie) => !chosenBy || mayLeaveHome(cookie, url, chosenBy),
+        (cookie) => !chosenBy || mayCrossOrigin(cookie, url, chosenBy),
       );
-    if (url.origin === home.origin || options['location-trusted']) {
-      return { request, address, user: options.user ?? userOf(url) ?? userOf(home), storedCookies: stored };
+    if (url.origin === firstUrl.origin || options['location-trusted']) {
+      return {
+        request,
+        address,
+        user: options.user ?? userOf(url) ?? userOf(firstUrl),
+        storedCookies: stored,
+      };
     }
     const cookies = this.settings.forwardsCookieSection ? request.cookies : [];
     return {
       request: { ...withoutCredentials(request), cookies },
       address,
       user: userOf(url),
-      storedCookies: () => stored().filter((cookie) => mayLeaveHome(cookie, url, home)),
+      storedCookies: () => stored().filter((cookie) => mayCrossOrigin(cookie, url, firstUrl)),
     };
   }
 
@@ -138,27 +143,25 @@ export class HttpClient {
     return cached(known, url.origin, () => routeTo(url, options, this.settings));
   }
 
-  private async call(leg: Leg, context: SendContext, deadline: Deadline): Promise<Sent> {
-    const { request, address } = leg;
+  private async call(hop: Hop, context: SendContext, deadline: Deadline): Promise<RawCall> {
+    const { request, address } = hop;
     const { options } = request;
     const route = this.routeTo(address.url, options);
     if (route.proxy && isTunnelled(route)) context.onRequest(route.proxy.headers);
-    const user = leg.user ?? (await userInNetrc(route.origin.host, options));
-    // NTLM signs in the connection, so no other request may ever use it.
-    const pool = options.ntlm ? new Pool(this.settings, 'handshake') : this.pool;
-    const { userAgent } = this.settings;
-    const build = (authorization?: string): Hop =>
-      buildHop(request, address, route, { userAgent, authorization, cookies: leg.storedCookies() });
-    const send = async (hop: Hop): Promise<Sent> => {
-      const requestHeaders = headersToText(hop.headers);
+    const credentials = await findCredentials(hop.user, route.origin.host, options);
+    const pool = credentials?.scheme.needsOwnConnection ? new Pool(this.settings, true) : this.pool;
+    const build = (authHeaders: Header[]): RawRequest =>
+      buildRawRequest(request, address, route, { authHeaders, cookies: hop.storedCookies() });
+    const send = async (raw: RawRequest): Promise<RawCall> => {
+      const requestHeaders = headersToText(raw.headers);
       context.onRequest(requestHeaders);
       const startedAt = Date.now();
-      const answer = await pool.send(hop, route, deadline);
-      await context.jar?.receive(answer.headerBytes, address.url);
-      return { method: hop.method, url: request.url, requestHeaders, startedAt, ...answer };
+      const received = await pool.send(raw, route, deadline);
+      await context.jar?.receive(received.headerBytes, address.url);
+      return { method: raw.method, url: request.url, requestHeaders, startedAt, ...received };
     };
     try {
-      return await sendAs(user, options, { build, send });
+      return await (credentials ? sendAuthenticated(credentials, { build, send }) : send(build([])));
     } finally {
       if (pool !== this.pool) pool.close();
     }

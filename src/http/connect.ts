@@ -8,20 +8,20 @@ import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { networkNow, startTimer } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import type { Deadline } from './deadline.ts';
-import { connectFault, tlsFault } from './errors.ts';
+import { connectError, tlsError } from './errors.ts';
 import { requestHead } from './head.ts';
 import { headersToBytes } from './header-bytes.ts';
 import { TransportProblem } from './request.ts';
 import {
   fixedAddresses,
+  hostAndPort,
   isLocalName,
   isTunnelled,
-  placeOf,
   type Endpoint,
   type Proxy,
   type Route,
 } from './route.ts';
-import { examinePeer, startTls, trustAdvice, type TlsChoices } from './tls.ts';
+import { caSources, peerCertificate, startTls, type TlsSettings } from './tls.ts';
 import { UploadSocket } from './upload-socket.ts';
 
 export interface OpenSocket {
@@ -31,7 +31,7 @@ export interface OpenSocket {
   timings: Pick<Timings, 'lookup' | 'connect' | 'tls'>;
 }
 
-export interface Choices extends TlsChoices {
+export interface SocketOptions extends TlsSettings {
   isUpload: boolean;
 }
 
@@ -61,18 +61,18 @@ class Connector {
 
   constructor(
     private readonly route: Route,
-    private readonly choices: Choices,
+    private readonly socketOptions: SocketOptions,
     private readonly deadline: Deadline,
   ) {}
 
   async open(): Promise<OpenSocket> {
     const { origin, destination, proxy, options } = this.route;
     const limit = options['connect-timeout'];
-    const late = (milliseconds: number): Problem =>
+    const timedOut = (milliseconds: number): Problem =>
       new TransportProblem(
-        `no connection to ${placeOf(origin)} within the connect-timeout of ${formatDuration(milliseconds)}`,
+        `no connection to ${hostAndPort(origin)} within the connect-timeout of ${formatDuration(milliseconds)}`,
       );
-    const stopTimer = limit ? startTimer(limit, () => this.abort?.(late(limit))) : undefined;
+    const stopTimer = limit ? startTimer(limit, () => this.abort?.(timedOut(limit))) : undefined;
     try {
       let socket = await this.openPlain(proxy ?? destination);
       const ip = socket.remoteAddress;
@@ -81,7 +81,7 @@ class Connector {
       this.timings.connect = networkNow() - this.start;
       if (!origin.secure) return { socket, ip, timings: this.timings };
       const secured = await this.secure(socket, origin);
-      const certificate = examinePeer(secured, options.pinnedpubkey);
+      const certificate = peerCertificate(secured, options.pinnedpubkey);
       this.timings.tls = networkNow() - this.start;
       return { socket: secured, ip, certificate, timings: this.timings };
     } catch (error) {
@@ -121,31 +121,31 @@ class Connector {
     };
     const { host, port } = endpoint;
     const selection = { autoSelectFamily: true, autoSelectFamilyAttemptTimeout: ADDRESS_ATTEMPT_MS };
-    const socket = this.choices.isUpload ? new UploadSocket() : new Socket();
+    const socket = this.socketOptions.isUpload ? new UploadSocket() : new Socket();
     socket.setNoDelay().connect(path ? { path } : { host, port, lookup, ...selection });
-    const place = path ?? `${endpoint === this.route.proxy ? 'the proxy ' : ''}${placeOf(endpoint)}`;
-    await this.wait(socket, 'connect', `connecting to ${place}`, (error) => connectFault(error, place));
+    const address = path ?? `${endpoint === this.route.proxy ? 'the proxy ' : ''}${hostAndPort(endpoint)}`;
+    await this.wait(socket, 'connect', `connecting to ${address}`, (error) => connectError(error, address));
     return socket;
   }
 
-  private async secure(below: Socket, endpoint: Endpoint): Promise<TLSSocket> {
+  private async secure(transport: Socket, endpoint: Endpoint): Promise<TLSSocket> {
     const { options, origin } = this.route;
     const { cacert, insecure } = options;
-    const { machine } = this.choices;
-    const plain = below instanceof UploadSocket ? below.asStream() : below;
+    const { caEnvironment } = this.socketOptions;
+    const plain = transport instanceof UploadSocket ? transport.asStream() : transport;
     const socket =
       endpoint === origin
-        ? startTls(plain, endpoint, options, this.choices)
-        : startTls(plain, endpoint, { cacert, insecure }, { offersHttp2: false, machine });
-    const place = placeOf(endpoint);
-    const explain = (error: unknown): Problem => tlsFault(error, place, trustAdvice(cacert, machine));
-    await this.wait(socket, 'secureConnect', `starting TLS with ${place}`, explain);
+        ? startTls(plain, endpoint, options, this.socketOptions)
+        : startTls(plain, endpoint, { cacert, insecure }, { offersHttp2: false, caEnvironment });
+    const address = hostAndPort(endpoint);
+    const explain = (error: unknown): Problem => tlsError(error, address, caSources(cacert, caEnvironment));
+    await this.wait(socket, 'secureConnect', `starting TLS with ${address}`, explain);
     return socket;
   }
 
   private async tunnel(socket: Socket, proxy: Proxy, destination: Endpoint): Promise<void> {
-    const target = placeOf(destination);
-    const place = `the proxy ${placeOf(proxy)}`;
+    const target = hostAndPort(destination);
+    const address = `the proxy ${hostAndPort(proxy)}`;
     const defaults = [
       { name: 'Host', value: target },
       { name: 'User-Agent', value: this.route.userAgent },
@@ -159,11 +159,11 @@ class Connector {
         socket.off('readable', collect).emit('answered');
     };
     socket.on('readable', collect);
-    await this.wait(socket, 'answered', `waiting for ${place}`, (error) => connectFault(error, place));
+    await this.wait(socket, 'answered', `waiting for ${address}`, (error) => connectError(error, address));
     const status = /^HTTP\/\S+ (\d{3}[^\r\n]*)/.exec(head)?.[1];
     if (status?.startsWith('2')) return;
     throw new TransportProblem(
-      `${place} refused a tunnel to ${target}: ${status ?? 'its answer is not HTTP'}`,
+      `${address} refused a tunnel to ${target}: ${status ?? 'its answer is not HTTP'}`,
       {
         hint: status?.startsWith('407') ? 'Put the user and password in the proxy URL.' : undefined,
       },
@@ -171,6 +171,10 @@ class Connector {
   }
 }
 
-export function openSocket(route: Route, choices: Choices, deadline: Deadline): Promise<OpenSocket> {
-  return new Connector(route, choices, deadline).open();
+export function openSocket(
+  route: Route,
+  socketOptions: SocketOptions,
+  deadline: Deadline,
+): Promise<OpenSocket> {
+  return new Connector(route, socketOptions, deadline).open();
 }

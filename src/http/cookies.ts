@@ -5,7 +5,7 @@ import { splitOnce } from '../support/text.ts';
 import { toBytes, toText } from './header-bytes.ts';
 import { isLoopback, withoutBrackets } from './route.ts';
 
-const MOST_COOKIES = 3000;
+const MAX_COOKIES = 3000;
 const hostOf = (url: URL): string => withoutBrackets(url.hostname);
 const keyOf = ({ name, domain, path }: Cookie): string => `${domain}\n${path}\n${name}`;
 const isExpired = ({ expires }: Cookie): boolean => expires !== 0 && expires * 1000 <= Date.now();
@@ -14,7 +14,7 @@ function isInDomain(host: string, domain: string): boolean {
   return host === domain || (!isIP(host) && host.endsWith(`.${domain}`));
 }
 
-function isFor(cookie: Cookie, url: URL): boolean {
+function matchesUrl(cookie: Cookie, url: URL): boolean {
   const host = hostOf(url);
   const path = url.pathname;
   if (cookie.includesSubdomains ? !isInDomain(host, cookie.domain) : host !== cookie.domain) return false;
@@ -52,7 +52,7 @@ async function parseSetCookie(header: string, url: URL): Promise<Cookie | undefi
   };
 }
 
-/** As curl sends them: the most specific path first, then the newest. */
+/** curl sends the cookie with the most specific path first, and then the newest. */
 export function inSendingOrder(cookies: Cookie[]): Cookie[] {
   return cookies.toReversed().sort((left, right) => right.path.length - left.path.length);
 }
@@ -74,7 +74,7 @@ export class CookieJar {
 
   add(cookie: Cookie): void {
     if (isExpired(cookie)) this.cookies.delete(keyOf(cookie));
-    else if (this.cookies.size < MOST_COOKIES || this.cookies.has(keyOf(cookie)))
+    else if (this.cookies.size < MAX_COOKIES || this.cookies.has(keyOf(cookie)))
       this.cookies.set(keyOf(cookie), cookie);
   }
 
@@ -84,10 +84,10 @@ export class CookieJar {
 
   for(url: URL): Cookie[] {
     if (this.isEmpty) return [];
-    return this.all.filter((cookie) => isFor(cookie, url));
+    return this.all.filter((cookie) => matchesUrl(cookie, url));
   }
 
-  /** Takes the headers as bytes. */
+  /** The header values are byte strings. */
   async receive(headers: Header[], url: URL): Promise<void> {
     for (const header of headerValues(headers, 'set-cookie')) {
       const cookie = await parseSetCookie(header, url);

@@ -4,7 +4,7 @@ import { cached } from '../support/lazy.ts';
 import { formatDuration } from '../support/units.ts';
 import { TransportProblem } from './request.ts';
 
-export class TimedOut extends TransportProblem {
+export class Timeout extends TransportProblem {
   constructor(
     readonly limit: string,
     activity: string,
@@ -14,15 +14,15 @@ export class TimedOut extends TransportProblem {
   }
 }
 
-/** Not a Set: one whose members come and go keeps the past ones, and their responses, until a full collection. */
-const watching = new WeakMap<AbortSignal, Deadline[]>();
+/** These are arrays because a Set keeps its deleted members, and their responses, until a full garbage collection. */
+const deadlinesBySignal = new WeakMap<AbortSignal, Deadline[]>();
 
 /** One listener serves all of a signal's exchanges: Node warns of a leak from the eleventh on. */
-function watchersOf(signal: AbortSignal): Deadline[] {
-  return cached(watching, signal, () => {
-    const watchers: Deadline[] = [];
-    signal.addEventListener('abort', () => watchers.forEach((deadline) => deadline.cancel()));
-    return watchers;
+function deadlinesOf(signal: AbortSignal): Deadline[] {
+  return cached(deadlinesBySignal, signal, () => {
+    const deadlines: Deadline[] = [];
+    signal.addEventListener('abort', () => deadlines.forEach((deadline) => deadline.cancel()));
+    return deadlines;
   });
 }
 
@@ -41,11 +41,11 @@ export class Deadline {
   ) {
     if (milliseconds) {
       this.stopTimer = startTimer(milliseconds, () =>
-        this.end(new TimedOut(formatDuration(milliseconds), this.activity)),
+        this.end(new Timeout(formatDuration(milliseconds), this.activity)),
       );
     }
     if (signal?.aborted) this.cancel();
-    else if (signal) watchersOf(signal).push(this);
+    else if (signal) deadlinesOf(signal).push(this);
   }
 
   /** Names what is happening now, and how to stop it. */
@@ -58,9 +58,9 @@ export class Deadline {
   dispose(): void {
     this.stopTimer?.();
     if (!this.signal) return;
-    const watchers = watchersOf(this.signal);
-    const index = watchers.indexOf(this);
-    if (index >= 0) watchers.splice(index, 1);
+    const deadlines = deadlinesOf(this.signal);
+    const index = deadlines.indexOf(this);
+    if (index >= 0) deadlines.splice(index, 1);
   }
 
   cancel(): void {

@@ -1,14 +1,14 @@
-// Reads a stream by count: server-sent events, or JSON lines.
+// Reads a given number of server-sent events or JSON lines from a stream.
 import { createParser } from 'eventsource-parser';
-import { headerValue } from '../model/exchange.ts';
+import { headerTokens, headerValue } from '../model/exchange.ts';
 import { isJson } from '../support/json-text.ts';
-import { codingsIn, decompressed } from './codings.ts';
+import { decompress, isCompression } from './decompress.ts';
 import { TransportProblem, type ResponseHead } from './request.ts';
 
 export interface Events {
-  /** Each as JSON text, which keeps the digits of its numbers. */
+  /** Each item is JSON text, so that its numbers keep all their digits. */
   items: string[];
-  fault?: TransportProblem;
+  error?: TransportProblem;
 }
 
 interface Reader {
@@ -50,6 +50,26 @@ function isServerSent(head: ResponseHead, start: string): boolean {
   return /event-stream/i.test(type) || (!/json/i.test(type) && /^\s*(?:data|event|id|retry)?:/.test(start));
 }
 
+/** Node's zlib has no synchronous stream, so each step decompresses all that has come and yields the new part. */
+async function* decompressed(
+  body: AsyncIterable<Buffer>,
+  { headers }: ResponseHead,
+  maxBytes: number,
+): AsyncGenerator<Buffer> {
+  const encodings = ['content-encoding', 'transfer-encoding']
+    .flatMap((name) => headerTokens(headers, name))
+    .filter(isCompression);
+  if (encodings.length === 0) return yield* body;
+  const chunks: Buffer[] = [];
+  let yielded = 0;
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    const bytes = decompress(Buffer.concat(chunks), encodings, { maxBytes, partial: true });
+    yield bytes.subarray(yielded);
+    yielded = bytes.length;
+  }
+}
+
 /** Returns as soon as `count` have come, or when the body ends. */
 export async function readEvents(
   body: AsyncIterable<Buffer>,
@@ -69,11 +89,10 @@ export async function readEvents(
     }
     items.push(json);
   };
-  const codings = [...codingsIn(head, 'content-encoding'), ...codingsIn(head, 'transfer-encoding')];
   const decoder = new TextDecoder();
   let reader: Reader | undefined;
   try {
-    for await (const bytes of decompressed(body, codings, maxBytes)) {
+    for await (const bytes of decompressed(body, head, maxBytes)) {
       const text = decoder.decode(bytes, { stream: true });
       if (!reader && text.trim() === '') continue;
       reader ??= isServerSent(head, text) ? serverSentEvents(add) : jsonLines(add);
@@ -84,6 +103,6 @@ export async function readEvents(
     return { items };
   } catch (error) {
     if (!(error instanceof TransportProblem)) throw error;
-    return { items, fault: error };
+    return { items, error: error };
   }
 }

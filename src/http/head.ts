@@ -1,17 +1,17 @@
-// The heads of HTTP/1 messages. A response's is read as leniently as curl reads it.
-import { headerValues, isHeaderName, type Header } from '../model/exchange.ts';
+// The head of an HTTP/1 message is its first line and its headers. We parse it as leniently as curl does.
+import { headerTokens, isHeaderName, type Header } from '../model/exchange.ts';
 import { splitOnce } from '../support/text.ts';
-import { TransportProblem, type Hop, type ResponseHead } from './request.ts';
+import { TransportProblem, type RawRequest, type ResponseHead } from './request.ts';
 
 export function requestHead(
-  { method, target, headers }: Pick<Hop, 'method' | 'target' | 'headers'>,
+  { method, target, headers }: Pick<RawRequest, 'method' | 'target' | 'headers'>,
   version: string,
 ): Buffer {
   const lines = headers.map(({ name, value }) => `${name}:${value && ' '}${value}\r\n`);
   return Buffer.from(`${method} ${target} HTTP/${version}\r\n${lines.join('')}\r\n`, 'latin1');
 }
 
-/** Unlike `trim`, spares the byte A0, with which a UTF-8 character may end. */
+/** Unlike `trim`, this keeps the byte A0, with which a UTF-8 character may end. */
 function withoutPadding(bytes: string): string {
   let end = bytes.length;
   while (end > 0 && bytes.charAt(end - 1) <= ' ') end--;
@@ -40,20 +40,15 @@ export function parseHead(bytes: string): ResponseHead | undefined {
   return { version, status: Number(status), statusText: withoutPadding(statusText), headers };
 }
 
-/** The words of a header that holds a list, in lower case. */
-export function listedIn({ headers }: ResponseHead, name: string): string[] {
-  return headerValues(headers, name).flatMap((value) => value.toLowerCase().match(/[^\s,]+/g) ?? []);
-}
-
 /** Where a body ends: after its last chunk, after so many bytes, or with the connection. */
 export type Framing = 'chunks' | number | 'connection';
 
 export function framingOf(head: ResponseHead): Framing {
   if (head.status < 200 || head.status === 204 || head.status === 304) return 0;
-  const codings = listedIn(head, 'transfer-encoding');
+  const codings = headerTokens(head.headers, 'transfer-encoding');
   if (codings.includes('chunked')) return 'chunks';
   if (codings.some((coding) => coding !== 'identity')) return 'connection';
-  const lengths = new Set(listedIn(head, 'content-length'));
+  const lengths = new Set(headerTokens(head.headers, 'content-length'));
   const [length] = lengths;
   if (length === undefined) return 'connection';
   if (lengths.size === 1 && /^\d{1,15}$/.test(length)) return Number(length);
@@ -62,7 +57,7 @@ export function framingOf(head: ResponseHead): Framing {
   });
 }
 
-/** The part of a head that says where the body ends and whether the connection stays, in strict form. */
+/** The head that undici gets. It says only where the body ends and whether the connection stays open. */
 export function strictHead({ version, status, headers }: ResponseHead, framing: Framing): string {
   let text = `HTTP/${version} ${status} \r\n`;
   const kept = status === 101 ? /^(?:connection|upgrade)$/i : /^(?:connection|keep-alive)$/i;

@@ -1,5 +1,5 @@
-// A header need not be UTF-8, and what a server gave must go back to it unchanged. So a head on its way to or
-// from the wire holds one character for each byte, and becomes text only for checks and reports.
+// A header need not be UTF-8, and what a server sent must go back to it unchanged. So this folder keeps header
+// values as byte strings, with one character for each byte, and decodes them only for checks and reports.
 import type { Header } from '../model/exchange.ts';
 import { decodeUndeclared } from '../support/charset.ts';
 

@@ -2,42 +2,44 @@ import type { Socket } from 'node:net';
 import { Client, errors, type Dispatcher } from 'undici';
 import { headerValue } from '../model/exchange.ts';
 import { requestHead } from './head.ts';
+import { Http1Adapter } from './http1-adapter.ts';
 import type { Channel, Transfer } from './transfer.ts';
-import { Wire } from './wire.ts';
 
-/** The wire writes the real head. undici is told only what changes how it treats the exchange. */
-function outlineOf({ hop, options, pacedBody }: Transfer): Dispatcher.DispatchOptions {
-  // Left to itself, undici closes after a HEAD or after a GET with a body, which would end an NTLM handshake.
-  const keepsOpen = options.ntlm ? { reset: false } : {};
+/** The adapter writes the real head, so undici is told only what changes how it treats the exchange. */
+function undiciOptions({ request, throttledBody }: Transfer, staysOpen: boolean): Dispatcher.DispatchOptions {
+  // By default undici closes after a HEAD, or a GET with a body, which would end an authentication handshake.
+  const keepsOpen = staysOpen ? { reset: false } : {};
   return {
-    method: hop.method,
+    method: request.method,
     path: '/',
-    body: (pacedBody ?? hop.body) as Buffer | undefined,
-    headers: pacedBody && ['content-length', String(hop.body?.length)],
-    upgrade: headerValue(hop.headers, 'upgrade'),
+    body: (throttledBody ?? request.body) as Buffer | undefined,
+    headers: throttledBody && ['content-length', String(request.body?.length)],
+    upgrade: headerValue(request.headers, 'upgrade'),
     idempotent: false,
-    ...(hop.endsConnection ? { reset: true } : keepsOpen),
+    ...(request.endsConnection ? { reset: true } : keepsOpen),
   };
 }
 
 export class Http1Channel implements Channel {
   private readonly client: Client;
-  private readonly wire: Wire;
+  private readonly adapter: Http1Adapter;
 
   constructor(
     private readonly socket: Socket,
     origin: string,
+    private readonly staysOpen: boolean,
   ) {
-    const wire = new Wire(socket);
+    const adapter = new Http1Adapter(socket);
     // undici listens for errors only while the stream is its own.
-    this.wire = wire.on('error', () => undefined);
+    this.adapter = adapter.on('error', () => undefined);
     this.client = new Client(origin, {
       // undici gets this one stream and no other, so it can never send a request again by itself.
       connect: (_, callback): void =>
         queueMicrotask(() => {
-          // Given a socket's error in the callback, it would ask again for ever.
-          if (wire.destroyed) void this.client.destroy(wire.errored ?? new errors.SocketError('closed'));
-          else callback(null, wire as unknown as Socket);
+          // If the callback were given the socket's error, undici would reconnect for ever.
+          if (adapter.destroyed)
+            void this.client.destroy(adapter.errored ?? new errors.SocketError('closed'));
+          else callback(null, adapter as unknown as Socket);
         }),
       headersTimeout: 0,
       bodyTimeout: 0,
@@ -45,7 +47,7 @@ export class Http1Channel implements Channel {
   }
 
   get isOpen(): boolean {
-    return this.wire.isOpen;
+    return this.adapter.isOpen;
   }
 
   get isSending(): boolean {
@@ -53,20 +55,20 @@ export class Http1Channel implements Channel {
   }
 
   close(): void {
-    this.wire.destroy();
+    this.adapter.destroy();
   }
 
   dispatch(transfer: Transfer): void {
-    const { wire } = this;
-    const { hop, options } = transfer;
+    const { adapter } = this;
+    const { request, options } = transfer;
     let wasWritten = false;
     const onHead = (flow: Dispatcher.DispatchController): void => {
-      if (wire.head) transfer.onHead(wire.head, flow);
+      if (adapter.head) transfer.onHead(adapter.head, flow);
     };
-    this.client.dispatch(outlineOf(transfer), {
+    this.client.dispatch(undiciOptions(transfer, this.staysOpen), {
       onRequestStart: () => {
         wasWritten = true;
-        wire.begin(requestHead(hop, options['http1.0'] ? '1.0' : '1.1'));
+        adapter.begin(requestHead(request, options['http1.0'] ? '1.0' : '1.1'));
       },
       onResponseStart: onHead,
       onResponseData: (_, chunk) => transfer.onData(chunk),
@@ -78,7 +80,7 @@ export class Http1Channel implements Channel {
       },
       onResponseError: (_, error) => {
         if (!wasWritten) transfer.onError(error, 'unsent');
-        else transfer.onError(error, wire.answered ? undefined : 'closed');
+        else transfer.onError(error, adapter.hasResponseBytes ? undefined : 'closed');
       },
     });
   }

@@ -1,4 +1,4 @@
-// Node's own HTTP/2. undici 7's throws from an event handler when its socket closes without an error,
+// This uses Node's own HTTP/2. That of undici 7 throws from an event handler when its socket closes without an error,
 // which would end the process, and it fails a request in flight on a graceful GOAWAY.
 import {
   connect,
@@ -12,15 +12,15 @@ import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
 import { headerValue } from '../model/exchange.ts';
 import { isRead } from '../model/parsed-file.ts';
-import type { Hop, ResponseHead } from './request.ts';
-import type { Channel, Silence, Transfer } from './transfer.ts';
+import type { RawRequest, ResponseHead } from './request.ts';
+import type { Channel, NoResponseReason, Transfer } from './transfer.ts';
 
 const { NGHTTP2_FLAG_END_STREAM, NGHTTP2_HTTP_1_1_REQUIRED, NGHTTP2_NO_ERROR, NGHTTP2_REFUSED_STREAM } =
   constants;
 const SLICE_BYTES = 2 ** 16;
 const NOT_IN_HTTP2 = /^(?:(?:proxy-)?connection|keep-alive|transfer-encoding|upgrade|http2-settings|expect)$/;
 
-function requestHeaders({ method, target, headers }: Hop): OutgoingHttpHeaders {
+function requestHeaders({ method, target, headers }: RawRequest): OutgoingHttpHeaders {
   const fields: Record<string, string> = { ':method': method, ':path': target };
   for (const header of headers) {
     const name = header.name.toLowerCase().replace(/^host$/, ':authority');
@@ -74,11 +74,11 @@ export class Http2Channel implements Channel {
   }
 
   dispatch(transfer: Transfer): void {
-    const { hop, pacedBody } = transfer;
-    const upload = hop.body?.length ? Readable.from(pacedBody ?? inSlices(hop.body)) : undefined;
+    const { request, throttledBody } = transfer;
+    const upload = request.body?.length ? Readable.from(throttledBody ?? inSlices(request.body)) : undefined;
     let stream: ClientHttp2Stream;
     try {
-      stream = this.session.request(requestHeaders(hop), { endStream: !upload });
+      stream = this.session.request(requestHeaders(request), { endStream: !upload });
     } catch (error) {
       return transfer.onError(error, 'unsent');
     }
@@ -103,13 +103,16 @@ export class Http2Channel implements Channel {
       // A server that refuses an upload may reset the stream once its answer is whole.
       if (hasHead && (endedWell || bytesLeft === 0)) return transfer.onComplete();
       const closed = Object.assign(new Error('closed'), { code: 'UND_ERR_SOCKET' });
-      transfer.onError(error ?? closed, this.silenceOf(stream, hop));
+      transfer.onError(error ?? closed, this.noResponseReason(stream, request));
     };
     stream.on('error', end).on('end', end).on('close', end);
     upload?.pipe(stream);
   }
 
-  private silenceOf({ id = Infinity, rstCode }: ClientHttp2Stream, { method }: Hop): Silence {
+  private noResponseReason(
+    { id = Infinity, rstCode }: ClientHttp2Stream,
+    { method }: RawRequest,
+  ): NoResponseReason {
     const { goaway } = this;
     if (!goaway) {
       if (rstCode === NGHTTP2_HTTP_1_1_REQUIRED) return 'needs HTTP/1.1';

@@ -1,22 +1,21 @@
 import type { TLSSocket } from 'node:tls';
-import type { Call, Header } from '../model/exchange.ts';
 import { isRead } from '../model/parsed-file.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
-import { openSocket, type Choices, type OpenSocket } from './connect.ts';
+import { openSocket, type OpenSocket, type SocketOptions } from './connect.ts';
 import type { Deadline } from './deadline.ts';
-import { Untrusted } from './errors.ts';
+import { UntrustedCertificate } from './errors.ts';
 import { headersToText, toText } from './header-bytes.ts';
 import { Http1Channel } from './http1.ts';
-import type { ClientSettings, Hop, TransportProblem } from './request.ts';
-import { isTunnelled, type Route } from './route.ts';
-import { Transfer, Unanswered, type Channel, type Received } from './transfer.ts';
+import type { ClientSettings, RawRequest, RawResponse } from './request.ts';
+import { forwardingProxy, type Route } from './route.ts';
+import { NoResponse, Transfer, type Channel, type Received } from './transfer.ts';
 import { isUpload } from './upload-socket.ts';
 
 const REUSED = { lookup: 0, connect: 0, tls: 0 };
 const RECENT_MS = 1000;
-/** The first, and as in curl five more. */
-const MOST_TRIES = 6;
+/** As in curl, a request is sent again five times at most. */
+const MAX_TRIES = 6;
 
 interface Connection extends OpenSocket {
   channel: Channel;
@@ -25,15 +24,8 @@ interface Connection extends OpenSocket {
   idleSince: number;
 }
 
-export interface Answer extends Pick<Call, 'response' | 'timings'> {
-  /** The response's headers as bytes, for what is sent back. */
-  headerBytes: Header[];
-  /** Why the body is not whole. */
-  fault: TransportProblem | undefined;
-}
-
-function answerOf(received: Received, connection: Connection, start: number): Answer {
-  const { head, rawBody, events, firstByteAt, fault } = received;
+function toRawResponse(received: Received, connection: Connection, start: number): RawResponse {
+  const { head, rawBody, events, firstByteAt, bodyError } = received;
   const { ip, certificate, uses } = connection;
   const text = { statusText: toText(head.statusText), headers: headersToText(head.headers) };
   return {
@@ -44,14 +36,14 @@ function answerOf(received: Received, connection: Connection, start: number): An
       total: networkNow() - start,
     },
     headerBytes: head.headers,
-    fault,
+    bodyError,
   };
 }
 
-/** Like curl, tries a new connection if the server had closed the idle one; unlike curl, not for a write. */
-function mayTryAgain({ silence }: Unanswered, connection: Connection, method: string): boolean {
-  if (silence === 'refused' || silence === 'needs HTTP/1.1') return true;
-  return connection.uses > 0 && (silence === 'unsent' || isRead(method));
+/** If the server closed an idle connection, curl sends any request again. We never do that to a write. */
+function mayResend({ reason }: NoResponse, connection: Connection, method: string): boolean {
+  if (reason === 'refused' || reason === 'needs HTTP/1.1') return true;
+  return connection.uses > 0 && (reason === 'unsent' || isRead(method));
 }
 
 /** Keeps connections open between requests. */
@@ -59,35 +51,35 @@ export class Pool {
   private readonly idle = new Map<string, Connection[]>();
   /** The keys of routes whose server has asked for HTTP/1.1. */
   private readonly http1Routes = new Set<string>();
-  private trustsMachine: boolean = false;
+  private usesSystemCas: boolean = false;
 
-  /** A pool for one `handshake` goes on with its connection whatever the method. */
+  /** A dedicated pool serves one authentication handshake, on one HTTP/1.1 connection. */
   constructor(
     private readonly settings: ClientSettings,
-    private readonly purpose: 'run' | 'handshake' = 'run',
+    private readonly isDedicated: boolean = false,
   ) {}
 
-  async send(hop: Hop, route: Route, deadline: Deadline): Promise<Answer> {
+  async send(request: RawRequest, route: Route, deadline: Deadline): Promise<RawResponse> {
     const start = networkNow();
     const idle = cached(this.idle, route.key, (): Connection[] => []);
-    let connection = this.takeIdle(idle, hop) ?? (await this.connect(hop, route, deadline));
+    let connection = this.takeIdle(idle, request) ?? (await this.connect(request, route, deadline));
     for (let tries = 1; ; tries++) {
       const wasSent = deadline.sent;
       try {
         deadline.sent = true;
-        const transfer = new Transfer(hop, route.options, connection.channel, this.settings.maxBodyBytes);
-        const answer = answerOf(await transfer.run(deadline), connection, start);
+        const transfer = new Transfer(request, route.options, connection.channel, this.settings.maxBodyBytes);
+        const response = toRawResponse(await transfer.run(deadline), connection, start);
         connection.uses++;
         connection.idleSince = networkNow();
         idle.push(connection);
-        return answer;
+        return response;
       } catch (error) {
-        if (!(error instanceof Unanswered)) throw error;
-        if (error.silence !== 'closed') deadline.sent = wasSent;
-        if (error.silence === 'needs HTTP/1.1') this.http1Routes.add(route.key);
-        if (tries === MOST_TRIES || !mayTryAgain(error, connection, hop.method)) throw error.problem;
+        if (!(error instanceof NoResponse)) throw error;
+        if (error.reason !== 'closed') deadline.sent = wasSent;
+        if (error.reason === 'needs HTTP/1.1') this.http1Routes.add(route.key);
+        if (tries === MAX_TRIES || !mayResend(error, connection, request.method)) throw error.problem;
       }
-      connection = await this.connect(hop, route, deadline);
+      connection = await this.connect(request, route, deadline);
     }
   }
 
@@ -96,49 +88,51 @@ export class Pool {
     this.idle.clear();
   }
 
-  private takeIdle(idle: Connection[], hop: Hop): Connection | undefined {
+  private takeIdle(idle: Connection[], request: RawRequest): Connection | undefined {
     let connection = idle.pop();
     while (connection && !connection.channel.isOpen) {
       connection.channel.close();
       connection = idle.pop();
     }
-    if (!connection || this.purpose === 'handshake') return connection;
-    // A write gets no second try, so it takes only a connection that the server has just shown it keeps alive.
-    const isProven = connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS;
-    // An upload needs a socket of its own kind.
-    const fits = !isUpload(hop) && !connection.channel.isSending;
-    if (fits && (isRead(hop.method) || isProven)) return connection;
+    if (!connection || this.isDedicated) return connection;
+    // A write is never sent again, so it reuses only a connection that the server has recently kept alive.
+    const isKeptAlive = connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS;
+    // A large upload needs an UploadSocket, which a pooled connection may not be.
+    const isUsable = !isUpload(request) && !connection.channel.isSending;
+    if (isUsable && (isRead(request.method) || isKeptAlive)) return connection;
     connection.channel.close();
     return undefined;
   }
 
-  private async connect(hop: Hop, route: Route, deadline: Deadline): Promise<Connection> {
+  private async connect(request: RawRequest, route: Route, deadline: Deadline): Promise<Connection> {
     const { options } = route;
-    // NTLM signs in a connection, which HTTP/2 does not allow.
+
     const needsHttp1 =
-      options['http1.0'] || options['http1.1'] || options.ntlm || this.http1Routes.has(route.key);
-    const open = await this.open(route, { offersHttp2: !needsHttp1, isUpload: isUpload(hop) }, deadline);
-    const reachesServer = !route.proxy || isTunnelled(route);
+      options['http1.0'] || options['http1.1'] || this.isDedicated || this.http1Routes.has(route.key);
+    const open = await this.open(route, { offersHttp2: !needsHttp1, isUpload: isUpload(request) }, deadline);
+
     const isHttp2 = route.origin.secure
       ? (open.socket as TLSSocket).alpnProtocol === 'h2'
-      : options['http2-prior-knowledge'] && reachesServer && !needsHttp1;
-    const Kind = isHttp2 ? (await import('./http2.ts')).Http2Channel : Http1Channel;
-    return { ...open, channel: new Kind(open.socket, hop.url.origin), uses: 0, idleSince: 0 };
+      : options['http2-prior-knowledge'] && !forwardingProxy(route) && !needsHttp1;
+    const channel = isHttp2
+      ? new (await import('./http2.ts')).Http2Channel(open.socket, request.url.origin)
+      : new Http1Channel(open.socket, request.url.origin, this.isDedicated);
+    return { ...open, channel, uses: 0, idleSince: 0 };
   }
 
-  /** The machine's authorities are slow to load, so they are added only once Node's own have fallen short. */
+  /** The system's CAs are slow to load, so they are added only after Node's own have failed to verify a server. */
   private async open(
     route: Route,
-    choices: Omit<Choices, 'machine'>,
+    socketOptions: Omit<SocketOptions, 'caEnvironment'>,
     deadline: Deadline,
   ): Promise<OpenSocket> {
-    const machine = this.trustsMachine ? this.settings.environment : undefined;
+    const caEnvironment = this.usesSystemCas ? this.settings.environment : undefined;
     try {
-      return await openSocket(route, { ...choices, machine }, deadline);
+      return await openSocket(route, { ...socketOptions, caEnvironment }, deadline);
     } catch (error) {
-      if (!(error instanceof Untrusted) || machine || route.options.cacert) throw error;
-      this.trustsMachine = true;
-      return this.open(route, choices, deadline);
+      if (!(error instanceof UntrustedCertificate) || caEnvironment || route.options.cacert) throw error;
+      this.usesSystemCas = true;
+      return this.open(route, socketOptions, deadline);
     }
   }
 }

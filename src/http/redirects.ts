@@ -32,9 +32,9 @@ export function withoutCredentials(request: HttpRequest): HttpRequest {
   };
 }
 
-/** Cookies ignore ports, but another port on the same host is another origin. */
-export function mayLeaveHome(cookie: Cookie, url: URL, home: URL): boolean {
-  return cookie.origin === url.origin || url.hostname !== home.hostname || url.port === home.port;
+/** Cookies ignore ports, but another port of the same host is another origin, and gets only its own cookies. */
+export function mayCrossOrigin(cookie: Cookie, url: URL, firstUrl: URL): boolean {
+  return cookie.origin === url.origin || url.hostname !== firstUrl.hostname || url.port === firstUrl.port;
 }
 
 export function afterRedirect(request: HttpRequest, status: number, url: string): HttpRequest {

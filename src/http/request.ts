@@ -1,5 +1,5 @@
 import { Problem } from '../model/diagnostic.ts';
-import type { Exchange, Header, Response } from '../model/exchange.ts';
+import type { Call, Exchange, Header, Response } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
 /** A request with every variable filled in. Paths in its options are absolute. */
@@ -27,28 +27,35 @@ export interface ClientSettings {
   forwardsCookieSection?: boolean;
 }
 
-/** One request on the wire. */
-export interface Hop {
+/** One request as it is written to the connection. */
+export interface RawRequest {
   method: string;
   url: URL;
-  /** With the query. */
+  /** The path and the query. */
   path: string;
   /** What follows the method in the request line. */
   target: string;
-  /** As bytes: see header-bytes.ts. */
+  /** The values are byte strings: see header-bytes.ts. */
   headers: Header[];
   body: Buffer | undefined;
   endsConnection: boolean;
   events: number | undefined;
 }
 
-/** Its status text and headers are bytes: see header-bytes.ts. */
+export interface RawResponse extends Pick<Call, 'response' | 'timings'> {
+  /** The headers as byte strings, so that a cookie or a Location goes back unchanged. */
+  headerBytes: Header[];
+  /** Why the body is incomplete, if it is. */
+  bodyError: TransportProblem | undefined;
+}
+
+/** Its status text and header values are byte strings. */
 export type ResponseHead = Pick<Response, 'version' | 'status' | 'statusText' | 'headers'>;
 
-/** A failure of the network or the server, which another try may not meet. */
+/** A failure of the network or the server, which a retry may get past. */
 export class TransportProblem extends Problem {
   /** False if no byte of the request can have reached the server. */
   mayHaveArrived: boolean = true;
-  /** What had come, if the last response's head had. */
+  /** What was received, if the last response got as far as its headers. */
   partial?: Exchange;
 }

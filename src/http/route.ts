@@ -4,6 +4,7 @@ import { Problem } from '../model/diagnostic.ts';
 import { headerValue, type Header } from '../model/exchange.ts';
 import { certificatesKey, type RequestOptions } from '../model/options.ts';
 import { percentDecode, splitOnce } from '../support/text.ts';
+import { basicAuthorization } from './auth/basic.ts';
 import type { ClientSettings } from './request.ts';
 
 export interface Endpoint {
@@ -13,14 +14,14 @@ export interface Endpoint {
 }
 
 export interface Proxy extends Endpoint {
-  /** What is for the proxy alone. */
+  /** Only the proxy gets these. */
   headers: Header[];
 }
 
 export interface Route {
-  /** What the URL names, and the certificate must match. */
+  /** The host that the URL names, which the certificate must match. */
   origin: Endpoint;
-  /** What is connected to in its place. */
+  /** The host to connect to. It is the origin, unless `connect-to` replaces it. */
   destination: Endpoint;
   proxy: Proxy | undefined;
   options: RequestOptions;
@@ -32,7 +33,7 @@ export interface Route {
 export const withoutBrackets = (host: string): string => host.replace(/^\[|\]$/g, '');
 const HOST = String.raw`(\[[^\]]*\]|[^:]*)`;
 
-export function placeOf({ host, port }: Endpoint): string {
+export function hostAndPort({ host, port }: Endpoint): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
@@ -42,11 +43,6 @@ export function isLocalName(host: string): boolean {
 
 export function isLoopback(host: string): boolean {
   return isLocalName(host) || host === '::1' || /^127(?:\.\d+){3}$/.test(host);
-}
-
-export function basicAuthorization(userAndPassword: string): string {
-  const pair = userAndPassword.includes(':') ? userAndPassword : `${userAndPassword}:`;
-  return `Basic ${Buffer.from(pair).toString('base64')}`;
 }
 
 export function userOf(url: URL): string | undefined {
@@ -66,7 +62,7 @@ function isInSubnet(host: string, address: string, bits: number): boolean {
   return subnet.check(host, family);
 }
 
-function isListed(list: string | undefined, { host, port }: Endpoint): boolean {
+function isInNoProxy(list: string | undefined, { host, port }: Endpoint): boolean {
   return (list?.toLowerCase().match(/[^\s,]+/g) ?? []).some((entry) => {
     const [, address, bits] = /^(.+)\/(\d+)$/.exec(entry) ?? [];
     if (address) return isInSubnet(host, address, Number(bits));
@@ -95,7 +91,7 @@ function findProxy(origin: Endpoint, options: RequestOptions, settings: ClientSe
     (isLoopback(origin.host)
       ? undefined
       : variable(origin.secure ? 'https_proxy' : 'http_proxy') || variable('all_proxy'));
-  if (!address || isListed(settings.noProxy ?? variable('no_proxy'), origin)) return undefined;
+  if (!address || isInNoProxy(settings.noProxy ?? variable('no_proxy'), origin)) return undefined;
   const written = address.includes('://') ? address : `http://${address}`;
   if (!/^https?:/i.test(written) || !URL.canParse(written)) {
     throw new Problem(
@@ -113,7 +109,7 @@ function findProxy(origin: Endpoint, options: RequestOptions, settings: ClientSe
   return { ...endpointOf(url), headers };
 }
 
-function redirected(origin: Endpoint, rules: string[]): Endpoint {
+function applyConnectTo(origin: Endpoint, rules: string[]): Endpoint {
   for (const rule of rules) {
     const found = new RegExp(`^${HOST}:(\\d*):${HOST}:(\\d*)$`).exec(rule);
     if (!found) throw new Problem('connect-to takes HOST1:PORT1:HOST2:PORT2', { actual: rule });
@@ -145,7 +141,7 @@ export function fixedAddresses({ host, port }: Endpoint, rules: string[] = []): 
 
 export function routeTo(url: URL, options: RequestOptions, settings: ClientSettings): Route {
   const origin = endpointOf(url);
-  const destination = redirected(origin, options['connect-to'] ?? []);
+  const destination = applyConnectTo(origin, options['connect-to'] ?? []);
   const proxy = options['unix-socket'] ? undefined : findProxy(origin, options, settings);
   const { insecure, pinnedpubkey, resolve, ipv4, ipv6 } = options;
   const identity = [
@@ -169,7 +165,12 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
   };
 }
 
-/** A plain request goes to its proxy whole; anything else needs a tunnel through it. */
+/** A proxy forwards a plain HTTP request itself. TLS and `connect-to` need a CONNECT tunnel through it. */
 export function isTunnelled({ proxy, origin, destination }: Route): boolean {
   return proxy !== undefined && (origin.secure || destination !== origin);
+}
+
+/** The proxy that reads the request and forwards it, if the route has one. */
+export function forwardingProxy(route: Route): Proxy | undefined {
+  return isTunnelled(route) ? undefined : route.proxy;
 }

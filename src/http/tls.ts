@@ -18,21 +18,21 @@ import type { Environment } from '../model/settings.ts';
 import { decodeFile } from '../support/charset.ts';
 import { errorCode, errorMessage, fileErrorReason } from '../support/errors.ts';
 import { cached } from '../support/lazy.ts';
-import { findAuthorities, type Authorities } from './authorities.ts';
-import type { TrustAdvice } from './errors.ts';
+import { readCaStore, type CaStore } from './ca-store.ts';
+import type { CaSources } from './errors.ts';
 import type { Endpoint } from './route.ts';
 
-export interface TlsChoices {
+export interface TlsSettings {
   offersHttp2: boolean;
-  /** If given, the machine's authorities are trusted too, with those that these variables name. */
-  machine: Environment | undefined;
+  /** If this is given, the system's CAs are trusted too, and so are those that its variables name. */
+  caEnvironment: Environment | undefined;
 }
 
 const contexts = new Map<string, SecureContext>();
-const authorities = new WeakMap<Environment, Authorities>();
+const caStores = new WeakMap<Environment, CaStore>();
 
-const authoritiesOf = (machine: Environment): Authorities =>
-  cached(authorities, machine, () => findAuthorities(machine));
+const caStoreOf = (caEnvironment: Environment): CaStore =>
+  cached(caStores, caEnvironment, () => readCaStore(caEnvironment));
 const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('base64');
 
 function readOptionFile(option: string, path: string): Buffer {
@@ -52,7 +52,7 @@ function certificateInDer(bytes: Buffer): string | undefined {
 }
 
 /** PEM text, or the bytes of a file that cannot be turned into it. */
-function readMaterial(option: string, value: string): string | Buffer {
+function readKeyFile(option: string, value: string): string | Buffer {
   if (isPem(value)) return value;
   const bytes = readOptionFile(option, value);
   const text = decodeFile(bytes);
@@ -60,8 +60,8 @@ function readMaterial(option: string, value: string): string | Buffer {
 }
 
 function readPem(option: string, value: string): string {
-  const material = readMaterial(option, value);
-  if (typeof material === 'string') return material;
+  const content = readKeyFile(option, value);
+  if (typeof content === 'string') return content;
   throw new Problem(`the ${option} file ${basename(value)} is not in PEM format`, {
     hint: 'Convert it with openssl.',
   });
@@ -69,10 +69,10 @@ function readPem(option: string, value: string): string {
 
 function clientIdentity({ cert, key }: RequestOptions): SecureContextOptions {
   if (cert === undefined) return {};
-  const material = readMaterial('cert', cert);
-  if (typeof material !== 'string') return { pfx: material };
+  const content = readKeyFile('cert', cert);
+  if (typeof content !== 'string') return { pfx: content };
   // As in curl, the key may be in the certificate's file.
-  return { cert: material, key: key === undefined ? material : readPem('key', key) };
+  return { cert: content, key: key === undefined ? content : readPem('key', key) };
 }
 
 function identityHint(error: unknown, isPfx: boolean): string {
@@ -85,10 +85,10 @@ function identityHint(error: unknown, isPfx: boolean): string {
     : 'cert takes a file in PEM or PKCS #12 format.';
 }
 
-function createContext(options: RequestOptions, machine: Environment | undefined): SecureContext {
+function createContext(options: RequestOptions, caEnvironment: Environment | undefined): SecureContext {
   const { cacert, certPassword: passphrase } = options;
   const ca =
-    cacert === undefined ? machine && authoritiesOf(machine).certificates : readPem('cacert', cacert);
+    cacert === undefined ? caEnvironment && caStoreOf(caEnvironment).certificates : readPem('cacert', cacert);
   const identity = clientIdentity(options);
   try {
     // As in curl, a trusted certificate need not be the root of its chain.
@@ -100,23 +100,23 @@ function createContext(options: RequestOptions, machine: Environment | undefined
   }
 }
 
-export function trustAdvice(cacert: string | undefined, machine: Environment | undefined): TrustAdvice {
+export function caSources(cacert: string | undefined, caEnvironment: Environment | undefined): CaSources {
   const hasCacert = cacert !== undefined;
-  return { hasCacert, faults: machine && !hasCacert ? authoritiesOf(machine).faults : [] };
+  return { hasCacert, errors: caEnvironment && !hasCacert ? caStoreOf(caEnvironment).errors : [] };
 }
 
 export function startTls(
   socket: Duplex,
   { host }: Endpoint,
   options: RequestOptions,
-  { offersHttp2, machine }: TlsChoices,
+  { offersHttp2, caEnvironment }: TlsSettings,
 ): TLSSocket {
-  const key = `${certificatesKey(options)}\n${machine !== undefined}`;
+  const key = `${certificatesKey(options)}\n${caEnvironment !== undefined}`;
   return connect({
     socket,
     host,
     servername: isIP(host) ? undefined : host,
-    secureContext: cached(contexts, key, () => createContext(options, machine)),
+    secureContext: cached(contexts, key, () => createContext(options, caEnvironment)),
     rejectUnauthorized: !options.insecure,
     checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
     ALPNProtocols: offersHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],
@@ -145,7 +145,7 @@ function checkPin(certificate: X509Certificate | undefined, pin: string): void {
 }
 
 /** Describes the peer's certificate, and throws if its key is not the pinned one. */
-export function examinePeer(socket: TLSSocket, pin: string | undefined): Certificate | undefined {
+export function peerCertificate(socket: TLSSocket, pin: string | undefined): Certificate | undefined {
   const certificate = socket.getPeerX509Certificate();
   if (pin) checkPin(certificate, pin);
   if (!certificate) return undefined;

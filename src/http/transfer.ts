@@ -1,26 +1,25 @@
-import { PassThrough, Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
+import { PassThrough } from 'node:stream';
 import type { Problem } from '../model/diagnostic.ts';
-import { headerValue } from '../model/exchange.ts';
+import { headerTokens, headerValue } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 import { networkNow, sleep } from '../support/clock.ts';
-import { codingsIn, decompressed } from './codings.ts';
 import type { Deadline } from './deadline.ts';
+import { decompress, isCompression } from './decompress.ts';
+import { bodyTooLarge, missingEvents, transferError } from './errors.ts';
 import type { Events } from './events.ts';
-import { missingEvents, tooLarge, transferFault } from './errors.ts';
-import { TransportProblem, type Hop, type ResponseHead } from './request.ts';
+import { TransportProblem, type RawRequest, type ResponseHead } from './request.ts';
 
 export interface Received {
   head: ResponseHead;
   rawBody: Buffer;
   events?: string;
-  /** On the network clock. */
+  /** A time on the network clock. */
   firstByteAt: number;
-  /** Why the body is not whole. */
-  fault?: TransportProblem;
+  /** Why the body is incomplete, if it is. */
+  bodyError?: TransportProblem;
 }
 
-/** One socket, speaking one version of HTTP, carrying one request at a time. */
+/** One socket that speaks one version of HTTP, and carries one request at a time. */
 export interface Channel {
   readonly isOpen: boolean;
   /** Whether the last request's body is still on its way. */
@@ -34,13 +33,13 @@ interface Flow {
   resume(): void;
 }
 
-/** Why no byte of an answer came. Only a request whose connection just `closed` may have had an effect. */
-export type Silence = 'unsent' | 'closed' | 'refused' | 'needs HTTP/1.1';
+/** Why no response came. Only with `closed` may the server have acted on the request. */
+export type NoResponseReason = 'unsent' | 'closed' | 'refused' | 'needs HTTP/1.1';
 
-export class Unanswered extends Error {
+export class NoResponse extends Error {
   constructor(
     readonly problem: Problem,
-    readonly silence: Silence,
+    readonly reason: NoResponseReason,
   ) {
     super(problem.message);
   }
@@ -66,41 +65,43 @@ export class Transfer {
   private settle: ((failure?: Error) => void) | undefined;
 
   constructor(
-    readonly hop: Hop,
+    readonly request: RawRequest,
     readonly options: RequestOptions,
     private readonly channel: Channel,
     private readonly maxBytes: number,
   ) {}
 
   /** The request's body in pieces that keep to the rate limit, if there is one. */
-  get pacedBody(): AsyncGenerator<Buffer> | undefined {
+  get throttledBody(): AsyncGenerator<Buffer> | undefined {
     const rate = this.options['limit-rate'];
-    return rate && this.hop.body?.length ? throttled(this.hop.body, rate) : undefined;
+    return rate && this.request.body?.length ? throttled(this.request.body, rate) : undefined;
   }
 
   async run(deadline: Deadline): Promise<Received> {
     const failure = await new Promise<Error | undefined>((resolve) => {
       this.settle = resolve;
-      deadline.during(`waiting for ${this.hop.url.host} to answer`, (problem) => this.onError(problem));
+      deadline.during(`waiting for ${this.request.url.host} to answer`, (problem) => this.onError(problem));
       if (this.settle !== undefined) this.channel.dispatch(this);
     });
     const { head, firstByteAt, stream } = this;
     stream?.body.end();
     if (!head || (failure && !(failure instanceof TransportProblem))) throw failure;
-    const received = { head, firstByteAt, rawBody: Buffer.concat(this.chunks.splice(0)), fault: failure };
-    return stream ? withEvents(received, await stream.events, stream.wanted) : this.withoutCodings(received);
+    const received = { head, firstByteAt, rawBody: Buffer.concat(this.chunks.splice(0)), bodyError: failure };
+    return stream
+      ? withEvents(received, await stream.events, stream.wanted)
+      : this.withoutTransferEncoding(received);
   }
 
   onHead(head: ResponseHead, flow: Flow): void {
     this.head = head;
     this.flow = flow;
     this.firstByteAt = networkNow();
-    const { method, events } = this.hop;
+    const { method, events } = this.request;
     if (events !== undefined && head.status >= 200 && head.status < 300)
       return this.countEvents(head, events);
     const hasBody = method !== 'HEAD' && head.status !== 304;
     if (hasBody && Number(headerValue(head.headers, 'content-length')) > this.maxBytes) {
-      this.stop(tooLarge(this.maxBytes));
+      this.stop(bodyTooLarge(this.maxBytes));
     }
   }
 
@@ -109,7 +110,7 @@ export class Transfer {
     this.size += chunk.length;
     this.chunks.push(chunk);
     this.stream?.body.write(chunk);
-    if (this.size > this.maxBytes) return this.stop(tooLarge(this.maxBytes));
+    if (this.size > this.maxBytes) return this.stop(bodyTooLarge(this.maxBytes));
     const rate = this.options['limit-rate'];
     if (!rate) return;
     const dueAt = this.firstByteAt + (this.size / rate) * 1000;
@@ -122,11 +123,11 @@ export class Transfer {
     this.settle = undefined;
   }
 
-  onError(error: unknown, silence?: Silence): void {
+  onError(error: unknown, reason?: NoResponseReason): void {
     if (!this.settle) return;
-    const { head, size, hop } = this;
-    const problem = transferFault(error, hop, head, size);
-    this.stop(silence && !head ? new Unanswered(problem, silence) : problem);
+    const { head, size, request } = this;
+    const problem = transferError(error, request, head, size);
+    this.stop(reason && !head ? new NoResponse(problem, reason) : problem);
   }
 
   private stop(failure?: Error): void {
@@ -147,22 +148,22 @@ export class Transfer {
   }
 
   /** Unlike a Content-Encoding, a Transfer-Encoding is no part of the body. */
-  private async withoutCodings(received: Received): Promise<Received> {
-    const codings = codingsIn(received.head, 'transfer-encoding');
-    if (codings.length === 0 || received.rawBody.length === 0) return received;
+  private withoutTransferEncoding(received: Received): Received {
+    const encodings = headerTokens(received.head.headers, 'transfer-encoding').filter(isCompression);
+    if (encodings.length === 0) return received;
     try {
-      const pieces = decompressed(Readable.from([received.rawBody]), codings, this.maxBytes);
-      return { ...received, rawBody: await buffer(pieces) };
+      const rawBody = decompress(received.rawBody, encodings, { maxBytes: this.maxBytes, partial: true });
+      return { ...received, rawBody };
     } catch (error) {
       if (!(error instanceof TransportProblem)) throw error;
-      return { ...received, fault: received.fault ?? error };
+      return { ...received, bodyError: received.bodyError ?? error };
     }
   }
 }
 
-function withEvents(received: Received, { items, fault }: Events, wanted: number): Received {
-  // Without any event, the body itself says more.
+function withEvents(received: Received, { items, error }: Events, wanted: number): Received {
+  // If no event came, the raw body tells the user more than an empty array.
   const events = items.length > 0 ? `[${items.join(',')}]` : undefined;
-  if (items.length === wanted) return { ...received, events, fault: undefined };
-  return { ...received, events, fault: fault ?? missingEvents(items.length, wanted, received.fault) };
+  if (items.length === wanted) return { ...received, events, bodyError: undefined };
+  return { ...received, events, bodyError: error ?? missingEvents(items.length, wanted, received.bodyError) };
 }

@@ -1,16 +1,16 @@
 import { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import { errorCode } from '../support/errors.ts';
-import type { Hop } from './request.ts';
+import type { RawRequest } from './request.ts';
 
 type Done = (error?: Error | null) => void;
 
 /** A smaller body is written at once, before the server can have answered. */
 const UPLOAD_BYTES = 2 ** 16;
 
-export const isUpload = ({ body }: Hop): boolean => (body?.length ?? 0) > UPLOAD_BYTES;
+export const isUpload = ({ body }: RawRequest): boolean => (body?.length ?? 0) > UPLOAD_BYTES;
 
-function forgivingHangUp(done: Done): Done {
+function ignoringHangUp(done: Done): Done {
   return (error) => done(/^(?:EPIPE|ECONNRESET)$/.test(errorCode(error)) ? null : error);
 }
 
@@ -20,14 +20,14 @@ function forgivingHangUp(done: Done): Done {
  */
 export class UploadSocket extends Socket {
   override _write(chunk: Buffer, encoding: BufferEncoding, done: Done): void {
-    super._write(chunk, encoding, forgivingHangUp(done));
+    super._write(chunk, encoding, ignoringHangUp(done));
   }
 
   override _writev(chunks: { chunk: Buffer; encoding: BufferEncoding }[], done: Done): void {
-    super._writev?.(chunks, forgivingHangUp(done));
+    super._writev?.(chunks, ignoringHangUp(done));
   }
 
-  /** For TLS, which would take over a socket's descriptor, but writes to any other stream. */
+  /** TLS takes over a socket's file descriptor and skips `_write`, so it gets this stream instead. */
   asStream(): Duplex {
     // Duplex.from would wait for ever for a socket that has ended to drain.
     const stream = new Duplex({

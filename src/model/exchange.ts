@@ -22,9 +22,9 @@ export interface Response {
   status: number;
   statusText: string;
   headers: Header[];
-  /** As it arrived, still compressed. */
+  /** The body as it arrived, still compressed. */
   rawBody: Buffer;
-  /** Of a stream that was read by count: its events as a JSON array, which queries see in place of the body. */
+  /** With `#@events`, the events as a JSON array. Queries see it in place of the body. */
   events?: string;
   ip?: string;
   certificate?: Certificate;
@@ -58,6 +58,11 @@ export function headerValue(headers: readonly Header[], lowerCaseName: string): 
 
 export function headerValues(headers: readonly Header[], lowerCaseName: string): string[] {
   return headers.filter((header) => isNamed(header, lowerCaseName)).map((header) => header.value);
+}
+
+/** The items of a header that holds a comma-separated list, in lower case. */
+export function headerTokens(headers: readonly Header[], lowerCaseName: string): string[] {
+  return headerValues(headers, lowerCaseName).flatMap((value) => value.toLowerCase().match(/[^\s,]+/g) ?? []);
 }
 
 export function isHeaderName(name: string): boolean {

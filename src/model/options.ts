@@ -2,7 +2,7 @@ import { parseBoolean } from '../support/text.ts';
 import { parseDuration, type TimeUnit } from '../support/units.ts';
 import { Problem } from './diagnostic.ts';
 
-/** Hurl's per-request options, which both formats and the `barb hurl` flags share. */
+/** Hurl's per-request options, which every format and the flags of `barb hurl` share. */
 export const OPTION_KINDS = {
   'aws-sigv4': 'text',
   cacert: 'path',
@@ -53,6 +53,11 @@ export const OPTION_KINDS = {
 } as const;
 
 export type OptionName = keyof typeof OPTION_KINDS;
+
+/** Each chooses a scheme of src/http/auth/ in place of Basic. If several are set, the first one wins. */
+export const AUTH_OPTIONS = ['aws-sigv4', 'digest', 'ntlm'] as const satisfies OptionName[];
+export type AuthOption = (typeof AUTH_OPTIONS)[number];
+
 export type OptionKind = (typeof OPTION_KINDS)[OptionName];
 
 interface ValueOfKind {
@@ -78,7 +83,7 @@ export const isPem = (text: string): boolean => text.includes('-----BEGIN ');
 
 export const isPublicKeyHash = (text: string): boolean => text.startsWith('sha256//');
 
-/** The same for two requests only if they trust the same authorities and show the same certificate. */
+/** Two requests have the same key only if they trust the same CAs and present the same certificate. */
 export function certificatesKey({ cacert, cert, certPassword, key }: RequestOptions): string {
   return [cacert, cert, certPassword, key].join('\n');
 }
@@ -124,7 +129,7 @@ export function setOption(
   const all = options as Record<OptionName, unknown>;
   const value = parseValue(name, text, bareUnit);
   if (value === true) {
-    for (const rival of EXCLUSIVE.find((group) => group.includes(name)) ?? []) all[rival] = false;
+    for (const other of EXCLUSIVE.find((group) => group.includes(name)) ?? []) all[other] = false;
   }
   all[name] = OPTION_KINDS[name] === 'list' ? [...((all[name] as string[] | undefined) ?? []), value] : value;
 }

@@ -1,4 +1,4 @@
-// The requests that no file makes: waiting for the server, and fetching an OpenAPI document.
+// The requests that no file makes: waiting for the server, and fetching an OpenAPI spec.
 import { BARB } from '../formats/barb/format.ts';
 import type { CookieJar } from '../http/cookies.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
@@ -13,7 +13,7 @@ export interface InternalRequest {
   options?: RequestOptions;
 }
 
-/** A GET with all that a .barb file's has: redirects, cookies, compression, and the run's TLS and proxy settings. */
+/** Sends a GET as a .barb file would: with redirects, cookies, compression, and the run's TLS and proxy settings. */
 export function get(
   own: InternalRequest,
   { client, settings, secrets }: RunContext,

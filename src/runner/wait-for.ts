@@ -17,7 +17,7 @@ const PROGRESS_EVERY_MS = 5000;
 const isSuccess = ({ last: { response } }: Exchange): boolean =>
   response.status >= 200 && response.status < 300;
 
-/** The exchange that says that the server is ready, or the reason that it is not. */
+/** Returns the exchange if the server is ready, and otherwise the reason that it is not. */
 async function poll(
   request: InternalRequest,
   context: RunContext,

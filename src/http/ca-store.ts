@@ -1,4 +1,4 @@
-// The certificate authorities that curl would trust on this machine, with Node's own.
+// The CAs that curl would trust on this machine, together with Node's own.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import tls from 'node:tls';
@@ -6,14 +6,14 @@ import type { Environment } from '../model/settings.ts';
 import { decodeFile } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 
-export interface Authorities {
+export interface CaStore {
   certificates: string[];
   /** A sentence for each variable that names something unreadable. */
-  faults: string[];
+  errors: string[];
 }
 
 const VARIABLES = ['CURL_CA_BUNDLE', 'SSL_CERT_FILE', 'SSL_CERT_DIR', 'NODE_EXTRA_CA_CERTS'];
-/** Of Debian, Red Hat, SUSE, and Alpine or macOS. */
+/** Where Debian, Red Hat, SUSE, and Alpine or macOS keep their CAs. */
 const SYSTEM_BUNDLES = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/pki/tls/certs/ca-bundle.crt',
@@ -35,26 +35,26 @@ function readFileOrFolder(path: string): string[] {
   return readdirSync(path).map((name) => readIfPossible(join(path, name)));
 }
 
-/** The stores of Windows and macOS are open to Node from 22.15 on. */
+/** Node can read the stores of Windows and macOS from version 22.15 on. */
 function systemStore(): string[] {
   const { getCACertificates } = tls as { getCACertificates?: (kind: 'system') => string[] };
   return [...SYSTEM_BUNDLES.map(readIfPossible), ...(getCACertificates?.('system') ?? [])];
 }
 
-export function findAuthorities(environment: Environment): Authorities {
+export function readCaStore(environment: Environment): CaStore {
   const texts = [...tls.rootCertificates, ...systemStore()];
-  const faults: string[] = [];
+  const errors: string[] = [];
   for (const name of VARIABLES) {
     const value = environment[name] ?? '';
     const paths = name === 'SSL_CERT_DIR' ? value.split(delimiter) : [value];
     try {
       for (const path of paths.filter(Boolean)) texts.push(...readFileOrFolder(path));
     } catch (error) {
-      faults.push(`${name} cannot be read: ${fileErrorReason(error)}.`);
+      errors.push(`${name} cannot be read: ${fileErrorReason(error)}.`);
     }
   }
   // The sources mostly repeat each other, in lines of different lengths.
   const found = texts.flatMap((text) => text.match(CERTIFICATE) ?? []);
   const distinct = new Map(found.map((pem) => [pem.replace(/\s/g, ''), pem]));
-  return { certificates: [...distinct.values()], faults };
+  return { certificates: [...distinct.values()], errors };
 }

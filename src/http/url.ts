@@ -3,9 +3,9 @@ import { percentDecode, percentEncode, splitOnce } from '../support/text.ts';
 import { toText } from './header-bytes.ts';
 import { TransportProblem } from './request.ts';
 
-export interface Address {
+export interface RequestUrl {
   url: URL;
-  /** The path and query to send. The URL's own have signs such as `'` and `"` encoded, which curl leaves alone. */
+  /** The path and query to send. `url` has characters such as `'` and `"` encoded, which curl leaves alone. */
   path: string;
 }
 
@@ -25,13 +25,13 @@ function withoutOrigin(reference: string): string {
 
 /** Lets the URL parser resolve the reference and its dot segments, then undoes the parser's encoding. */
 function resolvePath(reference: string, from: string): string | undefined {
-  const shielded = (text: string): string => percentEncode(text, /[%\\]/g);
-  const local = shielded(withoutOrigin(reference));
-  const resolved = URL.parse(local.startsWith('/') ? ANY_ORIGIN + local : local, ANY_ORIGIN + shielded(from));
+  const escaped = (text: string): string => percentEncode(text, /[%\\]/g);
+  const local = escaped(withoutOrigin(reference));
+  const resolved = URL.parse(local.startsWith('/') ? ANY_ORIGIN + local : local, ANY_ORIGIN + escaped(from));
   return resolved?.origin === ANY_ORIGIN ? percentDecode(resolved.href.slice(ANY_ORIGIN.length)) : undefined;
 }
 
-export function parseAddress(text: string, keepsDotSegments: boolean = false): Address {
+export function parseUrl(text: string, keepsDotSegments: boolean = false): RequestUrl {
   const url = /^https?:\/\//i.test(text) ? httpUrl(text) : undefined;
   if (!url) {
     throw new Problem('this is not a valid HTTP URL', {
@@ -43,8 +43,8 @@ export function parseAddress(text: string, keepsDotSegments: boolean = false): A
   return { url, path: path ?? url.pathname + url.search };
 }
 
-/** Where the bytes of a Location header lead. */
-export function followLocation(location: string, from: Address): Address {
+/** Resolves a Location header, which is a byte string. */
+export function followLocation(location: string, from: RequestUrl): RequestUrl {
   const reference = location.replace(
     /[\x80-\xff]/g,
     (byte) => `%${byte.charCodeAt(0).toString(16).toUpperCase()}`,

@@ -1,12 +1,14 @@
 // Node 20 has no zstd, so one library decodes it on every version.
 import { Decompress } from 'fzstd';
-import { Problem } from '../model/diagnostic.ts';
 import { MAX_FILTER_MS } from '../model/limits.ts';
 import { formatSize } from '../support/units.ts';
+import { TransportProblem } from './request.ts';
 
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
-/** The reference decoder's limit, and so curl's. */
+const MIN_FRAME_BYTES = 8;
+const MAX_FRAME_HEADER_BYTES = 18;
+/** This is the limit of the reference decoder, and so of curl. */
 const MAX_WINDOW_BYTES = 2 ** 27;
 
 interface FrameHeader {
@@ -27,14 +29,17 @@ function readFrameHeader(frame: Buffer): FrameHeader {
   return { length: sizeAt + sizeLength, windowBytes, checksumLength: flags & 4 };
 }
 
-/** The library sets aside whatever window a frame asks for, so frames are measured and given to it one by one. */
-function lengthOfFrame(bytes: Buffer): number {
+/**
+ * The length of the first frame, or Infinity if it is cut short. The library allocates whatever window a
+ * frame asks for, so each frame is checked here before the library sees it.
+ */
+function frameLength(bytes: Buffer): number {
   const magic = bytes.readUInt32LE(0);
   if (magic >>> 4 === SKIPPABLE_MAGIC) return 8 + bytes.readUInt32LE(4);
   if (magic !== FRAME_MAGIC) throw new Error('unknown frame header');
-  const header = readFrameHeader(bytes);
+  const header = readFrameHeader(Buffer.concat([bytes], MAX_FRAME_HEADER_BYTES));
   if (header.windowBytes > MAX_WINDOW_BYTES) {
-    throw new Problem(`the zstd body needs a window of more than ${formatSize(MAX_WINDOW_BYTES)}`);
+    throw new TransportProblem(`the zstd body needs a window of more than ${formatSize(MAX_WINDOW_BYTES)}`);
   }
   let at = header.length;
   while (at + 3 <= bytes.length) {
@@ -46,21 +51,25 @@ function lengthOfFrame(bytes: Buffer): number {
   return Infinity;
 }
 
-/** Calls `onBlock` with each piece of the output. Throws where the input is damaged or cut short. */
-export function decompressZstd(bytes: Buffer, onBlock: (block: Uint8Array) => void): void {
+/** Calls `onBlock` with each piece of the output. Returns false if the input is cut short. */
+export function decompressZstd(bytes: Buffer, onBlock: (block: Uint8Array) => void): boolean {
   const deadline = performance.now() + MAX_FILTER_MS;
-  const checkTime = (): void => {
-    if (performance.now() > deadline) throw new Problem('the zstd body takes too long to decode');
-  };
   let rest = bytes;
-  while (rest.length > 0) {
-    const length = lengthOfFrame(rest);
+  while (rest.length >= MIN_FRAME_BYTES) {
+    const length = frameLength(rest);
+    const isCut = length > rest.length;
     const decoder = new Decompress((block) => {
-      checkTime();
+      if (performance.now() > deadline) throw new TransportProblem('the zstd body takes too long to decode');
       onBlock(block);
     });
-    if (rest.readUInt32LE(0) === FRAME_MAGIC) decoder.push(rest.subarray(0, length), true);
-    if (length > rest.length) throw new Error('unexpected end of file');
+    try {
+      if (rest.readUInt32LE(0) === FRAME_MAGIC) decoder.push(rest.subarray(0, length), true);
+    } catch (error) {
+      // The library throws at the cut, after it has delivered every whole block.
+      if (!isCut || error instanceof TransportProblem) throw error;
+    }
+    if (isCut) return false;
     rest = rest.subarray(length);
   }
+  return rest.length === 0;
 }

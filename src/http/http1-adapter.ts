@@ -6,22 +6,22 @@ import { Duplex } from 'node:stream';
 import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
-import { ChunkLines } from './chunks.ts';
+import { ChunkNormalizer } from './chunks.ts';
 import { endOfHead, framingOf, parseHead, strictHead } from './head.ts';
 import { TransportProblem, type ResponseHead } from './request.ts';
 
-const NOTHING: Buffer = Buffer.alloc(0);
+const EMPTY: Buffer = Buffer.alloc(0);
 
-export class Wire extends Duplex {
+export class Http1Adapter extends Duplex {
   /** The head of the response to the latest request, once it has arrived. */
   head: ResponseHead | undefined;
-  /** Whether any byte of that response has. */
-  answered: boolean = false;
-  private ownHead: Buffer | undefined;
-  private undiciHead: Buffer = NOTHING;
-  /** The start of a response's head, for as long as one is awaited. */
+  /** Whether any byte of that response has arrived. */
+  hasResponseBytes: boolean = false;
+  private requestHead: Buffer | undefined;
+  private undiciHead: Buffer = EMPTY;
+  /** The bytes of an incomplete response head. It is undefined while no head is expected. */
   private pending: Buffer | undefined;
-  private chunkLines: ChunkLines | undefined;
+  private chunks: ChunkNormalizer | undefined;
 
   constructor(private readonly socket: Socket) {
     super();
@@ -37,16 +37,16 @@ export class Wire extends Duplex {
 
   /** Starts an exchange, in which this head is sent in place of undici's. */
   begin(head: Buffer): void {
-    this.ownHead = head;
+    this.requestHead = head;
     this.head = undefined;
-    this.answered = false;
-    this.pending = NOTHING;
-    this.chunkLines = undefined;
+    this.hasResponseBytes = false;
+    this.pending = EMPTY;
+    this.chunks = undefined;
   }
 
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
     // The body is in memory as a whole, so there is no need to wait for the socket.
-    if (this.isOpen) this.socket.write(Buffer.concat(writes.flatMap(({ chunk }) => this.withOwnHead(chunk))));
+    if (this.isOpen) this.socket.write(Buffer.concat(writes.flatMap(({ chunk }) => this.replaceHead(chunk))));
     done();
   }
 
@@ -59,21 +59,21 @@ export class Wire extends Duplex {
     done(error);
   }
 
-  private withOwnHead(bytes: Buffer): Buffer[] {
-    if (!this.ownHead) return [bytes];
+  private replaceHead(bytes: Buffer): Buffer[] {
+    if (!this.requestHead) return [bytes];
     const written = Buffer.concat([this.undiciHead, bytes]);
     const end = endOfHead(written);
-    this.undiciHead = end < 0 ? written : NOTHING;
+    this.undiciHead = end < 0 ? written : EMPTY;
     if (end < 0) return [];
-    const pieces = [this.ownHead, written.subarray(end)];
-    this.ownHead = undefined;
+    const pieces = [this.requestHead, written.subarray(end)];
+    this.requestHead = undefined;
     return pieces;
   }
 
   private receive(bytes: Buffer): void {
     try {
       const body = this.pending ? this.takeHead(this.pending, bytes) : bytes;
-      if (this.chunkLines) this.chunkLines.feed(body);
+      if (this.chunks) this.chunks.feed(body);
       else if (body.length > 0) this.pass(body);
     } catch (problem) {
       this.destroy(problem as Error);
@@ -84,9 +84,9 @@ export class Wire extends Duplex {
     if (!this.push(bytes)) this.socket.pause();
   }
 
-  /** Returns what follows the head. */
+  /** Returns the bytes that follow the head. */
   private takeHead(earlier: Buffer, received: Buffer): Buffer {
-    this.answered = true;
+    this.hasResponseBytes = true;
     let bytes = earlier.length > 0 ? Buffer.concat([earlier, received]) : received;
     for (;;) {
       while (bytes[0] === 0x0d || bytes[0] === 0x0a) bytes = bytes.subarray(1);
@@ -98,7 +98,7 @@ export class Wire extends Duplex {
       }
       if (end < 0 && 'HTTP/'.startsWith(bytes.toString('latin1', 0, 5))) {
         this.pending = bytes;
-        return NOTHING;
+        return EMPTY;
       }
       const head = end < 0 ? undefined : parseHead(bytes.toString('latin1', 0, end));
       if (!head) {
@@ -120,7 +120,7 @@ export class Wire extends Duplex {
     this.head = head;
     this.pending = undefined;
     const framing = framingOf(head);
-    if (framing === 'chunks') this.chunkLines = new ChunkLines((bytes) => this.pass(bytes));
+    if (framing === 'chunks') this.chunks = new ChunkNormalizer((bytes) => this.pass(bytes));
     this.pass(Buffer.from(strictHead(head, framing), 'latin1'));
   }
 }
