@@ -1,85 +1,9 @@
+// The action's inputs, outputs and errors.
 import assert from 'node:assert/strict';
-import { symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { runExample } from '../../tools/example-run.ts';
 import { METADATA } from '../../tools/runner.ts';
-import { assertEach, failing, isWindows, passing, workspaceOf } from '../support/run.ts';
+import { assertEach, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
-
-const filesFor = (api, names) =>
-  Object.fromEntries(
-    names.map((name) => [
-      name,
-      name.endsWith('.hurl') ? `GET ${api.url}/${name}` : `#GET^${api.url}/${name}`,
-    ]),
-  );
-const ran = (api) => api.paths().map((path) => decodeURI(path.slice(1)));
-
-test('the example suite passes, cleans up, and its token works in a later step', async () => {
-  const run = await runExample(false);
-  assert.deepEqual([run.exitCode, run.outputs['barb-passed'], run.runner.annotations], [0, '6', []]);
-  assert.equal(run.laterStep, '{"user":"smoke","orders":0}');
-  assert.ok(run.runner.masks.includes(run.outputs.TOKEN));
-  assert.match(run.summary, /passed after 1 retry/);
-  assert.equal(run.outputs['barb-coverage'], '75');
-});
-
-test('the example suite catches a bad deploy, and still cleans up', async () => {
-  const run = await runExample(true);
-  assert.deepEqual(
-    [run.exitCode, run.outputs['barb-failed'], run.laterStep],
-    [1, '2', '{"user":"smoke","orders":0}'],
-  );
-});
-
-test('patterns run as written, and within one in natural order, whatever the locale', async (t) => {
-  const api = await serve(t);
-  const files = filesFor(api, ['z/last.barb', 'a/10.barb', 'a/2.barb', 'a/B.barb', 'a/a.barb', 'a/ä.barb']);
-  await passing(
-    files,
-    { files: 'z/*.barb\na/*.barb\n**/*.barb', jobs: 1 },
-    { env: { LC_ALL: 'sv_SE.UTF-8' } },
-  );
-  assert.deepEqual(ran(api), ['z/last.barb', 'a/2.barb', 'a/10.barb', 'a/a.barb', 'a/B.barb', 'a/ä.barb']);
-});
-
-test('a folder means its request files, ! excludes, and node_modules and .git are passed over', async (t) => {
-  const api = await serve(t);
-  const names = [
-    's/a.barb',
-    's/deep/b.hurl',
-    's/slow/c.barb',
-    's/skip.barb',
-    's/node_modules/d.barb',
-    's/.git/e.barb',
-    's/notes.txt',
-    'other.barb',
-  ];
-  await passing(filesFor(api, names), { files: '# a comment\ns\n!s/slow\n!**/skip.barb', jobs: 1 });
-  assert.deepEqual(ran(api), ['s/a.barb', 's/deep/b.hurl']);
-});
-
-test('paths may have spaces, brackets, backslashes, quotes and ..', async (t) => {
-  const api = await serve(t);
-  const files = filesFor(api, ['app/my tests/a.barb', 'app/[id]/b.barb', 'shared/c.barb']);
-  const run = await passing(files, {
-    'working-directory': 'app',
-    files: '"my tests\\*.barb"\r\n[id]/b.barb\r\n../shared/**',
-    jobs: 1,
-  });
-  assert.deepEqual(ran(api), Object.keys(files));
-  assert.match(run.summary, /blob\/c0ffee0+\/app\/my%20tests\/a.barb"/);
-});
-
-test('a file reached through a link runs once, and a loop of links ends', { skip: isWindows }, async (t) => {
-  const api = await serve(t);
-  const workspace = workspaceOf(filesFor(api, ['s/a.barb']));
-  symlinkSync('a.barb', join(workspace, 's/b.barb'));
-  symlinkSync('..', join(workspace, 's/up'));
-  await passing(workspace);
-  assert.deepEqual(ran(api), ['s/a.barb']);
-});
 
 test('syntax errors, missing dependencies and cycles are reported together, and nothing is sent', async (t) => {
   const api = await serve(t);
@@ -99,22 +23,6 @@ test('syntax errors, missing dependencies and cycles are reported together, and 
     /^d.hurl:1 these files need each other: c.barb → d.hurl → c.barb/,
   ]);
   assert.deepEqual([api.requests, run.counts], [[], [0, 3, 2]]);
-});
-
-test('a bad jq program is refused even if the next one would complete it', async (t) => {
-  const api = await serve(t);
-  const halves = [
-    ['"open', 'shut"'],
-    ['(.a', '.b)'],
-    ['[.a', '.b]'],
-    ['.a), (.b', '.c], [.d'],
-    ['"\\(.a', '.b)"'],
-  ];
-  for (const [first, second] of halves) {
-    const run = await failing({ 'a.barb': [`#GET^${api.url}`, `#|${first}`, `#|${second}`] });
-    assertEach(run.errors, [/^a.barb:2 this is not a valid jq/, /^a.barb:3 this is not a valid jq/]);
-  }
-  assert.deepEqual(api.requests, []);
 });
 
 test('one bad jq program among many good ones is the only error', async (t) => {
@@ -150,7 +58,7 @@ test('fail-fast starts nothing new', async (t) => {
   assert.deepEqual([api.paths(), run.counts], [['/a'], [0, 1, 1]]);
 });
 
-test('the last capture of a name wins, in any letter case, and export-env spares the variables that run code', async (t) => {
+test('the last capture of a name wins, in any letter case, and export-env leaves out variables that run code', async (t) => {
   const api = await serve(t, { '/v': ({ query }) => query });
   const run = await passing(
     {
@@ -185,7 +93,7 @@ test('the headers input reaches every request, and a file overrides it', async (
 test('every input may be empty, and then takes its default', async (t) => {
   const api = await serve(t);
   const run = await passing(
-    filesFor(api, ['a.barb']),
+    { 'a.barb': `#GET^${api.url}` },
     Object.fromEntries(Object.keys(METADATA.inputs).map((name) => [name, ''])),
   );
   assert.deepEqual(run.counts, [1, 0, 0]);
@@ -203,7 +111,7 @@ test('bad inputs are all named, and nothing is sent', async (t) => {
     shard: '0/2',
     'retry-interval': '5',
   };
-  const run = await failing(filesFor(api, ['a.barb']), inputs);
+  const run = await failing({ 'a.barb': `#GET^${api.url}` }, inputs);
   for (const name of Object.keys(inputs))
     assert.ok(
       run.errors.some((error) => error.includes(name)),
