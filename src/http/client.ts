@@ -1,7 +1,8 @@
 import type { Cookie } from '../model/cookie.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { isHeaderName, type Call, type Exchange, type Header } from '../model/exchange.ts';
+import { headerValue, isHeaderName, type Call, type Exchange, type Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
+import { isRead } from '../model/parsed-file.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
 import { findCredentials, sendAuthenticated } from './auth/authenticate.ts';
@@ -60,6 +61,19 @@ function validateRequest({ options, headers, originHeaders, cookies }: HttpReque
   if (misnamed) throw new Problem('this is not a header name', { actual: misnamed.name });
 }
 
+/** Some servers compare Accept with `text/event-stream` as a string, and refuse our list of types. */
+function wantsOnlyEventStream(
+  { method, events, headers, originHeaders }: HttpRequest,
+  status: number,
+): boolean {
+  if (status !== 406 || events === undefined || !isRead(method)) return false;
+  return headerValue([...headers, ...originHeaders], 'accept') === undefined;
+}
+
+function askingForEventStream(request: HttpRequest): HttpRequest {
+  return { ...request, headers: [...request.headers, { name: 'Accept', value: 'text/event-stream' }] };
+}
+
 /** Sends requests over pooled connections, and handles redirects, cookies and authentication. */
 export class HttpClient {
   private readonly pool: Pool;
@@ -96,7 +110,10 @@ export class HttpClient {
     const firstUrl = address.url;
     for (;;) {
       const hop = this.hopTo(address, firstUrl, request, context.jar);
-      const { headerBytes, bodyError, ...last } = await this.call(hop, context, deadline);
+      let call = await this.call(hop, context, deadline);
+      if (wantsOnlyEventStream(hop.request, call.response.status))
+        call = await this.call({ ...hop, request: askingForEventStream(hop.request) }, context, deadline);
+      const { headerBytes, bodyError, ...last } = call;
       calls.push(last);
       const exchange = { calls, last, durationMs: networkNow() - start };
       try {
@@ -104,6 +121,7 @@ export class HttpClient {
         const location = locationToFollow(last.response.status, headerBytes, options);
         if (location === undefined) return exchange;
         address = followLocation(location, address);
+        if (first.followsRedirect?.(address.url) === false) return exchange;
         if (limit >= 0 && calls.length > limit) throw tooManyRedirects(calls, address.url.href, limit);
       } catch (error) {
         if (error instanceof TransportProblem) error.partial = exchange;

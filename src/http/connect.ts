@@ -71,6 +71,7 @@ class Connector {
     const timedOut = (milliseconds: number): Problem =>
       new TransportProblem(
         `no connection to ${hostAndPort(origin)} within the connect-timeout of ${formatDuration(milliseconds)}`,
+        { runHint: 'Check that this machine can reach the server. If it is still starting, set `wait-for`.' },
       );
     const stopTimer = limit ? startTimer(limit, () => this.abort?.(timedOut(limit))) : undefined;
     try {
@@ -166,6 +167,8 @@ class Connector {
       `${address} refused a tunnel to ${target}: ${status ?? 'its answer is not HTTP'}`,
       {
         hint: status?.startsWith('407') ? 'Put the user and password in the proxy URL.' : undefined,
+        runHint:
+          'Check the proxy in `https_proxy`. To reach the server directly, add its host to `no_proxy`.',
       },
     );
   }

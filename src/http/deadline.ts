@@ -1,4 +1,4 @@
-import { Problem } from '../model/diagnostic.ts';
+import { Problem, type ProblemDetails } from '../model/diagnostic.ts';
 import { startTimer } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
 import { formatDuration } from '../support/units.ts';
@@ -8,9 +8,13 @@ export class Timeout extends TransportProblem {
   constructor(
     readonly limit: string,
     activity: string,
-    hint: string = 'If the server needs longer, raise timeout or max-time.',
+    details?: ProblemDetails,
   ) {
-    super(`stopped at the timeout of ${limit} while ${activity}`, { hint });
+    super(`stopped at the timeout of ${limit} while ${activity}`, {
+      hint: 'If the server needs longer, raise timeout or max-time.',
+      runHint: 'If the server needs longer, raise `timeout`. If it is still starting, set `wait-for`.',
+      ...details,
+    });
   }
 }
 

@@ -11,43 +11,53 @@ export interface Events {
   error?: TransportProblem;
 }
 
-interface Reader {
-  feed(text: string): void;
-  end?(): void;
-}
+/** Takes one line without its line end. */
+type LineReader = (line: string) => void;
 
-function serverSentEvents(add: (json: string) => void): Reader {
-  return createParser({
+function serverSentEvents(add: (json: string) => void): LineReader {
+  const parser = createParser({
     onEvent: ({ event = 'message', id = null, data }) => {
       const value = isJson(data) ? data.trim() : JSON.stringify(data);
       add(`{"event":${JSON.stringify(event)},"id":${JSON.stringify(id)},"data":${value}}`);
     },
   });
+  return (line) => parser.feed(`${line}\n`);
 }
 
-function jsonLines(add: (json: string) => void): Reader {
-  // application/json-seq starts each line with a record separator.
-  const valueOf = (line: string): string => line.replace(/^\x1e/, '').trim();
-  let unfinished = '';
-  return {
-    feed(text): void {
-      const lines = text.split('\n');
-      lines[0] = unfinished + lines[0];
-      unfinished = lines.pop() ?? '';
-      for (const value of lines.map(valueOf)) if (value !== '') add(value);
-    },
-    end(): void {
-      // The last line needs no line feed, but it may have been cut.
-      const value = valueOf(unfinished);
-      if (isJson(value)) add(value);
-    },
+/** application/json-seq starts each line with a record separator. */
+const jsonOfLine = (line: string): string => line.replace(/^\x1e/, '').trim();
+
+function jsonLines(add: (json: string) => void): LineReader {
+  return (line) => {
+    const json = jsonOfLine(line);
+    if (json !== '') add(json);
   };
 }
 
-/** A server that does not declare its events still shows them, since no JSON starts as their fields do. */
-function isServerSent(head: ResponseHead, start: string): boolean {
+/** Without a Content-Type the first line decides, since no JSON starts as the field of an event does. */
+function isServerSent(head: ResponseHead, firstLine: string): boolean {
   const type = headerValue(head.headers, 'content-type') ?? '';
-  return /event-stream/i.test(type) || (!/json/i.test(type) && /^\s*(?:data|event|id|retry)?:/.test(start));
+  return (
+    /event-stream/i.test(type) || (!/json/i.test(type) && /^\s*(?:data|event|id|retry)?:/.test(firstLine))
+  );
+}
+
+/** A line ends in LF, CRLF or CR. A CR ends it at once, since nothing more may come for a long time. */
+async function* linesOf(body: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let unfinished = '';
+  let isAfterCr = false;
+  for await (const bytes of body) {
+    const text = decoder.decode(bytes, { stream: true });
+    if (text === '') continue;
+    const lines = (isAfterCr ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
+    isAfterCr = text.endsWith('\r');
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? '';
+    yield* lines;
+  }
+  // The last JSON line needs no line end, but it may have been cut short.
+  if (isJson(jsonOfLine(unfinished))) yield unfinished;
 }
 
 /** Node's zlib has no synchronous stream, so each step decompresses all that has come and yields the new part. */
@@ -79,7 +89,6 @@ export async function readEvents(
 ): Promise<Events> {
   const items: string[] = [];
   const add = (json: string): void => {
-    if (items.length === count) return;
     if (!isJson(json)) {
       throw new TransportProblem('the body is neither server-sent events nor JSON lines', {
         actual: json,
@@ -89,17 +98,14 @@ export async function readEvents(
     }
     items.push(json);
   };
-  const decoder = new TextDecoder();
-  let reader: Reader | undefined;
+  let read: LineReader | undefined;
   try {
-    for await (const bytes of decompressed(body, head, maxBytes)) {
-      const text = decoder.decode(bytes, { stream: true });
-      if (!reader && text.trim() === '') continue;
-      reader ??= isServerSent(head, text) ? serverSentEvents(add) : jsonLines(add);
-      reader.feed(text);
+    for await (const line of linesOf(decompressed(body, head, maxBytes))) {
+      if (!read && line.trim() === '') continue;
+      read ??= isServerSent(head, line) ? serverSentEvents(add) : jsonLines(add);
+      read(line);
       if (items.length === count) break;
     }
-    reader?.end?.();
     return { items };
   } catch (error) {
     if (!(error instanceof TransportProblem)) throw error;

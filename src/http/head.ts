@@ -1,5 +1,5 @@
 // The head of an HTTP/1 message is its first line and its headers. We parse it as leniently as curl does.
-import { headerTokens, isHeaderName, type Header } from '../model/exchange.ts';
+import { headerTokens, headerValue, isHeaderName, type Header } from '../model/exchange.ts';
 import { splitOnce } from '../support/text.ts';
 import { TransportProblem, type RawRequest, type ResponseHead } from './request.ts';
 
@@ -38,6 +38,19 @@ export function parseHead(bytes: string): ResponseHead | undefined {
     if (value !== undefined && isHeaderName(name)) headers.push({ name, value: withoutPadding(value) });
   }
   return { version, status: Number(status), statusText: withoutPadding(statusText), headers };
+}
+
+/** Whether the Content-Type is that of a body which may never end. */
+export function isStream({ headers }: ResponseHead): boolean {
+  const type = headerValue(headers, 'content-type') ?? '';
+  return /event-stream|ndjson|jsonl|json-?seq|stream\+json|x-mixed-replace/i.test(type);
+}
+
+/** An HTTP/2 server starts with a SETTINGS or a GOAWAY frame on stream 0, whatever it was sent. */
+export function isHttp2Frame(bytes: Buffer): boolean {
+  return (
+    bytes.length >= 9 && bytes[0] === 0 && (bytes[3] === 4 || bytes[3] === 7) && bytes.readUInt32BE(5) === 0
+  );
 }
 
 /** Where a body ends: after its last chunk, after so many bytes, or with the connection. */

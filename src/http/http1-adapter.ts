@@ -7,7 +7,8 @@ import { MAX_HEADER_BYTES } from '../model/limits.ts';
 import { excerpt } from '../support/text.ts';
 import { formatSize } from '../support/units.ts';
 import { ChunkNormalizer } from './chunks.ts';
-import { endOfHead, framingOf, parseHead, strictHead } from './head.ts';
+import { Http2Required } from './errors.ts';
+import { endOfHead, framingOf, isHttp2Frame, parseHead, strictHead } from './head.ts';
 import { TransportProblem, type ResponseHead } from './request.ts';
 
 const EMPTY: Buffer = Buffer.alloc(0);
@@ -72,6 +73,7 @@ export class Http1Adapter extends Duplex {
 
   private receive(bytes: Buffer): void {
     try {
+      if (!this.hasResponseBytes && isHttp2Frame(bytes)) throw new Http2Required();
       const body = this.pending ? this.takeHead(this.pending, bytes) : bytes;
       if (this.chunks) this.chunks.feed(body);
       else if (body.length > 0) this.pass(body);
@@ -105,6 +107,7 @@ export class Http1Adapter extends Duplex {
         throw new TransportProblem('the answer is not HTTP/1', {
           actual: excerpt(bytes.toString('latin1', 0, 101), 100),
           hint: 'Check the port, and whether the server wants https://.',
+          runHint: "Check the port in `variables`, and whether the server's URL starts with https://.",
         });
       }
       bytes = bytes.subarray(end);

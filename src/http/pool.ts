@@ -4,7 +4,7 @@ import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
 import { openSocket, type OpenSocket, type SocketOptions } from './connect.ts';
 import type { Deadline } from './deadline.ts';
-import { UntrustedCertificate } from './errors.ts';
+import { Http2Required, UntrustedCertificate } from './errors.ts';
 import { headersToText, toText } from './header-bytes.ts';
 import { Http1Channel } from './http1.ts';
 import type { ClientSettings, RawRequest, RawResponse } from './request.ts';
@@ -49,8 +49,8 @@ function mayResend({ reason }: NoResponse, connection: Connection, method: strin
 /** Keeps connections open between requests. */
 export class Pool {
   private readonly idle = new Map<string, Connection[]>();
-  /** The keys of routes whose server has asked for HTTP/1.1. */
-  private readonly http1Routes = new Set<string>();
+  /** By route key, the HTTP version that a server has turned out to require. */
+  private readonly requiredVersions = new Map<string, '1.1' | '2'>();
   private usesSystemCas: boolean = false;
 
   /** A dedicated pool serves one authentication handshake, on one HTTP/1.1 connection. */
@@ -60,6 +60,28 @@ export class Pool {
   ) {}
 
   async send(request: RawRequest, route: Route, deadline: Deadline): Promise<RawResponse> {
+    const wasSent = deadline.sent;
+    try {
+      return await this.sendOnAnyConnection(request, route, deadline);
+    } catch (error) {
+      if (!(error instanceof Http2Required)) throw error;
+      deadline.sent = wasSent;
+      if (route.options.hasExplicitVersion || this.isDedicated || forwardingProxy(route)) throw error;
+      this.requiredVersions.set(route.key, '2');
+      return this.sendOnAnyConnection(request, route, deadline);
+    }
+  }
+
+  close(): void {
+    for (const connections of this.idle.values()) for (const { channel } of connections) channel.close();
+    this.idle.clear();
+  }
+
+  private async sendOnAnyConnection(
+    request: RawRequest,
+    route: Route,
+    deadline: Deadline,
+  ): Promise<RawResponse> {
     const start = networkNow();
     const idle = cached(this.idle, route.key, (): Connection[] => []);
     let connection = this.takeIdle(idle, request) ?? (await this.connect(request, route, deadline));
@@ -76,16 +98,11 @@ export class Pool {
       } catch (error) {
         if (!(error instanceof NoResponse)) throw error;
         if (error.reason !== 'closed') deadline.sent = wasSent;
-        if (error.reason === 'needs HTTP/1.1') this.http1Routes.add(route.key);
+        if (error.reason === 'needs HTTP/1.1') this.requiredVersions.set(route.key, '1.1');
         if (tries === MAX_TRIES || !mayResend(error, connection, request.method)) throw error.problem;
       }
       connection = await this.connect(request, route, deadline);
     }
-  }
-
-  close(): void {
-    for (const connections of this.idle.values()) for (const { channel } of connections) channel.close();
-    this.idle.clear();
   }
 
   private takeIdle(idle: Connection[], request: RawRequest): Connection | undefined {
@@ -107,13 +124,13 @@ export class Pool {
   private async connect(request: RawRequest, route: Route, deadline: Deadline): Promise<Connection> {
     const { options } = route;
 
-    const needsHttp1 =
-      options['http1.0'] || options['http1.1'] || this.isDedicated || this.http1Routes.has(route.key);
+    const required = this.isDedicated ? '1.1' : this.requiredVersions.get(route.key);
+    const needsHttp1 = required ? required === '1.1' : options['http1.0'] || options['http1.1'];
     const open = await this.open(route, { offersHttp2: !needsHttp1, isUpload: isUpload(request) }, deadline);
 
     const isHttp2 = route.origin.secure
       ? (open.socket as TLSSocket).alpnProtocol === 'h2'
-      : options['http2-prior-knowledge'] && !forwardingProxy(route) && !needsHttp1;
+      : (options['http2-prior-knowledge'] || required === '2') && !forwardingProxy(route) && !needsHttp1;
     const channel = isHttp2
       ? new (await import('./http2.ts')).Http2Channel(open.socket, request.url.origin)
       : new Http1Channel(open.socket, request.url.origin, this.isDedicated);

@@ -1,7 +1,7 @@
 // Builds one request as it is sent, with its headers in the order that curl sends them.
 import type { Cookie } from '../model/cookie.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { headerValue, headerValues, isNamed, type Header } from '../model/exchange.ts';
+import { EVENTS_ACCEPT, headerValue, headerValues, isNamed, type Header } from '../model/exchange.ts';
 import { counted } from '../support/text.ts';
 import { headersToBytes, toBytes } from './header-bytes.ts';
 import type { HttpRequest, RawRequest } from './request.ts';
@@ -65,7 +65,7 @@ function headersOf(request: HttpRequest, url: URL, route: Route, added: ClientHe
   };
   for (const { name, value } of forwardingProxy(route)?.headers ?? []) addDefault(name, toBytes(value));
   for (const { name, value } of added.authHeaders) addDefault(name, value);
-  addDefault('Accept', '*/*');
+  addDefault('Accept', request.events === undefined ? '*/*' : EVENTS_ACCEPT);
   if (options.compressed) addDefault('Accept-Encoding', ACCEPTED_ENCODINGS);
   const cookies = [...added.cookies, ...request.cookies];
   const hasCookies = cookies.length > 0;
@@ -85,7 +85,7 @@ export function buildRawRequest(
   route: Route,
   added: ClientHeaders,
 ): RawRequest {
-  const { method, options, events } = request;
+  const { method, options, events, endsAtStream } = request;
   const headers = headersOf(request, url, route, added);
   const declared = wrongLength(request);
   const asksToClose = options['http1.0'] || /close/i.test(headerValue(headers, 'connection') ?? '');
@@ -99,5 +99,6 @@ export function buildRawRequest(
     body: isChunked(headers) ? chunked(request.body) : request.body?.subarray(0, declared),
     endsConnection: asksToClose || declared !== undefined,
     events,
+    endsAtStream,
   };
 }

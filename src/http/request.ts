@@ -1,4 +1,4 @@
-import { Problem } from '../model/diagnostic.ts';
+import { Problem, type ProblemDetails } from '../model/diagnostic.ts';
 import type { Call, Exchange, Header, Response } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
@@ -16,6 +16,10 @@ export interface HttpRequest {
   options: RequestOptions;
   /** Read this many server-sent events or JSON lines, then close. */
   events?: number;
+  /** If the response is a stream, stop at its headers and return an empty body. */
+  endsAtStream?: boolean;
+  /** If this returns false for a Location, the redirect is returned as the last response. */
+  followsRedirect?: (url: URL) => boolean;
 }
 
 export interface ClientSettings {
@@ -28,7 +32,7 @@ export interface ClientSettings {
 }
 
 /** One request as it is written to the connection. */
-export interface RawRequest {
+export interface RawRequest extends Pick<HttpRequest, 'events' | 'endsAtStream'> {
   method: string;
   url: URL;
   /** The path and the query. */
@@ -39,7 +43,6 @@ export interface RawRequest {
   headers: Header[];
   body: Buffer | undefined;
   endsConnection: boolean;
-  events: number | undefined;
 }
 
 export interface RawResponse extends Pick<Call, 'response' | 'timings'> {
@@ -58,4 +61,8 @@ export class TransportProblem extends Problem {
   mayHaveArrived: boolean = true;
   /** What was received, if the last response got as far as its headers. */
   partial?: Exchange;
+
+  constructor(message: string, details: ProblemDetails = {}) {
+    super(message, { cause: message, ...details });
+  }
 }

@@ -154,7 +154,12 @@ export function routeTo(url: URL, options: RequestOptions, settings: ClientSetti
     ipv6,
   ];
   const security = [certificatesKey(options), insecure, pinnedpubkey];
-  const version = [options['http1.0'], options['http1.1'], options['http2-prior-knowledge']];
+  const version = [
+    options['http1.0'],
+    options['http1.1'],
+    options['http2-prior-knowledge'],
+    options.hasExplicitVersion,
+  ];
   return {
     origin,
     destination,

@@ -7,6 +7,7 @@ import type { Deadline } from './deadline.ts';
 import { decompress, isCompression } from './decompress.ts';
 import { bodyTooLarge, missingEvents, transferError } from './errors.ts';
 import type { Events } from './events.ts';
+import { isStream } from './head.ts';
 import { TransportProblem, type RawRequest, type ResponseHead } from './request.ts';
 
 export interface Received {
@@ -96,9 +97,10 @@ export class Transfer {
     this.head = head;
     this.flow = flow;
     this.firstByteAt = networkNow();
-    const { method, events } = this.request;
+    const { method, events, endsAtStream } = this.request;
     if (events !== undefined && head.status >= 200 && head.status < 300)
       return this.countEvents(head, events);
+    if (endsAtStream && isStream(head)) return this.stop();
     const hasBody = method !== 'HEAD' && head.status !== 304;
     if (hasBody && Number(headerValue(head.headers, 'content-length')) > this.maxBytes) {
       this.stop(bodyTooLarge(this.maxBytes));

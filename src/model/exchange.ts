@@ -48,6 +48,9 @@ export interface Exchange {
   durationMs: number;
 }
 
+/** The default Accept header of `#@events`. The wildcard lets a server answer with JSON lines. */
+export const EVENTS_ACCEPT = 'text/event-stream, */*;q=0.9';
+
 export function isNamed(header: Header, lowerCaseName: string): boolean {
   return header.name.length === lowerCaseName.length && header.name.toLowerCase() === lowerCaseName;
 }

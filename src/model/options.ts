@@ -76,6 +76,8 @@ interface ValueOfKind {
 export type RequestOptions = { [Name in OptionName]?: ValueOfKind[(typeof OPTION_KINDS)[Name]] } & {
   /** What followed the colon of `cert`. */
   certPassword?: string;
+  /** The user chose the HTTP version, so the client may not switch to HTTP/2 for a server that needs it. */
+  hasExplicitVersion?: boolean;
 };
 
 /** In place of a path, an option may hold the PEM text itself, straight from a secret. */
@@ -88,11 +90,10 @@ export function certificatesKey({ cacert, cert, certPassword, key }: RequestOpti
   return [cacert, cert, certPassword, key].join('\n');
 }
 
+const HTTP_VERSIONS: OptionName[] = ['http1.0', 'http1.1', 'http2', 'http2-prior-knowledge', 'http3'];
+
 /** Turning one of these on turns the others of its group off. */
-const EXCLUSIVE: readonly OptionName[][] = [
-  ['http1.0', 'http1.1', 'http2', 'http2-prior-knowledge', 'http3'],
-  ['ipv4', 'ipv6'],
-];
+const EXCLUSIVE: readonly OptionName[][] = [HTTP_VERSIONS, ['ipv4', 'ipv6']];
 
 export function isOptionName(name: string): name is OptionName {
   return Object.hasOwn(OPTION_KINDS, name);
@@ -129,6 +130,7 @@ export function setOption(
   const all = options as Record<OptionName, unknown>;
   const value = parseValue(name, text, bareUnit);
   if (value === true) {
+    if (HTTP_VERSIONS.includes(name)) options.hasExplicitVersion = true;
     for (const other of EXCLUSIVE.find((group) => group.includes(name)) ?? []) all[other] = false;
   }
   all[name] = OPTION_KINDS[name] === 'list' ? [...((all[name] as string[] | undefined) ?? []), value] : value;

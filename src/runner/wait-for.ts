@@ -1,4 +1,5 @@
 import { CookieJar } from '../http/cookies.ts';
+import { CertificateProblem } from '../http/errors.ts';
 import { TransportProblem } from '../http/request.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { Exchange } from '../model/exchange.ts';
@@ -17,18 +18,39 @@ const PROGRESS_EVERY_MS = 5000;
 const isSuccess = ({ last: { response } }: Exchange): boolean =>
   response.status >= 200 && response.status < 300;
 
+function statusProblem(status: number): Problem {
+  const needsLogin = status === 401 || status === 403;
+  const runHint = 'Set `wait-for` to a URL that needs no login, or give it credentials with `headers`.';
+  return new Problem(`status ${status}`, needsLogin ? { runHint } : {});
+}
+
+function notReady(url: string, timeoutMs: number, lastPoll: Problem): Problem {
+  // More waiting does not help with a certificate or a login, so such a poll's own advice is kept.
+  const mayBeStarting = lastPoll instanceof TransportProblem && !(lastPoll instanceof CertificateProblem);
+  const advice = mayBeStarting ? undefined : lastPoll.details.runHint;
+  const cause = `was not ready within the wait-timeout of ${formatDuration(timeoutMs)}`;
+  return new Problem(`${url} ${cause}`, {
+    expected: 'a 2xx status',
+    actual: lastPoll.message,
+    hint: advice?.replaceAll('`', '') ?? 'Check the deploy, or raise wait-timeout.',
+    cause: `the server ${cause}`,
+    runHint:
+      advice ?? 'Check that the deploy succeeded. If the server needs longer to start, raise `wait-timeout`.',
+  });
+}
+
 /** Returns the exchange if the server is ready, and otherwise the reason that it is not. */
 async function poll(
   request: InternalRequest,
   context: RunContext,
   signal: AbortSignal,
-): Promise<Exchange | string> {
+): Promise<Exchange | Problem> {
   try {
     const exchange = await get(request, context, signal);
-    return isSuccess(exchange) ? exchange : `status ${exchange.last.response.status}`;
+    return isSuccess(exchange) ? exchange : statusProblem(exchange.last.response.status);
   } catch (error) {
     // Only a mistake in our own settings ends the wait. A starting server may do anything.
-    if (error instanceof TransportProblem) return error.message;
+    if (error instanceof TransportProblem) return error;
     throw error;
   }
 }
@@ -62,20 +84,14 @@ export async function waitUntilReady(
       options: { 'max-time': Math.round(pollMs) },
     };
     const answer = await poll(request, context, signal);
-    if (typeof answer !== 'string') {
+    if (!(answer instanceof Problem)) {
       observer.progress?.(`Ready after ${formatDuration(now() - start)}`);
       return redirectWarning(answer);
     }
-    if (now() >= end) {
-      throw new Problem(`${url} was not ready within the wait-timeout of ${formatDuration(timeoutMs)}`, {
-        expected: 'a 2xx status',
-        actual: answer,
-        hint: 'Check the deploy, or raise wait-timeout.',
-      });
-    }
-    if (answer !== reported.reason || now() - reported.at >= PROGRESS_EVERY_MS) {
-      observer.progress?.(`Not ready after ${formatDuration(now() - start)}: ${answer}`);
-      reported = { reason: answer, at: now() };
+    if (now() >= end) throw notReady(url, timeoutMs, answer);
+    if (answer.message !== reported.reason || now() - reported.at >= PROGRESS_EVERY_MS) {
+      observer.progress?.(`Not ready after ${formatDuration(now() - start)}: ${answer.message}`);
+      reported = { reason: answer.message, at: now() };
     }
     await sleep(Math.min(interval, end - now()), signal);
   }
