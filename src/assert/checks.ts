@@ -1,12 +1,21 @@
-import type { Check, CheckOf, Content, Operand, Predicate } from '../model/check.ts';
+import {
+  checksStatus,
+  type Check,
+  type CheckOf,
+  type Content,
+  type Extraction,
+  type Operand,
+  type Predicate,
+} from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { headerValues } from '../model/exchange.ts';
 import type { Span } from '../model/source.ts';
-import type { Template } from '../model/template.ts';
+import { literalText, type Template } from '../model/template.ts';
 import {
   describe,
   isNumeric,
   isObject,
+  oneOrMany,
   toJsonText,
   typeName,
   type Found,
@@ -14,10 +23,19 @@ import {
 } from '../model/value.ts';
 import { explainInequality, explainJsonTexts, firstDifferentLine, type Explanation } from './differences.ts';
 import { extract } from './extract.ts';
-import { findGraphQlErrors } from './graphql.ts';
+import { checkGraphQl } from './graphql.ts';
 import { ALL_NUMBERS, parseKeeping } from './json/digits.ts';
 import { checkExpected } from './json/expect.ts';
 import { testPredicate } from './predicates.ts';
+import {
+  asWritten,
+  expectationOf,
+  firstDifferenceOf,
+  reason,
+  statusCause,
+  subjectOf,
+  summarize,
+} from './reasons.ts';
 import type { Scope } from './scope.ts';
 
 /** A placeholder in quotes is escaped, and a bare one keeps its type. */
@@ -55,26 +73,51 @@ function explain({ name, negated }: Predicate, expected: Value, actual: Found, f
   return explainInequality(expected, actual);
 }
 
-async function checkPredicate(
-  { extraction, predicate }: CheckOf<'predicate'>,
-  scope: Scope,
-): Promise<Problem[]> {
+/** The cause names an operand's placeholders, since their values differ from row to row. */
+function operandAsWritten(operand: Operand | undefined, shown: string | undefined): string | undefined {
+  if (operand?.kind === 'variable') return `{${operand.placeholder.name}}`;
+  const template = operand && 'template' in operand ? operand.template : undefined;
+  return template && literalText(template) === undefined ? asWritten(template) : shown;
+}
+
+async function checkPredicate(check: CheckOf<'predicate'>, scope: Scope): Promise<Problem[]> {
+  const { extraction, predicate } = check;
   const { name, negated, operand } = predicate;
   const actual = await extract(extraction, scope);
   const expected = operand ? operandValue(operand, scope) : null;
   const outcome = await testPredicate(name, actual, expected);
   if (outcome === !negated) return [];
-  const shown = operand && (operand.kind === 'pattern' ? `/${String(expected)}/` : describe(expected));
+
+  const show = (format: (value: Value) => string): string | undefined =>
+    operand && (operand.kind === 'pattern' ? `/${String(expected)}/` : format(expected));
+  const subject = subjectOf(extraction);
+  const explanation = explain(predicate, expected, actual, outcome !== undefined);
+  const message = explanation.differences
+    ? differenceIn(subject, extraction, firstDifferenceOf(explanation.differences))
+    : reason(subject, expectationOf(predicate, show(summarize)), summarize(actual));
   return [
-    new Problem(`the ${extraction.query.name} check failed`, {
-      expected: [negated && 'not', (name !== '==' || negated) && name, shown].filter(Boolean).join(' '),
+    new Problem(message, {
+      expected: [negated && 'not', (name !== '==' || negated) && name, show(describe)]
+        .filter(Boolean)
+        .join(' '),
       actual: describe(actual),
       quotesBody: /^(?:body|bytes|rawbytes)$/.test(extraction.query.name)
         ? !isNumeric(actual)
         : isObject(actual) || Array.isArray(actual),
-      ...explain(predicate, expected, actual, outcome !== undefined),
+      cause: checksStatus(check)
+        ? statusCause(scope.exchange.last.response)
+        : `${subject}: expected ${expectationOf(predicate, operandAsWritten(operand, show(summarize)))}`,
+      ...explanation,
     }),
   ];
+}
+
+/** A difference's own path starts at the value that was compared, so a plain JSONPath is joined with it. */
+function differenceIn(subject: string, { filters }: Extraction, difference: string): string {
+  const isPlainPath = filters.length === 0 && /^\$(?:\.\w+|\[\d+\])*$/.test(subject);
+  return isPlainPath && difference.startsWith('$')
+    ? subject + difference.slice(1)
+    : `${subject}, ${difference}`;
 }
 
 function checkHeader(check: CheckOf<'header'>, scope: Scope): Problem[] {
@@ -82,23 +125,34 @@ function checkHeader(check: CheckOf<'header'>, scope: Scope): Problem[] {
   const expected = scope.render(check.value);
   const values = headerValues(scope.exchange.last.response.headers, name.toLowerCase());
   if (values.includes(expected)) return [];
-  if (values.length === 0) return [new Problem(`the response has no ${name} header`, { expected })];
-  return [new Problem(`the ${name} header differs`, { expected, actual: values.join('\n') })];
+  const subject = `header "${name}"`;
+  return [
+    new Problem(reason(subject, summarize(expected), summarize(oneOrMany(values))), {
+      expected,
+      actual: values.length > 0 ? values.join('\n') : undefined,
+      cause: `${subject} does not have the expected value`,
+    }),
+  ];
 }
 
 /** Points at the first line that differs. */
 function textDifference(content: Content, expected: string, actual: string): Problem {
   const line = firstDifferentLine(expected, actual);
-  const show = (text: string | undefined): string =>
-    text === undefined ? 'the end of the body' : describe(text);
+  const show = (text: string | undefined, format: (value: Value) => string): string =>
+    text === undefined ? 'the end of the body' : format(text);
   // A line that the response adds has no line of its own here, so the one above it is marked.
   const marked = Math.max(0, line.index - Number(line.isAdded));
-  return new Problem(`the body differs${line.index > 0 ? ` at its line ${line.index + 1}` : ''}`, {
+  const subject = line.index > 0 ? `body, line ${line.index + 1}` : 'body';
+  const json = explainJsonTexts(expected, actual);
+  const message = json?.differences
+    ? firstDifferenceOf(json.differences)
+    : reason(subject, show(line.expected, summarize), show(line.actual, summarize));
+  return new Problem(message, {
     span: content.kind === 'text' ? spanOfLine(content.template, marked) : undefined,
-    expected: show(line.expected),
-    actual: show(line.actual),
+    expected: show(line.expected, describe),
+    actual: show(line.actual, describe),
     quotesBody: true,
-    ...explainJsonTexts(expected, actual),
+    ...json,
   });
 }
 
@@ -121,19 +175,24 @@ function checkBody({ content }: CheckOf<'body'>, scope: Scope): Problem[] {
   }
   const actual = scope.body.bytes();
   if (actual.equals(expected)) return [];
+  const explanation = explainInequality(expected, actual);
+  const message = explanation.differences
+    ? `body, ${firstDifferenceOf(explanation.differences)}`
+    : reason('body', summarize(expected), summarize(actual));
   return [
-    new Problem('the body differs', {
+    new Problem(message, {
       expected: describe(expected),
       actual: describe(actual),
       quotesBody: true,
-      ...explainInequality(expected, actual),
+      ...explanation,
     }),
   ];
 }
 
-/** What is wrong, or nothing. Throws if the check could not be made. */
+/** The check's failures, if any. Throws if the check could not be made. */
 export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
-  const { status, statusText, version } = scope.exchange.last.response;
+  const { response } = scope.exchange.last;
+  const { status, statusText, version } = response;
   switch (check.kind) {
     case 'predicate':
       return checkPredicate(check, scope);
@@ -144,16 +203,20 @@ export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
     case 'expect':
       return checkExpected(check, scope);
     case 'graphql':
-      return findGraphQlErrors(scope);
+      return checkGraphQl(check, scope);
     case 'schema':
       return (await import('./schema.ts')).findSchemaErrors(scope.locate(check.path), scope.body.json());
     case 'status': {
-      const details = { expected: String(check.status), actual: `${status} ${statusText}`.trim() };
-      return status === check.status ? [] : [new Problem('the status check failed', details)];
+      if (status === check.status) return [];
+      const [expected, actual] = [String(check.status), `${status} ${statusText}`.trim()];
+      return [
+        new Problem(reason('status', expected, actual), { expected, actual, cause: statusCause(response) }),
+      ];
     }
     case 'version': {
-      const details = { expected: `HTTP/${check.version}`, actual: `HTTP/${version}` };
-      return (check.version ?? version) === version ? [] : [new Problem('the version check failed', details)];
+      if ((check.version ?? version) === version) return [];
+      const [expected, actual] = [`HTTP/${check.version}`, `HTTP/${version}`];
+      return [new Problem(reason('version', expected, actual), { expected, actual })];
     }
   }
 }

@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import type { CertificateField, Extraction, QueryName } from '../model/check.ts';
 import { placed, Problem } from '../model/diagnostic.ts';
 import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
-import { CookieFlag, inferValue, oneOrMany, Redirect, type Found } from '../model/value.ts';
+import { placeholdersOf, type Template } from '../model/template.ts';
+import { CookieFlag, inferValue, oneOrMany, Redirect, toText, type Found } from '../model/value.ts';
 import { applyFilter } from './filters.ts';
 import { jqInput } from './jq/input.ts';
 import { runJq } from './jq/run.ts';
 import { queryJson } from './jsonpath/select.ts';
-import type { Scope } from './scope.ts';
+import { subjectOf, withFilters } from './reasons.ts';
+import type { FilterScope, Scope } from './scope.ts';
 
 export type { Found };
 
@@ -62,23 +64,38 @@ export async function runQuery(query: Extraction['query'], scope: Scope): Promis
   }
 }
 
+/** Hides the key before it is used. One that is a variable with bytes is used as those bytes. */
+function resolveKey(key: Template, scope: FilterScope): string | Buffer {
+  const placeholders = placeholdersOf(key);
+  for (const placeholder of placeholders) scope.hide?.(placeholder.name, toText(scope.valueOf(placeholder)));
+  const sole = key.parts.length === 1 && placeholders[0] ? scope.valueOf(placeholders[0]) : undefined;
+  if (Buffer.isBuffer(sole)) return sole;
+  const text = scope.render(key);
+  if (sole === undefined) scope.hide?.('HMAC_KEY', text);
+  return text;
+}
+
+/** `start` says in a message where the first filter's input came from. */
 export async function applyFilters(
   filters: Extraction['filters'],
   queried: Found,
-  scope: Scope,
+  scope: FilterScope,
+  start: () => string = () => 'the value',
 ): Promise<Found> {
   let found = queried;
-  for (const filter of filters) {
+  for (const [index, { name, arguments: templates, span }] of filters.entries()) {
     try {
-      const values = filter.arguments.map((template) => scope.render(template));
-      found = await applyFilter(filter.name, found, values, scope);
+      const key = name === 'hmac' && templates[1] ? resolveKey(templates[1], scope) : undefined;
+      const values = templates.slice(0, key === undefined ? 2 : 1).map((template) => scope.render(template));
+      const subject = (): string => withFilters(start(), filters.slice(0, index));
+      found = await applyFilter({ name, arguments: values, key, subject }, found, scope);
     } catch (error) {
-      throw placed(error, filter.span);
+      throw placed(error, span);
     }
   }
   return found;
 }
 
 export async function extract({ query, filters }: Extraction, scope: Scope): Promise<Found> {
-  return applyFilters(filters, await runQuery(query, scope), scope);
+  return applyFilters(filters, await runQuery(query, scope), scope, () => subjectOf({ query, filters: [] }));
 }

@@ -1,4 +1,5 @@
-import type { FilterName } from '../model/check.ts';
+import { createHash, createHmac } from 'node:crypto';
+import { parseAlgorithm, parseOffset, type FilterName } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import {
   describe,
@@ -11,7 +12,6 @@ import {
   numberFrom,
   Redirect,
   toText,
-  typeName,
   type Found,
   type Value,
 } from '../model/value.ts';
@@ -20,11 +20,15 @@ import { counted, escapeMarkup, percentDecode, percentEncode } from '../support/
 import { formatDate, parseDate, wholeDaysBetween } from './dates.ts';
 import { JsonDocument } from '../model/json-document.ts';
 import { queryJson } from './jsonpath/select.ts';
-import type { Scope } from './scope.ts';
+import { reason, summarize } from './reasons.ts';
+import type { FilterScope } from './scope.ts';
 
 const LIST_FILTERS: FilterName[] = ['count', 'first', 'last', 'nth'];
 
-function listHint(filter: FilterName): string | undefined {
+function hintFor(filter: FilterName, expected: string): string | undefined {
+  if (expected === 'a date')
+    return 'To read a date from text, put toDate "%+" first, with the format of that text.';
+  if (expected === 'bytes') return 'To turn text into bytes, put utf8Encode first.';
   if (!LIST_FILTERS.includes(filter)) return undefined;
   return (
     'A query with one match gives that value, and with none nothing. Check with exists or not exists, or get ' +
@@ -32,20 +36,35 @@ function listHint(filter: FilterName): string | undefined {
   );
 }
 
+export interface FilterCall {
+  name: FilterName;
+  arguments: string[];
+  /** The second argument of `hmac`, which may be bytes. */
+  key?: string | Buffer;
+  /** What the input is, for a message. */
+  subject(): string;
+}
+
+function wrongInput({ name, subject }: FilterCall, expected: string, found: Found): Problem {
+  return new Problem(reason(subject(), `${expected} for ${name}`, summarize(found)), {
+    expected,
+    actual: describe(found),
+    quotesBody: found !== undefined,
+    hint: Array.isArray(found) ? undefined : hintFor(name, expected),
+    cause: `${subject()}: expected ${expected} for ${name}`,
+  });
+}
+
 /** A filter's input. Each getter throws if the value has another type. */
 class Input {
   constructor(
-    private readonly filter: FilterName,
+    readonly call: FilterCall,
     readonly value: Value,
+    private readonly acceptsTextAsBytes: boolean,
   ) {}
 
   reject(expected: string): never {
-    throw new Problem(`${this.filter} cannot take this ${typeName(this.value)}`, {
-      expected,
-      actual: describe(this.value),
-      quotesBody: true,
-      hint: Array.isArray(this.value) ? undefined : listHint(this.filter),
-    });
+    throw wrongInput(this.call, expected, this.value);
   }
 
   get string(): string {
@@ -53,11 +72,17 @@ class Input {
   }
 
   get bytes(): Buffer {
+    if (this.acceptsTextAsBytes) return this.textOrBytes;
     return Buffer.isBuffer(this.value) ? this.value : this.reject('bytes');
   }
 
+  get textOrBytes(): Buffer {
+    if (typeof this.value === 'string') return Buffer.from(this.value);
+    return Buffer.isBuffer(this.value) ? this.value : this.reject('text or bytes');
+  }
+
   get date(): Date {
-    return this.value instanceof Date ? this.value : this.reject('a date, such as toDate makes');
+    return this.value instanceof Date ? this.value : this.reject('a date');
   }
 
   get list(): Value[] {
@@ -105,16 +130,30 @@ function toInt(input: Input): Value {
     return numberFrom(String(BigInt(Math.trunc(Number(digitsOf(value))))));
   }
   const isWhole = typeof value === 'string' && /^[+-]?\d{1,1000}$/.test(value);
-  return isWhole ? numberFrom(String(BigInt(value))) : input.reject('a number, or the digits of a whole one');
+  return isWhole ? numberFrom(String(BigInt(value))) : input.reject('a number or the digits of an integer');
 }
 
 function toFloat(input: Input): Value {
   const { value } = input;
   const digits = isNumeric(value) ? digitsOf(value) : typeof value === 'string' ? value : '';
-  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) input.reject('a number, or its digits');
+  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(digits)) input.reject('a number or its digits');
   const number = Number(digits);
   if (isInteger(value) && !Number.isSafeInteger(number)) input.reject('a number that a float holds exactly');
   return Number.isSafeInteger(number) ? new ExactNumber(`${number}.0`) : number;
+}
+
+function dateAdd(input: Input, offset: string): Date {
+  const date = new Date(input.date.getTime() + parseOffset(offset));
+  if (date.getUTCFullYear() >= 0 && date.getUTCFullYear() <= 9999) return date;
+  throw new Problem('dateAdd gives a date outside the years 0 to 9999', { actual: offset });
+}
+
+function hmac(input: Input, algorithm: string): Buffer {
+  const { key = '' } = input.call;
+  // A secret that the CI system lacks arrives as empty text, and would give a signature that looks right.
+  if (key.length === 0)
+    throw new Problem('the key of hmac is empty', { hint: 'Check that the secret is set for this job.' });
+  return createHmac(parseAlgorithm(algorithm), key).update(input.textOrBytes).digest();
 }
 
 function queryParameter(input: Input, name: string): Found {
@@ -129,7 +168,7 @@ async function selectInMarkup(input: Input, expression: string): Promise<Found> 
   return selectXPath(document ?? input.reject('HTML or XML'), expression);
 }
 
-type Filter = (input: Input, first: string, second: string, scope: Scope) => Found | Promise<Found>;
+type Filter = (input: Input, first: string, second: string, scope: FilterScope) => Found | Promise<Found>;
 
 const FILTERS: Record<FilterName, Filter> = {
   base64Decode: (input) => decodeBase64(input, 'base64'),
@@ -139,12 +178,15 @@ const FILTERS: Record<FilterName, Filter> = {
   charsetDecode: decodeText,
   charsetEncode: encodeText,
   count,
+  dateAdd,
   dateFormat: (input, format) => formatDate(input.date, format),
   daysAfterNow: (input) => wholeDaysBetween(Date.now(), input.date.getTime()),
   daysBeforeNow: (input) => wholeDaysBetween(input.date.getTime(), Date.now()),
   decode: decodeText,
   first: (input) => input.item('0'),
   format: (input, format) => formatDate(input.date, format),
+  hash: (input, algorithm) => createHash(parseAlgorithm(algorithm)).update(input.textOrBytes).digest(),
+  hmac,
   htmlEscape: (input) => escapeMarkup(input.string).replaceAll("'", '&#x27;'),
   htmlUnescape: async (input) => (await import('entities/decode')).decodeHTML(input.string),
   jsonpath: (input, path, _, scope) =>
@@ -173,13 +215,8 @@ const FILTERS: Record<FilterName, Filter> = {
   xpath: selectInMarkup,
 };
 
-export async function applyFilter(
-  name: FilterName,
-  found: Found,
-  values: string[],
-  scope: Scope,
-): Promise<Found> {
-  if (found === undefined)
-    throw new Problem(`nothing was found, so ${name} has no input`, { hint: listHint(name) });
-  return FILTERS[name](new Input(name, found), values[0] ?? '', values[1] ?? '', scope);
+export async function applyFilter(call: FilterCall, found: Found, scope: FilterScope): Promise<Found> {
+  if (found === undefined) throw wrongInput(call, 'a value', found);
+  const [first = '', second = ''] = call.arguments;
+  return FILTERS[call.name](new Input(call, found, scope.acceptsTextAsBytes ?? false), first, second, scope);
 }

@@ -1,36 +1,53 @@
 // GraphQL reports a failure in the body, mostly under status 200.
+import type { CheckOf } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
-import { describe, isObject, type Value } from '../model/value.ts';
+import { describe, isObject, type JsonObject, type Value } from '../model/value.ts';
+import { summarize } from './reasons.ts';
 import type { Scope } from './scope.ts';
 
+/** The types of a result that is delivered in parts, as with `@defer`. */
+const STREAM_TYPE = /^\s*(?:multipart\/mixed|text\/event-stream)|ndjson|jsonl/i;
+
 /** A subscription that is read as events has a result in each. */
-function resultsIn(root: Value): Value[] {
-  if (!Array.isArray(root)) return [root];
-  return root.map((item) => (isObject(item) && 'event' in item ? (item.data ?? null) : item));
+function resultsIn(root: Value): JsonObject[] {
+  const items = Array.isArray(root) ? root : [root];
+  const isEvent = (item: Value): item is JsonObject =>
+    Array.isArray(root) && isObject(item) && 'event' in item;
+  return items.map((item) => (isEvent(item) ? item.data : item)).filter(isObject);
 }
 
-/** A page in place of a result is refused. Any other text is left to the file's own checks. */
-function readResult({ body, exchange }: Scope): Value {
+function hasErrors(errors: Value[]): Problem {
+  const [first] = errors;
+  const message = isObject(first) && typeof first.message === 'string' ? first.message : first;
+  return new Problem(`the GraphQL response has errors: expected none, got ${summarize(message)}`, {
+    expected: 'no errors',
+    actual: describe(errors),
+    quotesBody: true,
+    hint: 'If you expect them, check them: jsonpath "$.errors[0].message" contains "text"',
+    cause: 'the GraphQL response has errors',
+  });
+}
+
+export function checkGraphQl(check: CheckOf<'graphql'>, { body, exchange }: Scope): Problem[] {
+  const needsResult = exchange.last.response.status < check.needsResultBelow;
+  let root: Value;
   try {
-    return body.json().root;
+    root = body.json().root;
   } catch (error) {
-    const isPage = /^\s*<(?:!doctype|html)/i.test(body.preview(100));
-    if (isPage && exchange.last.response.status === 200) throw error;
-    return null;
+    // The parts of a stream are left to the file's own checks.
+    if (needsResult && !STREAM_TYPE.test(body.contentType)) throw error;
+    return [];
   }
-}
-
-export function findGraphQlErrors(scope: Scope): Problem[] {
-  const errors = resultsIn(readResult(scope)).flatMap((result) =>
-    isObject(result) ? (result.errors ?? []) : [],
-  );
-  if (errors.length === 0) return [];
+  const results = resultsIn(root);
+  const errors = results.flatMap((result) => result.errors ?? []);
+  if (errors.length > 0) return check.allowsErrors ? [] : [hasErrors(errors)];
+  if (!needsResult || results.some(({ data }) => isObject(data))) return [];
   return [
-    new Problem('the GraphQL response has errors', {
-      expected: 'no errors',
-      actual: describe(errors),
+    new Problem('the GraphQL response has neither data nor errors', {
+      expected: 'an object with data',
+      actual: describe(root),
       quotesBody: true,
-      hint: 'If they are the right answer, check them: jsonpath "$.errors[0].message" contains "text"',
+      hint: 'Check the URL. A gateway or another route may have answered in place of the GraphQL server.',
     }),
   ];
 }

@@ -5,13 +5,24 @@ import type { Placeholder, Template } from '../model/template.ts';
 import type { Value } from '../model/value.ts';
 import type { ResponseBody } from './body.ts';
 
-/** Everything that a check or a capture can see. */
-export interface Scope {
-  exchange: Exchange;
-  body: ResponseBody;
+/** What filters need. They also run in `set` lines, where there is no response yet. */
+export interface FilterScope {
   render(template: Template): string;
   /** A placeholder's value with its type, as in `== {{count}}`. */
   valueOf(placeholder: Placeholder): Value;
+  /** Declares a value as a secret. */
+  hide?(name: string, value: string): void;
+  acceptsOlderJsonPath: boolean;
+  /** JSONPath always gives a list, even of one result or none. */
+  keepsJsonPathLists: boolean;
+  /** A filter that takes bytes also takes text, as UTF-8. */
+  acceptsTextAsBytes?: boolean;
+}
+
+/** Everything that a check or a capture can see. */
+export interface Scope extends FilterScope {
+  exchange: Exchange;
+  body: ResponseBody;
   variable(name: string): Value | undefined;
   readContent(content: Content): string | Buffer;
   /** Refuses a value that came from a response. */
@@ -21,7 +32,4 @@ export interface Scope {
   /** With `--update`: takes what an `expect` file should hold, in place of a comparison. */
   update?: (path: string, json: string, span: Span) => void;
   jqPath: string | undefined;
-  acceptsOlderJsonPath: boolean;
-  /** JSONPath always gives a list, even of one result or none. */
-  keepsJsonPathLists: boolean;
 }

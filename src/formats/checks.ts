@@ -3,6 +3,8 @@ import {
   CERTIFICATE_FIELDS,
   COOKIE_ATTRIBUTES,
   FILTER_ARGUMENTS,
+  parseAlgorithm,
+  parseOffset,
   PREDICATE_OPERANDS,
   QUERY_ARGUMENTS,
   type ArgumentKind,
@@ -15,7 +17,7 @@ import {
   type PredicateName,
   type QueryName,
 } from '../model/check.ts';
-import { Problem } from '../model/diagnostic.ts';
+import { placed, Problem } from '../model/diagnostic.ts';
 import { literalTemplate, literalText, type Template } from '../model/template.ts';
 import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
@@ -53,10 +55,24 @@ function readPattern(cursor: Cursor, dialect: Dialect): Template {
   return pattern;
 }
 
+/** An argument without placeholders is parsed now, so that a mistake is found before any request. */
+function readParsed(cursor: Cursor, dialect: Dialect, parse: (text: string) => unknown): Template {
+  const template = readQuoted(cursor, dialect);
+  const text = literalText(template);
+  try {
+    if (text !== undefined) parse(text);
+  } catch (error) {
+    throw placed(error, template.span);
+  }
+  return template;
+}
+
 function readArgument(cursor: Cursor, dialect: Dialect, kind: ArgumentKind): Template {
   cursor.skipSpaces();
   if (kind === 'string') return readQuoted(cursor, dialect);
   if (kind === 'pattern') return readPattern(cursor, dialect);
+  if (kind === 'algorithm') return readParsed(cursor, dialect, parseAlgorithm);
+  if (kind === 'offset') return readParsed(cursor, dialect, parseOffset);
   const start = cursor.at;
   const part = dialect.readPlaceholder(cursor) ?? cursor.take(/-?\d+/y);
   if (part === '') cursor.fail('expected a whole number here');
@@ -113,13 +129,17 @@ export function readExtraction(cursor: Cursor, dialect: Dialect): Extraction {
   }
   const query = readOperation(cursor, dialect, word as QueryName, QUERY_ARGUMENTS[word as QueryName]);
   validateArgument(query, dialect);
+  return { query, filters: readFilters(cursor, dialect) };
+}
+
+export function readFilters(cursor: Cursor, dialect: Dialect): Operation<FilterName>[] {
   const filters: Operation<FilterName>[] = [];
   for (;;) {
     const before = cursor.at;
     const name = cursor.skipSpaces() ? cursor.take(WORD) : '';
     if (!Object.hasOwn(FILTER_ARGUMENTS, name)) {
       cursor.at = before;
-      return { query, filters };
+      return filters;
     }
     filters.push(readOperation(cursor, dialect, name as FilterName, FILTER_ARGUMENTS[name as FilterName]));
   }

@@ -50,19 +50,39 @@ function documentIn(json: string): string | undefined {
   return typeof request.query === 'string' ? request.query : undefined;
 }
 
-function holdsOnlyQueries(document: string): boolean {
-  const { definitions } = parse(document) as { definitions: { operation?: string }[] };
-  const operations = definitions.filter(({ operation }) => operation !== undefined);
-  return operations.length > 0 && operations.every(({ operation }) => operation === 'query');
+interface Definition {
+  operation?: string;
+  name?: { value: string };
+}
+
+/** Empty if the document does not parse. The server then has the last word. */
+function operationsIn(document: string): Definition[] {
+  try {
+    const { definitions } = parse(document) as unknown as { definitions: Definition[] };
+    return definitions.filter(({ operation }) => operation !== undefined);
+  } catch {
+    return [];
+  }
+}
+
+/** One name for each operation of the document, which is empty for an anonymous one. */
+export function operationNames(document: Template): string[] {
+  return operationsIn(withNullPlaceholders(document)).map(({ name }) => name?.value ?? '');
+}
+
+function runsOnlyQueries(document: string, operationName?: string): boolean {
+  const run = operationsIn(document).filter(({ name }) => !operationName || name?.value === operationName);
+  return run.length > 0 && run.every(({ operation }) => operation === 'query');
 }
 
 /** False unless it is certain, so a document that does not parse counts as a write. */
 export function isGraphQlQuery({ method, body }: Entry): boolean {
   if (method !== 'POST') return false;
   try {
-    if (body?.kind === 'graphql') return holdsOnlyQueries(withNullPlaceholders(body.query));
+    if (body?.kind === 'graphql')
+      return runsOnlyQueries(withNullPlaceholders(body.query), body.operationName);
     const document = body?.kind === 'text' ? documentIn(withNullPlaceholders(body.template)) : undefined;
-    return document !== undefined && holdsOnlyQueries(document);
+    return document !== undefined && runsOnlyQueries(document);
   } catch {
     return false;
   }

@@ -53,13 +53,17 @@ export function readQuoted(cursor: Cursor, dialect: Dialect): Template {
   return readDelimited(cursor, dialect, '"', { plain: /[^"\\{\n]+|\{/y, escapable: '"' });
 }
 
-/** `/.../`, in which only the slash is escaped and nothing is a placeholder. */
+/** `/.../`, in which only the slash is escaped and nothing is a placeholder. In a .hurl file it may span lines. */
 export function readRegexLiteral(cursor: Cursor): Template {
   const start = cursor.at;
   cursor.expect('/');
-  const written = cursor.take(/(?:[^/\\\n]|\\.)*/y);
-  const text = written.replace(/\\./g, (escape) => (escape === '\\/' ? '/' : escape));
-  cursor.expect('/', 'The regular expression is not closed.');
+  const written = cursor.take(/(?:[^/\\]|\\.)*/sy);
+  const text = written.replace(/\\./gs, (escape) => (escape === '\\/' ? '/' : escape));
+  if (!cursor.accept('/')) {
+    // The error belongs to the line on which the expression starts, not to the end of the file.
+    cursor.at = start + 1 + written.search(/\r?\n|$/);
+    cursor.fail('expected / here', cursor.at, { hint: 'The regular expression is not closed.' });
+  }
   return literalTemplate(text, cursor.spanFrom(start));
 }
 

@@ -1,9 +1,10 @@
 // Queries, filters and predicates: the language of checks and captures in every format.
+import { Problem } from './diagnostic.ts';
 import type { Span } from './source.ts';
 import type { Placeholder, Template } from './template.ts';
 import type { Value } from './value.ts';
 
-export type ArgumentKind = 'string' | 'pattern' | 'integer';
+export type ArgumentKind = 'string' | 'pattern' | 'integer' | 'algorithm' | 'offset';
 
 export const QUERY_ARGUMENTS = {
   body: [],
@@ -35,12 +36,15 @@ export const FILTER_ARGUMENTS = {
   charsetDecode: ['string'],
   charsetEncode: ['string'],
   count: [],
+  dateAdd: ['offset'],
   dateFormat: ['string'],
   daysAfterNow: [],
   daysBeforeNow: [],
   decode: ['string'],
   first: [],
   format: ['string'],
+  hash: ['algorithm'],
+  hmac: ['algorithm', 'string'],
   htmlEscape: [],
   htmlUnescape: [],
   jsonpath: ['string'],
@@ -114,6 +118,28 @@ export const CERTIFICATE_FIELDS = [
   'Value',
 ] as const;
 
+const HASH_ALGORITHMS = ['sha256', 'sha1', 'sha512', 'md5'];
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** The message does not quote the text, which is the key if the arguments of `hmac` were swapped. */
+export function parseAlgorithm(text: string): string {
+  const algorithm = text.toLowerCase().replace('sha-', 'sha');
+  if (HASH_ALGORITHMS.includes(algorithm)) return algorithm;
+  throw new Problem('this is not a supported hash algorithm', {
+    hint: `Use one of: ${HASH_ALGORITHMS.join(', ')}. The algorithm comes first, as in hmac "sha256" "key".`,
+  });
+}
+
+/** The argument of `dateAdd`, in milliseconds. */
+export function parseOffset(text: string): number {
+  const [, amount, unit = ''] = /^([+-]?\d+(?:\.\d+)?) ?([smhd])$/.exec(text.trim()) ?? [];
+  if (amount !== undefined) return Math.round(Number(amount) * (UNIT_MS[unit] ?? 0));
+  throw new Problem('dateAdd takes a number and one of the units s, m, h and d', {
+    actual: text,
+    hint: 'Write "7d" for a week later, or "-90m" for an hour and a half earlier.',
+  });
+}
+
 export type QueryName = keyof typeof QUERY_ARGUMENTS;
 export type FilterName = keyof typeof FILTER_ARGUMENTS;
 export type PredicateName = keyof typeof PREDICATE_OPERANDS;
@@ -159,8 +185,8 @@ export type Check = { span: Span } & (
   /** The path may end in a `#/fragment`. */
   | { kind: 'schema'; path: string }
   | { kind: 'expect'; path: Template; ignored: Template[] }
-  /** The response has no `errors`. */
-  | { kind: 'graphql' }
+  /** The response has `data`, unless its status is `needsResultBelow` or more, and it has no `errors`. */
+  | { kind: 'graphql'; allowsErrors: boolean; needsResultBelow: number }
 );
 
 export type CheckOf<Kind> = Extract<Check, { kind: Kind }>;
@@ -177,6 +203,9 @@ export interface Capture {
   isFilter?: boolean;
   secret?: boolean;
 }
+
+/** In a `set` line, the placeholder for the body that will be sent. */
+export const REQUEST_BODY = 'requestBody';
 
 /** A `set` line. */
 export interface ComputedValue {

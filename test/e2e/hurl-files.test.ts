@@ -153,7 +153,7 @@ test('each failed assert is annotated at its line, and later entries do not run'
     /^a.hurl:4 /,
     /^a.hurl:9 .*"three\\n".*"two\\n"/s,
     /^a.hurl:6 /,
-    /^b.hurl:2 the version/,
+    /^b.hurl:2 version: expected HTTP\/2, got HTTP\/1.1/,
     /^b.hurl:2 the status/,
   ]);
   assert.equal(api.last('/later'), undefined);

@@ -14,7 +14,7 @@ test('each row is a case in every report, and a failure points at the check and 
   const api = await serve(t, { '/about': reply(500), '/gone': reply(404) });
   const run = await failing(pages(api), { ...ALL_REPORTS, variables: 'STATUS=418' });
   assert.deepEqual(run.counts, [2, 1, 0]);
-  assertEach(run.errors, [/^pages.barb:3 the status check failed\nrow: pages.csv:3\nexpected: 200/]);
+  assertEach(run.errors, [/^pages.barb:3 status: expected 200, got 500\nrow: pages.csv:3\nexpected: 200/]);
   for (const text of [run.log, run.summary, ...Object.values(ALL_REPORTS).map(run.read)]) {
     for (const part of ['pages.barb [2: /about]', 'pages.barb [3: /gone]', 'pages.csv:3'])
       assert.ok(text.includes(part), text);

@@ -144,7 +144,7 @@ test('a filter refuses what it cannot take', async () => {
     ['"中"', 'charsetEncode "latin1"'],
   ];
   for (const [json, filter] of cases)
-    assert.match(await onValue(json, `${filter} exists`), /cannot take/, filter);
+    assert.match(await onValue(json, `${filter} exists`), /^\$\.v.*: expected .* for \w+, got /, filter);
   assert.match(await onValue(undefined, 'count == 0'), /nothing was found/);
 });
 

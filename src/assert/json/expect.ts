@@ -8,6 +8,7 @@ import { toJsonText, type Value } from '../../model/value.ts';
 import { decodeFile } from '../../support/charset.ts';
 import { errorMessage, fileErrorReason } from '../../support/errors.ts';
 import { indentJson } from '../../support/json-text.ts';
+import { firstDifferenceOf } from '../reasons.ts';
 import type { Scope } from '../scope.ts';
 import { ANYTHING, jsonDifferences } from './differences.ts';
 import { ALL_NUMBERS, LONG_NUMBERS, parseKeeping } from './digits.ts';
@@ -80,6 +81,7 @@ export async function checkExpected(check: CheckOf<'expect'>, scope: Scope): Pro
   }
   const differences = await compare(check, readExpected(path, name, check.path), scope);
   if (differences.length === 0) return [];
-  const hint = 'If the response is right, run barb --update. For a value that varies, add an ignore line.';
-  return [new Problem(`the body differs from ${name}`, { differences, quotesBody: true, hint })];
+  const hint = `The body differs from ${name}. If the response is right, run barb --update. For a value that varies, add an ignore line.`;
+  const cause = `the body differs from ${name}`;
+  return [new Problem(firstDifferenceOf(differences), { differences, quotesBody: true, hint, cause })];
 }

@@ -1,6 +1,6 @@
 import { isObject, oneOrMany, type Found, type Value } from '../../model/value.ts';
 import type { JsonDocument, Match } from '../../model/json-document.ts';
-import type { Scope } from '../scope.ts';
+import type { FilterScope } from '../scope.ts';
 
 const PLAIN_PATH = /^\$(?:\.[A-Za-z_]\w*|\[(?:0|[1-9]\d{0,8})\]){0,100}$/;
 
@@ -40,7 +40,7 @@ export async function selectJson(
   return values;
 }
 
-export async function queryJson(document: JsonDocument, path: string, scope: Scope): Promise<Found> {
+export async function queryJson(document: JsonDocument, path: string, scope: FilterScope): Promise<Found> {
   const values = await selectJson(document, path, scope.acceptsOlderJsonPath);
   return scope.keepsJsonPathLists ? values : oneOrMany(values);
 }

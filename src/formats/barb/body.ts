@@ -7,13 +7,14 @@ import { Cursor } from '../cursor.ts';
 import { readGraphQl } from '../graphql.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { barbDialect, findForeignPlaceholder, readText, trackQuotes } from './placeholders.ts';
-import { DIRECTIVE_NAMES, type Preamble } from './preamble.ts';
+import { DIRECTIVE_NAMES, METHODS, secondRequest, type Preamble } from './preamble.ts';
 
 const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
 const JSON_LINES_TYPE = /[nl]d-?json|json-?(?:l\b|lines|seq)|stream\+json/i;
 
 // Narrower than a placeholder, so that GraphQL's `{id}` draws no warning.
-const LIKELY_PLACEHOLDER = /\{([A-Z][A-Z\d_]*)(?::-[^{}\n]*)?\}|(?<=["=>]|": ?)\{+(\w[\w-]*)\}/;
+const LIKELY_PLACEHOLDER =
+  /\{([A-Z][A-Z\d_]*|newUuid|newDate)(?::-[^{}\n]*)?\}|(?<=["=>]|": ?)\{+(\w[\w-]*)\}/;
 
 function lineAt(body: Line, index: number): Line {
   return { text: body.text.slice(index).split('\n', 1)[0] ?? '', start: body.start + index };
@@ -30,8 +31,18 @@ const STRAY_CHECK_OR_OPTION = new RegExp(
 const STRAY_FIRST_LINE = /#(?<=^\s*#)(?:>|[\w-]*[$|]|\w+\?[a-z]|[\w-]+: )/;
 const STRAY_LATER_LINE = new RegExp(`^#(?:>.+\\.barb$|[\\w-]*(?:\\$\\$|\\$\\.|\\| ?\\.|\\?${QUERY}))`, 'm');
 
-/** A check below the empty line would be sent or dropped, and the run would be green. */
-function findStrayLines(body: Line, { parsed }: Preamble): void {
+const METHOD = `(?:${METHODS.join('|')})`;
+const URL_START = String.raw`[ \t]+(?:https?://|\{)`;
+const REQUEST_LINE = new RegExp(String.raw`^[ \t]*(?:#?${METHOD}[ \t]*\^|#${METHOD}${URL_START})`, 'im');
+/** The body of a batch request may hold such a line, so it counts only in a body that is not sent. */
+const PLAIN_REQUEST_LINE = new RegExp(String.raw`^[ \t]*${METHOD}${URL_START}`, 'm');
+
+/** A request or a check below the empty line would be sent as text or dropped, and the run would be green. */
+function findStrayLines(body: Line, { parsed, entry }: Preamble): void {
+  const request =
+    REQUEST_LINE.exec(body.text) ??
+    (SENDS_BODY.includes(entry.method) ? null : PLAIN_REQUEST_LINE.exec(body.text));
+  if (request) throw secondRequest(lineAt(body, request.index), parsed);
   if (!body.text.includes('#')) return;
   const hint = 'The first empty line starts the body. Move this line above it.';
   const directive = STRAY_CHECK_OR_OPTION.exec(body.text);

@@ -1,4 +1,7 @@
 import type { Format } from '../../model/format.ts';
+import { builtInHint } from '../fresh-values.ts';
+
+export const barbPlaceholder = (name: string): string => `{${name}}`;
 
 export const BARB: Format = {
   extensions: ['.barb'],
@@ -6,7 +9,12 @@ export const BARB: Format = {
   defaultOptions: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
   prefixes: { directive: '#@', option: '#@' },
   unsetHint: (name) =>
-    `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`,
+    [
+      `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`,
+      builtInHint(name, '#@', barbPlaceholder),
+    ]
+      .filter(Boolean)
+      .join('. '),
   environmentNames: (name) => [name],
   quotedInputs: 'typed',
   captureScope: 'run',

@@ -5,9 +5,10 @@ import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
 import { warnAboutCheck, warnAboutOption } from '../advice.ts';
 import { finishFile, finishRequest } from '../directives/finish.ts';
+import { warnAboutFreshValues } from '../fresh-values.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
-import { BARB } from './format.ts';
+import { BARB, barbPlaceholder } from './format.ts';
 import { isComment, readPreambleLine, readRequestLine, type Preamble } from './preamble.ts';
 
 /** More than this many diagnostics about one file tell the reader nothing new. */
@@ -68,6 +69,7 @@ export function parseBarb(name: string, fileText: string): ParsedFile {
   }
   const finished: Preamble = preamble;
   const { entry } = finished;
+  entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
   attempt(() => {
     entry.body = readBody({ text: text.slice(at), start: at }, finished);
     finishRequest(finished);
@@ -76,8 +78,8 @@ export function parseBarb(name: string, fileText: string): ParsedFile {
   for (const problem of [...entry.options.map(warnAboutOption), ...predicates.map(warnAboutCheck)]) {
     if (problem) warn(parsed, problem);
   }
-  entry.failsOnErrorStatus = !entry.checks.some(checksStatus);
   parsed.entries = [entry];
   finishFile(finished);
+  warnAboutFreshValues(parsed, barbPlaceholder);
   return parsed;
 }

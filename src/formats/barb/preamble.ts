@@ -15,7 +15,7 @@ import { barbDialect, findForeignPlaceholder, isVariableName, readText } from '.
 
 export type { Line };
 
-const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
+export const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
 export const DIRECTIVE_NAMES = [...DIRECTIVES.keys(), 'template', 'body-file'];
 
 /** What has been read so far from the lines above the body. */
@@ -87,6 +87,9 @@ function readDirective(line: Line, preamble: Preamble): void {
   const value = slice(line, start.length);
   const span = spanOf(value);
   const directive = DIRECTIVES.get(name);
+  // Double braces would be signed or hashed along with the value, and nothing would show it.
+  const foreign = name === 'set' ? findForeignPlaceholder(value.text, value.start, 'mustache') : undefined;
+  if (foreign) throw foreign;
   if (directive) directive.read({ value, span: spanOf(line), dialect: barbDialect(parsed) }, preamble);
   else if (name === 'template') preamble.template = readBoolean(name, value) ? spanOf(line) : undefined;
   else if (name === 'body-file') {
@@ -155,6 +158,14 @@ function readCapture(
   readLineEnd(cursor);
 }
 
+export function secondRequest(line: Line, { source }: ParsedFile): Problem {
+  const name = source.name.slice(source.name.lastIndexOf('/') + 1);
+  return new Problem('a .barb file holds one request, and this is a second one', {
+    span: spanOf(line),
+    hint: `For a flow, move this request to a file of its own and add the line #@needs: ${name} there. A .hurl file can hold several requests.`,
+  });
+}
+
 /** Any line after the request line that is not a comment. */
 export function readPreambleLine(line: Line, preamble: Preamble): void {
   if (line.text.startsWith('#@')) return readDirective(line, preamble);
@@ -162,12 +173,8 @@ export function readPreambleLine(line: Line, preamble: Preamble): void {
   const markerAt = line.text.search(/[:$|?^]/);
   const marker = line.text.charAt(markerAt);
   if (marker === ':') preamble.entry.headers.push(readHeader(slice(line, 1), preamble.parsed));
-  else if (marker === '^') {
-    throw new Problem('a .barb file holds one request', {
-      span: spanOf(line),
-      hint: 'Move this request to a file of its own.',
-    });
-  } else if (marker === '') {
+  else if (marker === '^') throw secondRequest(line, preamble.parsed);
+  else if (marker === '') {
     throw new Problem('this line is not a header, a filter, a check, an option or a dependency', {
       span: spanOf(line),
       hint: 'A header is #Name: value. For a comment, start the line with ##.',

@@ -1,20 +1,28 @@
 // Applies the directives that have to wait until the whole request, or the whole file, has been read.
+import { checksStatus } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Entry, FileField, ParsedFile, TextField } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
-import type { Template } from '../../model/template.ts';
-import { isGraphQlQuery, readsErrors } from '../graphql.ts';
+import { literalText, type Template } from '../../model/template.ts';
+import { suggestOneOf } from '../../support/text.ts';
+import { isGraphQlQuery, operationNames, readsErrors } from '../graphql.ts';
+import { warn } from '../line.ts';
+import { sortComputedValues, withoutComputedUses } from './set.ts';
 
 export interface FileDirectives {
   parsed: ParsedFile;
+}
+
+interface GraphQlLine {
+  span: Span;
+  operationName?: string;
 }
 
 export interface RequestDirectives {
   entry: Entry;
   ignored: Template[];
   form?: { fields: (TextField | FileField)[]; span: Span };
-  /** The `graphql: true` line. */
-  graphql?: Span;
+  graphql?: GraphQlLine;
 }
 
 export function finishRequest({ entry, ignored, form, graphql }: RequestDirectives): void {
@@ -33,13 +41,47 @@ export function finishRequest({ entry, ignored, form, graphql }: RequestDirectiv
     }
     entry.body = { kind: 'multipart', fields: form.fields };
   }
-  if (graphql && entry.body?.kind !== 'graphql') {
+  if (graphql) finishGraphQl(entry, graphql);
+  if (entry.computed.length > 0) entry.computed = sortComputedValues(entry);
+}
+
+/** A response that the status already decides need not be a GraphQL result: a gateway may send the 401. */
+function needsResultBelow({ implicitAsserts, checks, failsOnErrorStatus }: Entry): number {
+  if (checks.some(checksStatus) || implicitAsserts.some(({ kind }) => kind === 'status')) return 300;
+  return failsOnErrorStatus ? 400 : Infinity;
+}
+
+function finishGraphQl(entry: Entry, { span, operationName }: GraphQlLine): void {
+  const { body, checks } = entry;
+  if (body?.kind !== 'graphql') {
     throw new Problem('this request has no GraphQL document', {
-      span: graphql,
+      span,
       hint: 'Write it as the body of a POST: below an empty line in .barb, in a ```graphql block in .hurl.',
     });
   }
-  if (graphql && !entry.checks.some(readsErrors)) entry.checks.unshift({ kind: 'graphql', span: graphql });
+  body.operationName = operationName;
+  const allowsErrors = checks.some(readsErrors);
+  checks.unshift({ kind: 'graphql', span, allowsErrors, needsResultBelow: needsResultBelow(entry) });
+  if (operationName === undefined || literalText(body.query) === undefined) return;
+  const names = operationNames(body.query);
+  if (names.length === 0 || names.includes(operationName)) return;
+  const named = names.filter((name) => name !== '');
+  throw new Problem(`the GraphQL document has no operation named ${operationName}`, {
+    span,
+    hint: named.length > 0 ? suggestOneOf(operationName, named) : 'Its operation has no name, so write true.',
+  });
+}
+
+function warnAboutOperations({ body }: Entry, parsed: ParsedFile): void {
+  if (body?.kind !== 'graphql' || body.operationName !== undefined) return;
+  const names = operationNames(body.query);
+  if (names.length < 2) return;
+  const named = names.filter((name) => name !== '');
+  const problem = new Problem(`the GraphQL document has ${names.length} operations, and none is chosen`, {
+    span: body.query.span,
+    hint: `Name the one to run, as in ${parsed.format.prefixes.directive}graphql: ${named[0] ?? 'Name'}${named.length > 1 ? ` (it has ${named.join(', ')})` : ''}`,
+  });
+  warn(parsed, problem);
 }
 
 const CHANGING_METHODS = ['PUT', 'PATCH', 'DELETE'];
@@ -52,5 +94,9 @@ function countsAsRead(entry: Entry, { safe, entries }: ParsedFile): boolean {
 }
 
 export function finishFile({ parsed }: FileDirectives): void {
-  for (const entry of parsed.entries) entry.isRead = countsAsRead(entry, parsed);
+  for (const entry of parsed.entries) {
+    entry.isRead = countsAsRead(entry, parsed);
+    warnAboutOperations(entry, parsed);
+  }
+  if (parsed.entries.some(({ computed }) => computed.length > 0)) parsed.uses = withoutComputedUses(parsed);
 }

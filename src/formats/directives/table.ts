@@ -7,6 +7,7 @@ import { readHeaderLine } from '../header.ts';
 import { spanOf, type Line } from '../line.ts';
 import type { FileDirectives, RequestDirectives } from './finish.ts';
 import { readFormField } from './form.ts';
+import { readComputedValue } from './set.ts';
 import { readBoolean, readEach, readEventCount, readPath, readPathTemplate, readTags } from './values.ts';
 
 export interface DirectiveLine {
@@ -27,6 +28,7 @@ interface DirectiveOf<Scope, Target> {
 export type RequestDirective = DirectiveOf<'request', RequestDirectives>;
 export type Directive = DirectiveOf<'file', FileDirectives> | RequestDirective;
 
+const MAX_SET_LINES = 500;
 const BOOLEAN = /^(?:true|false)$/i;
 
 /** One word or quoted text with this ending, and not a URL. */
@@ -50,7 +52,7 @@ const TABLE: Record<string, Directive> = {
   cleanup: {
     scope: 'file',
     valuePattern: new RegExp(`${BOOLEAN.source}|${REQUEST_FILE.source}`, 'i'),
-    example: 'create.hurl',
+    example: 'true',
     read({ value }, { parsed }) {
       if (value.text === '')
         throw new Problem('cleanup takes the file whose data this one removes, or true', {
@@ -169,10 +171,27 @@ const TABLE: Record<string, Directive> = {
   },
   graphql: {
     scope: 'request',
-    valuePattern: BOOLEAN,
+    valuePattern: /^(?!(?:yes|no|on|off)$)[a-z_]\w*$/i,
     example: 'true',
     read({ value, span }, request) {
-      request.graphql = readBoolean('graphql', value) ? span : undefined;
+      const isOn = parseBoolean(value.text);
+      if (isOn === undefined && !/^[a-z_]\w*$/i.test(value.text))
+        throw new Problem('graphql takes true, false or the name of an operation', { span: spanOf(value) });
+      const operationName = isOn === undefined ? value.text : undefined;
+      request.graphql = isOn === false ? undefined : { span, operationName };
+    },
+  },
+  set: {
+    scope: 'request',
+    valuePattern: /^[^\s=]+\s*=/,
+    example: 'TODAY = now dateFormat "%Y-%m-%d"',
+    read({ value, span, dialect }, { entry }) {
+      const computed = readComputedValue(value, dialect);
+      if (entry.computed.some(({ name }) => name === computed.name))
+        failOnRepeat(`this request already sets ${computed.name}`, span);
+      if (entry.computed.length === MAX_SET_LINES)
+        throw new Problem(`a request can have at most ${MAX_SET_LINES} set lines`, { span });
+      entry.computed.push(computed);
     },
   },
 };

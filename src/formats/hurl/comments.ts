@@ -2,7 +2,7 @@
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName } from '../../model/options.ts';
 import type { Entry } from '../../model/parsed-file.ts';
-import { slipsBetween } from '../../support/text.ts';
+import { parseBoolean, slipsBetween } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
 import {
   finishFile,
@@ -44,9 +44,12 @@ function resembles(
 ): boolean {
   const word = name.toLowerCase();
   const fits = valuePattern.test(value.text);
-  // Any prose would pass for a list of tags.
-  if (!hasAtSign) return word === known && hasColon && fits && known !== 'tags';
+  // Any prose would pass for a list of tags, and any word for the name of a GraphQL operation.
+  const isTelling = known === 'graphql' ? parseBoolean(value.text) !== undefined : known !== 'tags';
+  if (!hasAtSign) return word === known && hasColon && fits && isTelling;
   const isBareSwitch = value.text === '' && valuePattern.test('true');
+  // Many words, such as `see`, are one letter from `set`.
+  if (known === 'set' && word !== known) return fits && slipsBetween(word, known) !== undefined;
   return slipsBetween(word, known) !== undefined && (hasColon || fits || isBareSwitch);
 }
 

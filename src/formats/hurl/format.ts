@@ -1,4 +1,8 @@
 import type { Format } from '../../model/format.ts';
+import { builtInHint } from '../fresh-values.ts';
+
+export const hurlPlaceholder = (name: string): string => `{{${name}}}`;
+export const hintForName = (name: string): string | undefined => builtInHint(name, '# @', hurlPlaceholder);
 
 export const HURL: Format = {
   extensions: ['.hurl'],
@@ -8,7 +12,7 @@ export const HURL: Format = {
   unsetHint: (name, isInEnvironment) =>
     isInEnvironment
       ? `A .hurl file does not see ${name} in the environment. Export it as HURL_VARIABLE_${name}, or pass it as a variable.`
-      : `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first.`,
+      : `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first. ${hintForName(name) ?? ''}`.trim(),
   environmentNames: (name) => [`HURL_SECRET_${name}`, `HURL_VARIABLE_${name}`],
   quotedInputs: 'text',
   captureScope: 'file',

@@ -10,6 +10,7 @@ import { cursorOn, warn, type Line } from '../line.ts';
 import { isFunctionName } from '../options.ts';
 import { readTemplate } from '../strings.ts';
 import { readMultiline } from './body.ts';
+import { hintForName } from './format.ts';
 
 function usePlaceholder(name: string, span: Span, parsed: ParsedFile): Placeholder {
   const generator = isFunctionName(name) ? name : undefined;
@@ -23,16 +24,21 @@ function readPlaceholder(cursor: Cursor, parsed: ParsedFile): Placeholder | unde
   if (!cursor.accept('{{')) return undefined;
   cursor.skipSpaces();
   const name = cursor.take(/[\p{L}\p{N}_-]+/uy);
-  if (name === '') cursor.fail('expected the name of a variable here');
+  if (name === '') {
+    const at = cursor.at;
+    const hint = hintForName(cursor.take(/\$\w+/y));
+    cursor.fail('expected the name of a variable here', at, { hint });
+  }
   cursor.skipSpaces();
-  cursor.expect('}}', 'A placeholder is {{name}}.');
+  if (!cursor.accept('}}'))
+    cursor.fail('expected }} here', cursor.at, { hint: hintForName(name) ?? 'A placeholder is {{name}}.' });
   return usePlaceholder(name, cursor.spanFrom(start), parsed);
 }
 
 /** A directive that was copied from a .barb file means its `{NAME}` as a placeholder. */
 function readBarbPlaceholder(cursor: Cursor, parsed: ParsedFile): Placeholder | undefined {
   const start = cursor.at;
-  const name = cursor.match(/\{([A-Za-z_][\w-]*)\}/y)?.[1];
+  const name = cursor.match(/(?<!\\[pP])\{([A-Za-z_][\w-]*)\}/y)?.[1];
   if (name === undefined) return undefined;
   const span = cursor.spanFrom(start);
   const hint = `Write {{${name}}}.`;
@@ -43,10 +49,17 @@ function readBarbPlaceholder(cursor: Cursor, parsed: ParsedFile): Placeholder | 
   return usePlaceholder(name, span, parsed);
 }
 
+/** For directives, which are comments. */
+export function commentDialect(dialect: Dialect): Dialect {
+  return {
+    ...dialect,
+    readPlaceholder: (cursor) =>
+      dialect.readPlaceholder(cursor) ?? readBarbPlaceholder(cursor, dialect.parsed),
+  };
+}
+
 function readCommentText(line: Line, dialect: Dialect): Template {
-  const readEither = (cursor: Cursor): Placeholder | undefined =>
-    dialect.readPlaceholder(cursor) ?? readBarbPlaceholder(cursor, dialect.parsed);
-  return readTemplate(cursorOn(line), { ...dialect, readPlaceholder: readEither }, { plain: /[^{]+|\{/y });
+  return readTemplate(cursorOn(line), commentDialect(dialect), { plain: /[^{]+|\{/y });
 }
 
 export function hurlDialect(parsed: ParsedFile): Dialect {

@@ -5,10 +5,11 @@ import { didYouMean, suggestOneOf } from '../../support/text.ts';
 import { readLineEnd } from '../checks.ts';
 import { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
+import { warnAboutFreshValues } from '../fresh-values.ts';
 import { readBody } from './body.ts';
 import { applyComments, CommentReader } from './comments.ts';
-import { HURL } from './format.ts';
-import { hurlDialect, readValue, skipBlank } from './lines.ts';
+import { HURL, hurlPlaceholder } from './format.ts';
+import { commentDialect, hurlDialect, readValue, skipBlank } from './lines.ts';
 import { fieldReader, REQUEST_SECTIONS, RESPONSE_SECTIONS, type LineReader } from './sections.ts';
 
 const COMMON_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'OPTIONS', 'PATCH'];
@@ -29,7 +30,7 @@ class HurlReader {
   constructor(private readonly parsed: ParsedFile) {
     this.cursor = new Cursor(parsed.source.text);
     this.dialect = hurlDialect(parsed);
-    this.comments = new CommentReader(this.dialect);
+    this.comments = new CommentReader(commentDialect(this.dialect));
   }
 
   readFile(): void {
@@ -45,6 +46,7 @@ class HurlReader {
       this.parsed.entries.push(entry);
     }
     this.comments.finish();
+    warnAboutFreshValues(this.parsed, hurlPlaceholder);
   }
 
   private skipBlank(): void {
