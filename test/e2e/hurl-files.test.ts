@@ -154,7 +154,7 @@ test('each failed assert is annotated at its line, and later entries do not run'
     /^a.hurl:9 .*"three\\n".*"two\\n"/s,
     /^a.hurl:6 /,
     /^b.hurl:2 version: expected HTTP\/2, got HTTP\/1.1/,
-    /^b.hurl:2 the status/,
+    /^b.hurl:2 status: expected 201, got 200 OK/,
   ]);
   assert.equal(api.last('/later'), undefined);
 });

@@ -145,7 +145,7 @@ test('a filter refuses what it cannot take', async () => {
   ];
   for (const [json, filter] of cases)
     assert.match(await onValue(json, `${filter} exists`), /^\$\.v.*: expected .* for \w+, got /, filter);
-  assert.match(await onValue(undefined, 'count == 0'), /nothing was found/);
+  assert.match(await onValue(undefined, 'count == 0'), /expected a value for count, got nothing/);
 });
 
 test('a plain path finds only own members, and no index in a string', async () => {
