@@ -4,6 +4,8 @@ import type { Span } from './source.ts';
 export type PlaceholderContext =
   | 'text'
   | 'url'
+  /** A value in a query or a form, which is percent-encoded unless it already is. */
+  | 'parameter'
   | 'regex'
   | 'jq-string'
   | 'jsonpath-string'
@@ -26,6 +28,14 @@ export interface Placeholder {
   /** Used when the variable is unset: `{id}` is also jq's own syntax. */
   verbatim?: string;
   generator?: 'newUuid' | 'newDate';
+  /** What the file or its environment says that the name stands for. A capture or a table's column wins over it. */
+  definition?: Template;
+  /** Makes the value from the definition's text, once per test. With this, the name is never looked up. */
+  compute?: (text: string) => string;
+  /** The value comes from a file that is kept out of version control. */
+  isPrivate?: boolean;
+  /** What to do if the variable is unset, if the parser knows better than the format's general hint. */
+  unsetHint?: string;
 }
 
 export type TemplatePart = string | Placeholder;
@@ -44,8 +54,11 @@ export function literalText({ parts }: Template): string | undefined {
   return parts.every((part) => typeof part === 'string') ? parts.join('') : undefined;
 }
 
+/** Also those inside a definition. */
 export function placeholdersOf({ parts }: Template): Placeholder[] {
-  return parts.filter((part) => typeof part !== 'string');
+  return parts.flatMap((part) =>
+    typeof part === 'string' ? [] : part.definition ? [part, ...placeholdersOf(part.definition)] : part,
+  );
 }
 
 export function appendPart(parts: TemplatePart[], part: TemplatePart): void {
