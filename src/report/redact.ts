@@ -1,4 +1,4 @@
-// The one place where secrets are removed. Every report takes a `Redacted` run, which only this file makes.
+// Replaces secrets with `***`. Every report takes a `Redacted` run, which only this file can make.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { RunResult } from '../model/result.ts';
 import type { Hidden, SecretStore } from '../secrets/store.ts';
@@ -14,11 +14,11 @@ type Fields = Record<string, unknown>;
 
 const HIDDEN = '***';
 const HASH = /^[\da-f]{8,64}$/;
-const MOST_TEXTS_CACHED = 10_000;
-const LONGEST_TEXT_CACHED = 1000;
+const MAX_CACHED_TEXTS = 10_000;
+const MAX_CACHED_LENGTH = 1000;
 
-/** What a report must keep to be read back and merged, whatever the secrets are. A field is kept only with such a value. */
-const OWN_VALUES = new Map([
+/** A report needs these values to be read back and merged, so they stay even if a secret is `failed` or `test`. */
+const STRUCTURAL_VALUES = new Map([
   ['verdict', /^(?:passed|failed|skipped)$/],
   ['severity', /^(?:error|warning)$/],
   ['stage', /^(?:usage|plan|runtime|check)$/],
@@ -27,15 +27,15 @@ const OWN_VALUES = new Map([
   ['id', HASH],
 ]);
 
-function isOwnValue(key: string, value: unknown): boolean {
-  return typeof value === 'string' && OWN_VALUES.get(key)?.test(value) === true;
+function isStructuralValue(key: string, value: unknown): boolean {
+  return typeof value === 'string' && STRUCTURAL_VALUES.get(key)?.test(value) === true;
 }
 
-function isOwn(key: string, value: string, fields: Fields): boolean {
-  if (isOwnValue(key, value)) return true;
+function isStructural(key: string, value: string, fields: Fields): boolean {
+  if (isStructuralValue(key, value)) return true;
   // The path of a result or a diagnostic is one in the repository. An id may be that path and a number or a hash.
   const { file, verdict, severity } = fields;
-  const isResult = isOwnValue('verdict', verdict) || isOwnValue('severity', severity);
+  const isResult = isStructuralValue('verdict', verdict) || isStructuralValue('severity', severity);
   if (typeof file !== 'string' || !isResult) return false;
   if (key === 'file') return true;
   return key === 'id' && value.startsWith(file) && /^\W*[\da-f]*\W?$/.test(value.slice(file.length));
@@ -79,12 +79,12 @@ function moveCarets(diagnostic: Pick<Diagnostic, 'column' | 'length'>, ranges: H
 }
 
 export class Redactor {
-  /** While one piece of data is copied: most of a large run's texts are repeats. */
+  /** Most texts of a large run are repeats. The cache lasts for one call of `data`, since secrets are added later. */
   private readonly cache = new Map<string, string>();
 
   constructor(private readonly secrets: SecretStore) {}
 
-  /** What the text holds under a secret name is hidden in the rest of it too. */
+  /** A value that the text has under a secret name is hidden in the rest of it too. */
   text(text: string): string {
     this.secrets.scan({ kind: 'text', text });
     return hide(text, this.find(text));
@@ -95,16 +95,16 @@ export class Redactor {
     return this.find(text).length > 0;
   }
 
-  /** A deep copy without secrets. */
+  /** Returns the data without its secrets. The parts that have none are shared with the original, not copied. */
   data<Data>(data: Data): Redacted<Data> {
-    const copy = this.copy(data);
+    const redacted = this.redact(data);
     this.cache.clear();
-    return copy as Redacted<Data>;
+    return redacted as Redacted<Data>;
   }
 
   /** A curl command with `$NAME` in place of each secret. */
   curl(curlArguments: string[]): string {
-    const variable = this.namer([]);
+    const variable = this.variableNamer([]);
     return curlCommandWith(curlArguments, (argument, flag) =>
       split(argument, this.findInArgument(argument, flag), variable),
     );
@@ -129,7 +129,7 @@ export class Redactor {
   }
 
   /** Gives each secret of one command a variable of its own. */
-  private namer(alreadyTaken: string[]): (range: Hidden) => WordPart {
+  private variableNamer(alreadyTaken: string[]): (range: Hidden) => WordPart {
     const taken = new Set(alreadyTaken);
     const variables = new Map<string | undefined, string>();
     const create = (range: Hidden): string => {
@@ -145,44 +145,54 @@ export class Redactor {
     return (range) => ({ variable: cached(variables, range.value, () => create(range)) });
   }
 
-  private copy(data: unknown): unknown {
-    if (typeof data === 'string') return this.copyText(data);
+  private redact(data: unknown): unknown {
+    if (typeof data === 'string') return this.redactText(data);
     if (typeof data !== 'object' || data === null) return data;
-    return Array.isArray(data) ? data.map((item) => this.copy(item)) : this.copyFields(data as Fields);
+    if (!Array.isArray(data)) return this.redactFields(data as Fields);
+    const items = data.map((item) => this.redact(item));
+    return items.every((item, index) => item === data[index]) ? data : items;
   }
 
-  private copyText(text: string): string {
-    if (text.length > LONGEST_TEXT_CACHED) return hide(text, this.find(text));
-    if (this.cache.size >= MOST_TEXTS_CACHED) this.cache.clear();
+  private redactText(text: string): string {
+    if (text.length > MAX_CACHED_LENGTH) return hide(text, this.find(text));
+    if (this.cache.size >= MAX_CACHED_TEXTS) this.cache.clear();
     return cached(this.cache, text, () => hide(text, this.find(text)));
   }
 
-  private copyFields(fields: Fields): Fields {
+  private redactFields(fields: Fields): Fields {
     const { source, expected } = fields;
-    // What a check compares a secret with is shown again, bare, as what it expected.
+    // A check's source line shows that its operand is a secret. `expected` and the message repeat it without the name.
     if (typeof source === 'string' && typeof expected === 'string')
       this.secrets.scan({ kind: 'text', text: source, quotes: [expected] });
-    const copy: Fields = {};
+    let copy = fields;
     for (const key in fields) {
       const value = fields[key];
-      if (key === 'curlArguments') copy.curl = this.curl(value as string[]);
-      else if (value !== undefined) {
-        // Our own keys are single words. Any other is data.
-        const shownKey = /^[a-z][a-zA-Z]*$/.test(key) ? key : this.copyText(key);
-        copy[shownKey] = typeof value === 'string' ? this.copyField(key, value, fields) : this.copy(value);
-      }
+      const shownKey = this.redactKey(key);
+      const shown = this.redactField(key, value, fields);
+      if (shownKey === key && shown === value) continue;
+      if (copy === fields) copy = { ...fields };
+      if (shownKey !== key) delete copy[key];
+      copy[shownKey] = shown;
     }
     if (typeof source === 'string' && copy.source !== source) moveCarets(copy, merged(this.find(source)));
     return copy;
   }
 
-  private copyField(key: string, value: string, fields: Fields): string {
-    if (isOwn(key, value, fields)) return value;
+  private redactKey(key: string): string {
+    if (key === 'curlArguments') return 'curl';
+    // Our own keys are made of letters alone. Any other key is data.
+    return /^[a-z][a-zA-Z]*$/.test(key) ? key : this.redactText(key);
+  }
+
+  private redactField(key: string, value: unknown, fields: Fields): unknown {
+    if (key === 'curlArguments') return value && this.curl(value as string[]);
+    if (typeof value !== 'string') return this.redact(value);
+    if (isStructural(key, value, fields)) return value;
     if (key === 'value' && typeof fields.name === 'string')
       return hide(value, this.secrets.hiddenIn({ kind: 'header', name: fields.name, value }));
-    if (key !== 'curl') return this.copyText(value);
+    if (key !== 'curl') return this.redactText(value);
     // A command from an earlier report keeps its variables.
-    const variable = this.namer(variablesIn(value));
+    const variable = this.variableNamer(variablesIn(value));
     return resplitCommand(value, (text) => split(text, this.find(text), variable));
   }
 }

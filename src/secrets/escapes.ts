@@ -1,4 +1,6 @@
-// An escape can be applied to any of a secret's characters, so the text is unescaped, not the secret escaped.
+// Removes percent-encoding, backslash escapes and HTML entities from a text.
+// A server may escape any of a secret's characters, so there are too many forms to search for each.
+import { countWhile } from './search.ts';
 
 const PERCENT = /%[0-7][\da-f]|%[c-f][\da-f](?:%[89ab][\da-f]){1,3}/gi;
 const BACKSLASH = /\\(?:u[\da-f]{4}|x[\da-f]{2}|[^ux])/gi;
@@ -36,13 +38,13 @@ export const withoutEntities = (text: string): string =>
 
 export interface Layer {
   text: string;
-  /** Where an index of this text is in the escaped one. */
+  /** Maps an index of this text to the escaped text. */
   originOf(index: number): number;
 }
 
 /** The text with one layer of escapes removed, or undefined if it has none. */
 export function unescaped(text: string, escaping: RegExp): Layer | undefined {
-  // After each escape: the index in the new text, and by how much that text has shrunk.
+  // For each escape, these hold where it ends in the new text, and by how much the text has shrunk so far.
   const ends: number[] = [];
   const losses: number[] = [];
   let loss = 0;
@@ -54,15 +56,7 @@ export function unescaped(text: string, escaping: RegExp): Layer | undefined {
     return character;
   });
   if (ends.length === 0) return undefined;
-  const originOf = (index: number): number => {
-    let low = 0;
-    let high = ends.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if ((ends[middle] ?? 0) <= index) low = middle + 1;
-      else high = middle;
-    }
-    return index + (losses[low - 1] ?? 0);
-  };
+  const originOf = (index: number): number =>
+    index + (losses[countWhile(ends, (end) => end <= index) - 1] ?? 0);
   return { text: plain, originOf };
 }

@@ -1,53 +1,43 @@
-/** Why a value is taken for a secret, strongest first. */
-export const CONFIDENCES = [
+/** How sure it is that a value is a secret. */
+export type Confidence =
   /** The user said so. */
-  'declared',
-  /** A name such as `password`, a shape such as a JWT's, or a place such as the Authorization header. */
-  'certain',
-  /** A name such as `session`, or a member of `credentials`. */
-  'likely',
-  /** A name such as `auth_realm`, a member of `session`, or any cookie. */
-  'faint',
-] as const;
+  | 'declared'
+  /** It has a name such as `password`, a format such as a JWT's, or a place such as the Authorization header. */
+  | 'strong'
+  /** It has a name such as `session` or `key`, which proves little, so the value decides. */
+  | 'weak';
 
-export type Confidence = (typeof CONFIDENCES)[number];
-
-/** A name, and what it says of its value. */
+/** What a name says about the value under it. */
 export interface Label {
+  /** The secret name. For `credentials.pin`, that is `credentials`. */
   name: string;
+  /** The value's own name, if it only inherits the label. For `credentials.pin`, that is `pin`. */
+  member?: string;
   confidence: Confidence;
-  /** Somewhere above it is a name that is certain. */
-  isInsideSecret?: boolean;
+  /** The confidence that its members inherit, if the value is an object. */
+  inherited?: Confidence;
 }
 
+/** A possible secret in a text. */
 export interface Finding extends Label {
-  /** Where it stands in the text that it was found in. */
   start: number;
   end: number;
-  /** What that range spells once unescaped. */
+  /** The text from `start` to `end`, unescaped. */
   value: string;
-  /** A cookie's value, which is not shown in its header whatever it looks like. */
+  /** A cookie's value is never shown in its header, whatever it looks like. */
   isCookie?: boolean;
-  /** A piece of JSON that is secret as a whole. Nothing else speaks for it. */
+  /** It was found only because it is part of JSON that is secret as a whole. */
   isPart?: boolean;
 }
 
-/** Lets the caller pass over the rows of a long list, before they cost anything. */
+/** Returns false for a value that is not needed, so that the rows of a long list cost little. */
 export type FindingFilter = (name: string, written: string) => boolean;
 
 export function strongest(left: Confidence, right: Confidence | undefined): Confidence {
-  return right !== undefined && CONFIDENCES.indexOf(right) < CONFIDENCES.indexOf(left) ? right : left;
+  return right === 'declared' || (right === 'strong' && left === 'weak') ? right : left;
 }
 
 export function findingAt(start: number, written: string, label: Label, value: string = written): Finding {
-  return { start, end: start + written.length, value, name: label.name, confidence: label.confidence };
-}
-
-/** Findings of a part of a text, as findings of the whole. */
-export function shifted(findings: Finding[], offset: number): Finding[] {
-  return findings.map((finding) => ({
-    ...finding,
-    start: finding.start + offset,
-    end: finding.end + offset,
-  }));
+  const { name, member, confidence } = label;
+  return { start, end: start + written.length, value, name, member, confidence };
 }

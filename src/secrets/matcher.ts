@@ -1,4 +1,4 @@
-// Finds known secrets in text, as they are, escaped and encoded.
+// Finds the secrets that are already known in a text, whether they are plain, escaped or encoded.
 import { ANY_ESCAPING, MAX_ESCAPE_DEPTH, EACH_ESCAPING, mayHaveEscapes, unescaped } from './escapes.ts';
 import { MATCH_MODES, type MatchMode } from './policy.ts';
 import { MultiSearch, type Match } from './search.ts';
@@ -11,8 +11,9 @@ export interface Secret {
 
 /** A shorter piece of base64 would turn up by chance. */
 const MIN_FORM_LENGTH = 4;
+const BEFORE_NUMBER = /(?:[:,[(] ?|(?:expected|got|but) )$/;
 
-/** The base64 digits that depend on the secret alone, at each of the three offsets that it can have. */
+/** Inside a longer text, a secret has three base64 forms, depending on its offset. Digits shared with a neighbour are dropped. */
 function base64Forms(bytes: Buffer): string[] {
   return [0, 1, 2].map((offset) => {
     const digits = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
@@ -27,25 +28,26 @@ function encodedForms(secret: string): string[] {
   const base64 = [whole, whole.replace(/=+$/, ''), ...base64Forms(bytes)];
   const urlSafe = base64.map((digits) => digits.replaceAll('+', '-').replaceAll('/', '_'));
   // A host name is lower-cased, a form has + for a space, and a header may be read as Latin-1.
-  const reworded = [secret.toLowerCase(), secret.replaceAll(' ', '+'), bytes.toString('latin1')];
-  const forms = new Set([...reworded, hex, hex.toUpperCase(), ...base64, ...urlSafe]);
+  const variants = [secret.toLowerCase(), secret.replaceAll(' ', '+'), bytes.toString('latin1')];
+  const forms = new Set([...variants, hex, hex.toUpperCase(), ...base64, ...urlSafe]);
   return [...forms].filter((form) => form.length >= MIN_FORM_LENGTH);
 }
 
 function fitsMode({ start, end, data }: Match<Secret>, text: string): boolean {
   if (data?.mode !== 'whole-value' && data?.mode !== 'whole-word') return true;
-  const before = text.slice(Math.max(0, start - 2), start);
+  const before = text.slice(Math.max(0, start - 9), start);
   const after = text.slice(end, end + 2);
-  // The password `password` leaves the field of that name readable.
+  // If the password is `password`, a field of that name stays readable.
   if (/^(?:["']:|=[^=])/.test(after)) return false;
   if (data.mode === 'whole-word') return !/(?:[\w-]|\w\.)$/.test(before) && !/^(?:[\w-]|\.\w)/.test(after);
-  if (/^[\d.-]+$/.test(data.value) && /[:,[(] ?$/.test(before) && /^[,\])}]/.test(after)) return true;
+  // A number has no quotes, so it counts as whole in a list, in an object, and in a failure's message.
+  if (/^[\d.-]+$/.test(data.value) && BEFORE_NUMBER.test(before) && /^(?:[,\])}\s]|$)/.test(after)) return true;
   return /(?:^|["'\n])$/.test(before) && /^(?:$|["'\r\n])/.test(after);
 }
 
 export class SecretMatcher {
   private readonly search = new MultiSearch<Secret>();
-  /** All kinds of escape are undone at once, which is quicker, unless that could undo a secret's own `%41`. */
+  /** Undoing all kinds of escape at once is faster, but would also undo a `%41` that is part of a secret. */
   private escapings: RegExp[] = [ANY_ESCAPING];
 
   /** Whether adding this would change nothing. */

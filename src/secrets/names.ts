@@ -1,41 +1,49 @@
-// What a name says of its value.
+// Decides what the name of a variable, a header or a field says about its value.
+import { detached } from '../support/memory.ts';
 import { escapeRegExp, percentDecode } from '../support/text.ts';
-import { strongest, type Confidence, type Label } from './finding.ts';
+import { strongest, type Label } from './finding.ts';
 
 export interface SecretPolicy {
-  /** Lower-case names; `*` is every variable and capture. */
+  /** The names are in lower case. `*` means every variable and capture. */
   mask: ReadonlySet<string>;
   unmask: ReadonlySet<string>;
-  /** False to treat as secret only what was declared so, as Hurl does. */
+  /** If false, only declared values are secret, as in Hurl. */
   detects: boolean;
 }
 
 const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
 
-const CERTAIN_WORD =
+const STRONG_WORD =
   /(?:token|secret|password|passwd|passphrase|passcode|credential|(?:api|access|secret|private)key)s?$|^(?:jwt|pwd)$/;
-/** These name a secret at the end of a name, and often something else before it: `SESSION`, `SESSION_STORE`. */
-const LIKELY_WORD =
+const WEAK_WORD =
   /(?:cookie|sessionid|sessid)s?$|^(?:auth|authorization|oauth|session|bearer|pass|sid|[cx]srf)$/;
+/** Any key may be a secret, but these kinds always are: `API_KEY`, `signingKey`. */
 const KINDS_OF_KEY = wordSet('api access private signing encryption subscription license master');
-/** These pass on what stands before or above them: `session_id`, `{"password": {"value": …}}`. */
+/** These say nothing themselves, so the word before them or the parent decides: `session_id`, `password.value`. */
 const NEUTRAL_WORDS = wordSet('id ids key keys value values val code pin data raw header');
-/** As the last word, these describe a secret and do not hold it: `TOKEN_URL`, `token_type`. */
+/** A name that ends in one of these describes a secret and does not hold it: `TOKEN_URL`, `token_type`. */
 const METADATA_WORDS = wordSet(
   `url uri urls endpoint host domain port path file dir sock type kind name names prefix field format method methods
    mode scheme provider issuer audience scope scopes region version count length size limit used usage rate expiry
    expires expiration expired at in ttl age lifetime timeout duration seconds ms time date enabled disabled required
    supported valid status state error errors message label description policy hint driver user username email`,
 );
-/** As the first word, these make a question or a quantity: `hasPassword`, `max_tokens`. */
+/** A name that starts with one of these is a flag or a number: `hasPassword`, `max_tokens`. */
 const FLAG_PREFIXES = wordSet('is has use needs requires allow enable max min num total');
-/** `Access-Control-Allow-Credentials`, `prompt_tokens`, `completion_tokens_details`. */
+/** These only sound secret: `Access-Control-Allow-Credentials`, `prompt_tokens`. */
 const NOT_SECRET = /^access-control-|^(?:prompt|completion|input|output|cached|reasoning)_?tokens/i;
+const PUBLIC_KEY = /idempotency|public|websocket/i;
+/** These work like a key: a header that bypasses a preview's protection, and the signature of an upload form. */
+const KEY_LIKE = /keys?$|^bypass$/;
+const UPLOAD_SIGNATURE = /^x-(?:amz|goog)-signature$/i;
+/** In a URL, a signature or an OAuth code grants access. In a header, a signature covers one request only. */
+const GRANTS_ACCESS = /(?:(?<![a-z])sig|signature|hmac|^(?:device_)?code)$/i;
 
-/** Every name that says anything holds one of these, so text is searched for them alone. */
-const STEMS = 'token|secret|pass|pwd|credential|cookie|key|sess|auth|jwt|bearer|sid|srf';
+/** Every name that can get a label contains one of these, so a text is searched for them first. */
+const STEMS =
+  'token|secret|pass|pwd|credential|cookie|key|sess|auth|jwt|bearer|sid|srf|sig|hmac|code(?=[=%])';
 const HAS_STEM = new RegExp(STEMS, 'i');
-const MAX_NAME_LENGTH = 200;
+export const MAX_NAME_LENGTH = 200;
 const MAX_CACHED_NAMES = 10_000;
 
 function wordsOf(name: string): string[] {
@@ -43,51 +51,62 @@ function wordsOf(name: string): string[] {
 }
 
 /** `TOKEN_USER` may name the token's user, but `TOKEN_USER1` is one of several tokens. */
-function isMetadata(name: string): boolean {
-  const words = wordsOf(name);
-  return (
-    (METADATA_WORDS.has(words.at(-1) ?? '') && !/user_?\d+$/i.test(name)) || FLAG_PREFIXES.has(words[0] ?? '')
-  );
+function isMetadata(name: string, words: string[]): boolean {
+  const endsInMetadata = METADATA_WORDS.has(words.at(-1) ?? '') && !/user_?\d+$/i.test(name);
+  return endsInMetadata || FLAG_PREFIXES.has(words[0] ?? '');
 }
 
-function confidenceOfName(name: string): Confidence | undefined {
+const endsInId = (words: string[]): boolean => /^ids?$/.test(words.at(-1) ?? '');
+
+function labelOf(name: string): Label | undefined {
   if (name.length > MAX_NAME_LENGTH || !HAS_STEM.test(name) || /^(?:OLD)?PWD$/.test(name)) return undefined;
-  if (isMetadata(name) || NOT_SECRET.test(name)) return undefined;
   const words = wordsOf(name);
-  const isKey = (word: string, index: number): boolean =>
-    /^keys?$/.test(word) && KINDS_OF_KEY.has(words[index - 1] ?? '');
-  if (words.some((word, index) => CERTAIN_WORD.test(word) || isKey(word, index))) return 'certain';
-  const last = words.findLast((word) => !NEUTRAL_WORDS.has(word)) ?? '';
-  if (last === 'pass' && words.length > 1) return 'certain';
-  if (LIKELY_WORD.test(last)) return 'likely';
-  return words.some((word) => LIKELY_WORD.test(word)) ? 'faint' : undefined;
+  if (isMetadata(name, words) || NOT_SECRET.test(name)) return undefined;
+  const last = words.findLastIndex((word) => !NEUTRAL_WORDS.has(word));
+  const strong = words.findLastIndex(
+    (word, index) =>
+      STRONG_WORD.test(word) || (/^keys?$/.test(word) && KINDS_OF_KEY.has(words[index - 1] ?? '')),
+  );
+  // The members of `credentials` are secrets, but those of `tokenService` only may be.
+  if (strong >= 0) return { name, confidence: 'strong', inherited: strong >= last ? 'strong' : 'weak' };
+  if (words[last] === 'pass') return { name, confidence: 'strong', inherited: 'weak' };
+  if (words.some((word) => WEAK_WORD.test(word))) return { name, confidence: 'weak', inherited: 'weak' };
+  const isKey = words.some((word) => KEY_LIKE.test(word)) && !endsInId(words) && !PUBLIC_KEY.test(name);
+  // The members of a key inherit nothing, since `keys` is also a server's list of public keys.
+  return isKey || UPLOAD_SIGNATURE.test(name) ? { name, confidence: 'weak' } : undefined;
 }
 
+/** Whether this names a credential, as `TOKEN` and `X-Session` do. A plain `key` is as often an id, so it does not. */
 export function namesASecret(name: string): boolean {
-  return confidenceOfName(name) !== undefined;
+  return labelOf(name)?.inherited !== undefined;
 }
 
-/** Judges names, with the user's `mask` and `unmask`. */
+/** Labels names, taking the user's `mask` and `unmask` into account. */
 export class NameClassifier {
   /** Matches somewhere in every name that has a label. */
   readonly stems: RegExp;
   private readonly labels = new Map<string, Label | null>();
 
-  constructor(readonly policy: SecretPolicy) {
+  constructor(readonly policy: SecretPolicy = { mask: new Set(), unmask: new Set(), detects: true }) {
     const masked = [...policy.mask].filter((name) => name !== '*' && name !== '').map(escapeRegExp);
     this.stems = new RegExp([STEMS, ...masked].join('|'), 'gi');
   }
 
-  /** For a header, a parameter or a field of a body. */
+  /** For a header, or a field of a body. */
   ofField(name: string): Label | undefined {
     const known = this.labels.get(name);
     if (known !== undefined) return known ?? undefined;
     if (this.labels.size >= MAX_CACHED_NAMES) this.labels.clear();
-    // A copy, since a slice would keep its whole body in memory.
-    const copy = Buffer.from(name).toString();
+    const copy = detached(name);
     const label = this.classify(percentDecode(copy));
     this.labels.set(copy, label ?? null);
     return label;
+  }
+
+  /** For `name=value`, as in a URL or a form. */
+  ofParameter(name: string): Label | undefined {
+    const grantsAccess = GRANTS_ACCESS.test(name) && !this.isUnmasked(name);
+    return this.ofField(name) ?? (grantsAccess ? { name, confidence: 'weak' } : undefined);
   }
 
   ofVariable(name: string): Label | undefined {
@@ -95,16 +114,25 @@ export class NameClassifier {
     return this.policy.mask.has('*') ? { name, confidence: 'declared' } : this.ofField(name);
   }
 
-  /** For a member of something that may have a label itself. An empty name is an item of a list. */
-  ofMember(parent: Label | undefined, name: string): Label | undefined {
-    if (name === '') return parent;
-    const own = this.ofField(name);
-    if (!parent || this.isUnmasked(name)) return own;
-    const isInsideSecret = parent.confidence === 'certain' || parent.isInsideSecret === true;
-    if (parent.confidence === 'declared' || NEUTRAL_WORDS.has(name.toLowerCase()))
-      return { name: parent.name, confidence: strongest(parent.confidence, own?.confidence), isInsideSecret };
-    const inherited = isInsideSecret && !isMetadata(name) ? 'likely' : 'faint';
-    return { name: (own ?? parent).name, confidence: strongest(inherited, own?.confidence), isInsideSecret };
+  /** For a member of an object that may have a label itself. An empty name stands for an item of a list. */
+  ofMember(parent: Label | undefined, member: string): Label | undefined {
+    if (member === '') return parent;
+    const own = this.ofField(member);
+    if (!parent || this.isUnmasked(member)) return own;
+    if (!parent.inherited && /^ids?$/i.test(member)) return own;
+    if (parent.confidence === 'declared' || NEUTRAL_WORDS.has(member.toLowerCase()))
+      return { ...parent, member, confidence: strongest(parent.confidence, own?.confidence) };
+    if (!parent.inherited) return own;
+    // `auth.issuer` and `auth.clientId` describe other things, so they inherit one level less.
+    const words = wordsOf(member);
+    const describes = isMetadata(member, words) || endsInId(words);
+    if (describes && parent.inherited === 'weak') return own;
+    return {
+      name: (own ?? parent).name,
+      member,
+      confidence: strongest(describes ? 'weak' : parent.inherited, own?.confidence),
+      inherited: strongest(parent.inherited, own?.inherited),
+    };
   }
 
   isUnmasked(name: string): boolean {
@@ -115,9 +143,8 @@ export class NameClassifier {
     const { mask, unmask, detects } = this.policy;
     // `user[ssn]` and `user.ssn` are the field `ssn`.
     const keys = [name, /([^.[\]]+)[[\]]*$/.exec(name.slice(-MAX_NAME_LENGTH))?.[1] ?? name];
-    if (keys.some((key) => mask.has(key.toLowerCase()))) return { name, confidence: 'declared' };
-    if (!detects || keys.some((key) => unmask.has(key.toLowerCase()))) return undefined;
-    const confidence = confidenceOfName(name);
-    return confidence && { name, confidence };
+    if (keys.some((key) => mask.has(key.toLowerCase())))
+      return { name, confidence: 'declared', inherited: 'declared' };
+    return detects && !keys.some((key) => unmask.has(key.toLowerCase())) ? labelOf(name) : undefined;
   }
 }

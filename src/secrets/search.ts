@@ -1,4 +1,4 @@
-// Searches a text for many strings at once. The cost grows with the text, not with their number.
+// Searches a text for many strings at once, as Rabin and Karp do. The cost does not grow with their number.
 import { CUT_MARK } from '../support/text.ts';
 
 export interface Range {
@@ -7,28 +7,28 @@ export interface Range {
 }
 
 export interface Match<Data> extends Range {
-  /** Undefined for the start of a string that runs into a cut. */
+  /** Undefined if the text was cut in the middle of the string. */
   data?: Data;
 }
 
 /** A cut that leaves fewer characters of a string is not noticed. */
-const MIN_START_LENGTH = 4;
-const WIDEST_START = 8;
-const MAX_OVERLAP_LENGTH = 256;
+const SHORT_PREFIX = 4;
+const LONG_PREFIX = 8;
+const MAX_OVERLAP = 256;
 const FILTER_BITS = 23;
-/** Ours, and the one in jq's messages. */
+/** Our mark for a text that was cut, and the one in jq's messages. */
 const CUT = new RegExp(`${CUT_MARK}|\\.\\.\\."?\\)`, 'g');
-/** What a cut can leave of an escape. */
+/** What a cut can leave of an escape sequence. */
 const BROKEN_ESCAPE =
   /(?:%[\da-f]?|%[c-f][\da-f](?:%[\da-f]{0,2}){0,3}|\\+(?:[ux][\da-f]{0,3})?|&#?\w{0,6}|\ufffd)$/i;
 
-/** The strings that have at least `width` characters, by a rolling hash of that many. */
+/** Indexes strings by a rolling hash of their first `width` characters. */
 class PrefixIndex {
   /** The lengths of the strings that have each hash. */
-  readonly lengths = new Map<number, number[]>();
-  /** Says no, for most hashes, far sooner than the map. */
+  private readonly lengths = new Map<number, number[]>();
+  /** A Bloom filter, which rules out most hashes much faster than the map. */
   private readonly filter = new Uint8Array(2 ** FILTER_BITS / 8);
-  /** Each character is shifted out of the hash by the `width` that follow it. */
+  /** It shifts each character out of the 32-bit hash after `width` more. */
   private readonly factor: number;
 
   constructor(readonly width: number) {
@@ -36,7 +36,9 @@ class PrefixIndex {
   }
 
   add(text: string): void {
-    const key = this.keyAt(text, 0);
+    let hash = 0;
+    for (let index = 0; index < this.width; index++) hash = roll(hash, text.charCodeAt(index), this.factor);
+    const key = keyOf(hash);
     const slot = key >>> (30 - FILTER_BITS);
     this.filter[slot >>> 3] = (this.filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
     const lengths = this.lengths.get(key);
@@ -44,15 +46,8 @@ class PrefixIndex {
     else if (!lengths.includes(text.length)) lengths.push(text.length);
   }
 
-  keyAt(text: string, at: number): number {
-    const { factor } = this;
-    let hash = 0;
-    for (let index = at; index < at + this.width; index++) hash = roll(hash, text.charCodeAt(index), factor);
-    return keyOf(hash);
-  }
-
   /** Calls `visit` wherever one of the strings may start. */
-  scan(text: string, visit: (at: number, lengths: number[]) => void): void {
+  scan(text: string, visit: (start: number, lengths: number[]) => void): void {
     if (this.lengths.size === 0) return;
     const { factor, filter } = this;
     let hash = 0;
@@ -71,16 +66,17 @@ function roll(hash: number, code: number, factor: number): number {
   return (Math.imul(hash, factor) + code) | 0;
 }
 
-/** Thirty well-mixed bits. */
+/** Mixes a hash into 30 bits. */
 function keyOf(hash: number): number {
   return Math.imul(hash, 0x9e3779b1) >>> 2;
 }
 
 export class MultiSearch<Data> {
   private readonly strings = new Map<string, Data>();
-  private readonly starts = [WIDEST_START, MIN_START_LENGTH, 1].map((width) => new PrefixIndex(width));
-  /** The first characters of the strings that are also found when cut short. */
-  private readonly openings = new Set<string>();
+  private readonly indexes = [LONG_PREFIX, SHORT_PREFIX, 1].map((width) => new PrefixIndex(width));
+  /** The strings that are also found when they are cut short. They are sorted only once a text has a cut. */
+  private readonly cuttable: string[] = [];
+  private isSorted: boolean = true;
 
   get isEmpty(): boolean {
     return this.strings.size === 0;
@@ -92,47 +88,64 @@ export class MultiSearch<Data> {
 
   set(text: string, data: Data, isFoundWhenCut: boolean): void {
     this.strings.set(text, data);
-    this.starts.find(({ width }) => text.length >= width)?.add(text);
-    if (isFoundWhenCut) this.openings.add(text.slice(0, MIN_START_LENGTH));
+    this.indexes.find(({ width }) => text.length >= width)?.add(text);
+    if (!isFoundWhenCut) return;
+    this.cuttable.push(text);
+    this.isSorted = false;
   }
 
   find(text: string): Match<Data>[] {
     const matches: Match<Data>[] = [];
     const cuts = text.includes(CUT_MARK) || text.includes('...') ? cutsIn(text) : [];
-    for (const starts of this.starts) {
+    const matchCut = (start: number, cut: Range): void => {
+      const rest = text.slice(start, Math.max(cut.start, start + SHORT_PREFIX));
+      if (start + SHORT_PREFIX <= cut.end && this.isPrefix(rest)) matches.push({ start, end: cut.end });
+    };
+    for (const index of this.indexes) {
       let next = 0;
       let resume = 0;
-      starts.scan(text, (start, lengths) => {
+      index.scan(text, (start, lengths) => {
         if (start < resume) return;
         while ((cuts[next]?.end ?? Infinity) <= start) next++;
         const cut = cuts[next];
         for (const length of lengths) {
           const data = this.strings.get(text.slice(start, start + length));
           if (data !== undefined) matches.push({ start, end: start + length, data });
-          else if (cut && start + length > cut.start && this.opens(text, start))
-            matches.push({ start, end: cut.end });
+          else if (cut && start + length > cut.start) matchCut(start, cut);
         }
         // A long string that repeats itself would match again at every step.
         const last = matches.at(-1);
-        if (last?.start === start && last.end - start > MAX_OVERLAP_LENGTH)
-          resume = last.end - MAX_OVERLAP_LENGTH;
+        if (last?.start === start && last.end - start > MAX_OVERLAP) resume = last.end - MAX_OVERLAP;
       });
     }
-    // Too little may be left in front of a cut for the scan to see.
-    for (const cut of cuts) {
-      for (let start = Math.max(0, cut.start - WIDEST_START); start + MIN_START_LENGTH <= cut.end; start++) {
-        if (this.opens(text, start)) matches.push({ start, end: cut.end });
-      }
-    }
+    // A cut may leave too few characters for the indexes to see.
+    for (const cut of cuts)
+      for (let start = Math.max(0, cut.start - LONG_PREFIX); start < cut.end; start++) matchCut(start, cut);
     return matches;
   }
 
-  private opens(text: string, at: number): boolean {
-    return this.openings.has(text.slice(at, at + MIN_START_LENGTH));
+  /** Whether one of the strings starts with this text. */
+  private isPrefix(text: string): boolean {
+    const { cuttable } = this;
+    if (!this.isSorted) cuttable.sort();
+    this.isSorted = true;
+    return cuttable[countWhile(cuttable, (each) => each < text)]?.startsWith(text) ?? false;
   }
 }
 
-/** For each cut: from the end of the sound text to the mark. */
+/** A binary search: how many items at the start of a sorted list pass the test. */
+export function countWhile<Item>(sorted: Item[], passes: (item: Item) => boolean): number {
+  let low = 0;
+  let high = sorted.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (passes(sorted[middle] as Item)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Each range ends at the mark of a cut, and covers the broken escape sequence in front of it, if there is one. */
 function cutsIn(text: string): Range[] {
   return [...text.matchAll(CUT)].map(({ index }) => {
     const broken = BROKEN_ESCAPE.exec(text.slice(Math.max(0, index - 12), index))?.[0] ?? '';

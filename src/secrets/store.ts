@@ -1,88 +1,86 @@
-// Remembers the secrets that a run has met, and tells the runner of those that the policy says to mask.
+// Remembers the secrets that a run has seen, and asks GitHub to mask those that policy.ts says it should.
 import { lazy } from '../support/lazy.ts';
 import { detached } from '../support/memory.ts';
 import { CUT_MARK, nonEmptyLines } from '../support/text.ts';
-import { findSecrets, linesOf } from './detect.ts';
+import { findSecrets } from './detect.ts';
 import type { Finding, FindingFilter } from './finding.ts';
-import { isDefaultPassword } from './values.ts';
 import { SecretMatcher } from './matcher.ts';
 import { NameClassifier, type SecretPolicy } from './names.ts';
-import type { ScanTarget } from './target.ts';
-import {
-  BUDGET,
-  MAX_MASKS_PER_TARGET,
-  MAX_MASKS_PER_OUTPUT,
-  MIN_MASK_LENGTH,
-  decide,
-  VALUES_BEFORE_A_LIST,
-  type Origin,
-  type MatchMode,
-} from './policy.ts';
+import { decide, MIN_MASK_LENGTH, type MatchMode } from './policy.ts';
 import { QuotedValues } from './quotes.ts';
 import type { Range } from './search.ts';
+import type { ScanTarget, TargetOf } from './target.ts';
+import { isDefaultPassword } from './values.ts';
 
 /** A piece of a text that must not be shown. */
 export interface Hidden extends Range {
-  /** What a curl command calls it. */
+  /** The name of the shell variable that replaces it in a curl command. */
   name: string;
-  /** Undefined if only its start is there. */
+  /** Undefined if the text has only the start of the secret. */
   value?: string;
 }
 
-type Shown = Extract<ScanTarget, { kind: 'text' | 'header' | 'output' }>;
-
+/** The most masks for undeclared secrets in one value, request or output. */
+const MAX_MASKS_PER_TARGET = 20;
+/** An output of several lines cannot be masked whole instead, so it may have more. */
+const MAX_MASKS_PER_OUTPUT = 100;
+/** If one target has more values under one name, the rest count as the rows of a list. */
+const VALUES_BEFORE_A_LIST = 3;
 const MAX_NAMED_VALUE_LENGTH = 8192;
 
 export class SecretStore {
   private readonly names: NameClassifier;
   private readonly matcher = new SecretMatcher();
   private readonly masked = new Set<string>();
-  /** The values of the names in `unmask`. */
-  private readonly exempt = new Set<string>();
-  /** The secrets inside those values: hidden, but not masked. */
-  private readonly released = new Set<string>();
+  /** The values of the variables that `unmask` names. They are shown. */
+  private readonly unmaskedValues = new Set<string>();
+  /** The secrets inside those values. They are hidden, but a mask would cost later jobs the output. */
+  private readonly unmaskedParts = new Set<string>();
+  /** `unmask` does not apply to these. */
   private readonly declared = new Set<string>();
   private readonly variableOf = new Map<string, string>();
-  private readonly budget = { ...BUDGET };
+  private readonly lastSentHeaders = new Map<string, string>();
+  /** How many more unmasked values are kept, so that memory does not grow with the lists that a run reads. */
+  private readonly budget = { encodings: 5000, listRows: 10_000 };
 
   constructor(
     policy: SecretPolicy,
-    /** Told of each value that the runner should mask. */
+    /** Called once for each value that GitHub should mask. */
     private readonly onMask: (value: string) => void = (): void => undefined,
   ) {
     this.names = new NameClassifier(policy);
   }
 
-  /** The one way in. */
+  /** Remembers the secrets in a target, so that they are hidden wherever they appear. */
   scan(target: ScanTarget): void {
     if (target.kind === 'output') return this.maskOutput(target);
     if (target.kind === 'variable' || target.kind === 'declared') {
       if (!this.isNewVariable(target)) return;
-      if (target.kind === 'variable' && this.names.isUnmasked(target.name)) return this.release(target);
+      if (target.kind === 'variable' && this.names.isUnmasked(target.name)) return this.unmask(target.value);
     }
     const quotes = lazy(() => new QuotedValues(quotesOf(target)));
-    const findings = findSecrets(target, this.names, this.listFilter(quotes));
+    const findings = findSecrets(this.withoutRepeats(target), this.names, this.listFilter(quotes));
     if (findings.length > 0) this.keep(findings, target, quotes);
   }
 
-  /** Whether a capture of this name is secret, should its value turn out to be more than a setting. */
+  /** Whether a capture of this name may be secret, depending on its value. */
   isSecretVariable(name: string): boolean {
     return this.names.ofVariable(name) !== undefined;
   }
 
-  /** What to hide in a text: the secrets that were met, and those that the text itself gives away. */
-  hiddenIn(target: Shown): Hidden[] {
+  /** What to hide in a text: the secrets that were seen before, and those that it shows by name or format. */
+  hiddenIn(target: TargetOf<'text' | 'header' | 'output'>): Hidden[] {
     const text = target.kind === 'text' ? target.text : target.value;
     const hidden: Hidden[] = [];
     for (const finding of findSecrets(target, this.names)) {
-      if (!decide(finding, 'passing')) continue;
+      if (!decide(finding, false)) continue;
       const { start, end, value, name } = finding;
-      // The mark of a cut stays.
+      // The mark of a cut stays visible.
       hidden.push({ start, end: text[end - 1] === CUT_MARK ? end - 1 : end, value, name });
     }
     for (const { start, end, data } of this.matcher.find(text))
       hidden.push({ start, end, value: data?.value, name: data?.name ?? 'SECRET' });
-    return this.exempt.size === 0 ? hidden : hidden.filter(({ value = '' }) => !this.isExempt(value));
+    return this.unmaskedValues.size === 0 ? hidden : hidden.filter(({ value = '' }) => !this.isShown(value));
   }
 
   /** The variable that holds a value is a better name for it than the field that it was sent in. */
@@ -90,32 +88,35 @@ export class SecretStore {
     return this.variableOf.get(value ?? '') ?? name;
   }
 
-  /** Notes a variable's name. False if it was met before, as it is each time that a file uses it. */
-  private isNewVariable({
-    kind,
-    name,
-    value,
-  }: Extract<ScanTarget, { kind: 'variable' | 'declared' }>): boolean {
+  /** Notes a variable's name. Returns false if it was scanned before, since every file that uses it passes it. */
+  private isNewVariable({ kind, name, value }: TargetOf<'variable' | 'declared'>): boolean {
     if (name === undefined || value === '' || value.length > MAX_NAMED_VALUE_LENGTH) return true;
     const known = this.variableOf.get(value);
     if (known === undefined) this.variableOf.set(detached(value), name);
     return known !== name || kind === 'declared';
   }
 
-  private isExempt(value: string): boolean {
-    return this.exempt.has(value) && !this.declared.has(value);
+  /** Most requests send the same headers as the one before. */
+  private withoutRepeats(target: ScanTarget): ScanTarget {
+    if (target.kind !== 'request' || !target.headers) return target;
+    const headers = target.headers.filter(({ name, value }) => this.lastSentHeaders.get(name) !== value);
+    for (const { name, value } of headers) this.lastSentHeaders.set(name, value);
+    return { ...target, headers };
   }
 
-  private release(target: Extract<ScanTarget, { kind: 'variable' }>): void {
-    if (target.value !== '') this.exempt.add(target.value);
-    for (const { value } of this.hiddenIn({ kind: 'text', text: target.value }))
-      this.released.add(value ?? '');
+  private isShown(value: string): boolean {
+    return this.unmaskedValues.has(value) && !this.declared.has(value);
   }
 
-  /** Of a list, wants the first rows, those that the budget has room for, and those that are shown bare. */
+  private unmask(text: string): void {
+    if (text !== '') this.unmaskedValues.add(text);
+    for (const { value = '' } of this.hiddenIn({ kind: 'text', text })) this.unmaskedParts.add(value);
+  }
+
+  /** Of a list, this wants the first rows, those that the budget has room for, and those that are quoted. */
   private listFilter(quotes: () => QuotedValues): FindingFilter {
     const counts = new Map<string, number>();
-    let room = this.budget.listed;
+    let room = this.budget.listRows;
     return (name, written) => {
       const count = counts.get(name) ?? 0;
       if (count >= VALUES_BEFORE_A_LIST) return room-- > 0 || quotes().mayContain(written);
@@ -125,81 +126,85 @@ export class SecretStore {
   }
 
   private keep(findings: Finding[], target: ScanTarget, quotes: () => QuotedValues): void {
-    // What is only in a body that was sent is not the job's to keep secret.
-    const tellsRunner = target.kind !== 'request' || target.body === undefined;
+    // A value that appears only in a request's body does not concern the rest of the job.
+    const mayMask = target.kind !== 'request' || target.body === undefined;
     const counts = new Map<string, number>();
     let masksLeft = MAX_MASKS_PER_TARGET;
     for (const whole of findings) {
       const count = (counts.get(whole.name) ?? 0) + 1;
       counts.set(whole.name, count);
-      // The parts of one value share its name.
-      const isListed = count > (whole.isPart ? MAX_MASKS_PER_TARGET : VALUES_BEFORE_A_LIST);
-      if (isListed && this.budget.listed <= 0 && !quotes().mayContain(whole.value)) continue;
-      const origin = originOf(whole, target);
+      // The parts of one value share its name, so it takes more of them to make a list.
+      const isListRow = count > (whole.isPart ? MAX_MASKS_PER_TARGET : VALUES_BEFORE_A_LIST);
+      if (isListRow && this.budget.listRows <= 0 && !quotes().mayContain(whole.value)) continue;
+      const isUsed = isUsedByRun(whole, target);
+      const isDeclared = whole.confidence === 'declared' && isUsed && !isListRow;
       for (const finding of linesOf(whole)) {
-        const decision = decide(finding, origin);
-        const isDeclared = finding.confidence === 'declared' && origin === 'own' && !isListed;
+        const decision = decide(finding, isUsed);
         if (isDeclared && this.names.policy.unmask.size > 0) this.declared.add(finding.value);
-        if (!decision || decision.mode === 'in-place' || this.isExempt(finding.value)) continue;
+        if (!decision || decision.mode === 'in-place' || this.isShown(finding.value)) continue;
         if (decision.mode === 'whole-value' && !quotes().mayContain(finding.value)) continue;
-        const masks = decision.masks && tellsRunner && (isDeclared || (!isListed && masksLeft > 0));
-        this.remember(finding, masks ? decision.mode : this.withinBudget(finding, decision.mode, isListed));
+        const masks = decision.masks && mayMask && (isDeclared || (!isListRow && masksLeft > 0));
+        if (!this.matcher.knows(finding.value, decision.mode))
+          this.remember(finding, masks ? decision.mode : this.withinBudget(decision.mode, isListRow));
         if (masks && this.mask(finding.value) && !isDeclared) masksLeft--;
       }
     }
   }
 
-  /** Each encoded form costs memory, so a value that is not masked has them only while the budget lasts. */
-  private withinBudget({ value }: Finding, mode: MatchMode, isListed: boolean): MatchMode {
-    if (this.matcher.knows(value, mode)) return mode;
-    if (isListed) this.budget.listed--;
+  /** Each encoded form costs memory, so a value that is not masked gets them only while the budget lasts. */
+  private withinBudget(mode: MatchMode, isListRow: boolean): MatchMode {
+    if (isListRow) this.budget.listRows--;
     if (mode !== 'encoded') return mode;
-    if (isListed || this.budget.encoded <= 0) return 'substring';
-    this.budget.encoded--;
-    return mode;
+    return isListRow || this.budget.encodings-- <= 0 ? 'substring' : mode;
   }
 
   private remember({ value, name }: Finding, mode: MatchMode): void {
-    if (this.matcher.knows(value, mode)) return;
-    // Of a value that was cut, the start is known.
-    const known =
-      value.endsWith(CUT_MARK) && mode !== 'whole-value' && mode !== 'whole-word'
-        ? value.slice(0, -1)
-        : value;
-    this.matcher.add({ value: detached(known), name, mode });
+    const isCut = value.endsWith(CUT_MARK) && (mode === 'substring' || mode === 'encoded');
+    this.matcher.add({ value: detached(isCut ? value.slice(0, -1) : value), name, mode });
   }
 
-  /** False if the runner knew of it. */
+  /** Returns whether it asked for a new mask. */
   private mask(value: string): boolean {
-    if (this.masked.has(value) || (this.released.has(value) && !this.declared.has(value))) return false;
+    if (this.masked.has(value) || (this.unmaskedParts.has(value) && !this.declared.has(value))) return false;
     this.masked.add(detached(value));
     this.onMask(value);
     return true;
   }
 
-  /** Masks what a report would hide of an output. If that is too many pieces, masks it whole. */
-  private maskOutput(target: Extract<ScanTarget, { kind: 'output' }>): void {
-    if (this.names.isUnmasked(target.name) || this.masked.has(target.value)) return;
+  /** Masks the pieces of an output that a report would hide, or the whole output if there are too many. */
+  private maskOutput(output: TargetOf<'output'>): void {
+    if (this.names.isUnmasked(output.name) || this.masked.has(output.value)) return;
     const pieces = new Set<string>();
-    for (const { start, end, value = '' } of this.hiddenIn(target)) {
-      if (this.released.has(value)) continue;
-      for (const line of nonEmptyLines(target.value.slice(start, end))) pieces.add(line);
+    for (const { start, end, value = '' } of this.hiddenIn(output)) {
+      if (this.unmaskedParts.has(value)) continue;
+      for (const line of nonEmptyLines(output.value.slice(start, end))) pieces.add(line);
     }
     const fresh = [...pieces].filter((piece) => piece.length >= MIN_MASK_LENGTH && !this.masked.has(piece));
-    const isOneLine = !/[\r\n]/.test(target.value.trim());
-    const masks = fresh.length > MAX_MASKS_PER_TARGET && isOneLine ? [target.value.trim()] : fresh;
+    const whole = output.value.trim();
+    const masks = fresh.length > MAX_MASKS_PER_TARGET && !/[\r\n]/.test(whole) ? [whole] : fresh;
     for (const piece of masks.slice(0, MAX_MASKS_PER_OUTPUT)) this.mask(piece);
   }
 }
 
+/** Masks work line by line. A line such as `}` is left out, since it is no secret by itself. */
+function linesOf(finding: Finding): Finding[] {
+  if (/^\S+$/.test(finding.value)) return [finding];
+  const lines = nonEmptyLines(finding.value);
+  return lines
+    .filter((line) => lines.length === 1 || (line.length >= MIN_MASK_LENGTH && /\w/.test(line)))
+    .map((value) => ({ ...finding, value }));
+}
+
 function quotesOf(target: ScanTarget): readonly string[] {
   // A server may echo a password that no file uses.
-  if (target.kind === 'unused')
+  if (target.kind === 'unused' || target.kind === 'private')
     return isDefaultPassword(target.value) || target.value.length < 8 ? [] : [target.value];
   return 'quotes' in target ? (target.quotes ?? []) : [];
 }
 
-function originOf({ name, confidence }: Finding, target: ScanTarget): Origin {
-  if (target.kind === 'unused') return confidence === 'declared' && name === target.name ? 'own' : 'passing';
-  return target.kind === 'response' || target.kind === 'text' ? 'passing' : 'own';
+function isUsedByRun({ name, confidence }: Finding, target: ScanTarget): boolean {
+  // A variable that `mask` names counts as used.
+  if (target.kind === 'unused' || target.kind === 'private')
+    return confidence === 'declared' && name === target.name;
+  return target.kind !== 'response' && target.kind !== 'text';
 }

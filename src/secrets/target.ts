@@ -1,17 +1,19 @@
 import type { Call, Header } from '../model/exchange.ts';
 import type { RequestOptions } from '../model/options.ts';
 
-/** Somewhere that a secret may be. */
+/** Something that may contain secrets. */
 export type ScanTarget =
   /** The user said that this is secret. */
   | { kind: 'declared'; name?: string; value: string }
-  /** A variable that was passed in, that a file uses, or that it captured. */
+  /** A variable that was passed in, that a file uses, or that a file captured. */
   | { kind: 'variable'; name: string; value: string }
-  /** A variable of the environment or the env file that no file may use, but a server could still echo. */
+  /** A variable of the environment or an env file. No file may use it, but a server could still echo it. */
   | { kind: 'unused'; name: string; value: string }
-  /** A capture that is about to become a step's output. */
+  /** The same from a file that is meant for secrets. A random value is secret there, whatever its name. */
+  | { kind: 'private'; name: string; value: string }
+  /** A capture that is about to become an output of the step. */
   | { kind: 'output'; name: string; value: string }
-  /** A text that is about to be shown, and what is shown of it bare. */
+  /** A text that is about to be shown. */
   | { kind: 'text'; text: string; quotes?: readonly string[] }
   /** A header that is about to be shown. */
   | { kind: 'header'; name: string; value: string }
@@ -22,7 +24,9 @@ export type ScanTarget =
       calls: readonly Call[];
       /** The start of the last body, which reports show. */
       preview: string;
-      /** Texts that were taken from anywhere in the response and stand bare: captures, filter results, failed checks. */
+      /** Captures, filter results and failed checks. They quote any part of the body, without the name above it. */
       quotes: readonly string[];
       wholeBody(): string;
     };
+
+export type TargetOf<Kind> = Extract<ScanTarget, { kind: Kind }>;

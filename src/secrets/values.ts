@@ -1,15 +1,16 @@
-// What a value looks like, whatever its name.
+// Decides what a value looks like, whatever its name.
 
 export type ValueKind =
-  /** A setting, a status or a complaint: `true`, `production`, `must not be blank`. */
-  | 'ordinary'
-  /** It may be a weak password, and may as well turn up in any text: a word, a phrase, a small number, a date. */
-  | 'wordlike'
-  | 'opaque';
+  /** A setting, a status or an error message: `true`, `production`, `must not be blank`. */
+  | 'setting'
+  /** A word, a phrase, a small number or a date. It may be a weak password, but may also turn up in any text. */
+  | 'word'
+  /** Anything else, which will not turn up by chance. */
+  | 'distinctive';
 
 const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
 
-/** A phrase with one of these is about a secret. */
+/** A phrase with one of these is a message about a secret. */
 const ERROR_WORDS = wordSet(
   `required mandatory invalid incorrect wrong missing expired revoked blank empty must should cannot too least please
    failed denied forbidden unauthorized unauthenticated mismatch malformed unknown unavailable unsupported not
@@ -23,7 +24,7 @@ const SETTINGS = wordSet(
    production staging development preview sandbox local string number integer boolean object array redacted filtered
    hidden masked deleted`,
 );
-/** What examples and test databases use as passwords. They are also the names of everyday things. */
+/** Examples and test databases use these as passwords, and they are also everyday words. */
 const DEFAULT_PASSWORDS = wordSet('password secret postgres example testing administrator rabbitmq');
 
 const PLACEHOLDER = /^\$?\{\{? ?[\w-]+(?::-[^{}]*)? ?\}\}?$|^\$[A-Z_]+$/;
@@ -31,18 +32,52 @@ const WORD = /^(?:\p{Lu}?\p{Ll}{1,14}|\p{Lu}{1,15})$/u;
 const UNPRONOUNCEABLE = /[b-df-hj-np-tv-xz]{6}/i;
 const DATE = /^\d{4}-\d\d-\d\d(?:[T ][\d:.]+(?:Z|[+-][\d:]+)?)?$/;
 const ADDRESS = /^(?:https?:\/\/[\w.:/-]+|[\w.+-]+@[a-z\d-]+(?:\.[a-z\d-]+)*\.[a-z]{2,})$/;
-/** Most secrets are settled by this alone. */
+/** Most secrets match this, which saves the slower tests. */
 const IDENTIFIER = /^(?=\D*\d)[\w-]{12,}$/;
-const MIN_OPAQUE_LENGTH = 8;
+const MIN_DISTINCTIVE_LENGTH = 8;
 const MAX_PHRASE_LENGTH = 300;
 
-/** Whether a stretch of it mixes letters and digits, or the cases, as no word does. */
+/** What is common in random text and rare in words. */
+const SIGNS_OF_RANDOMNESS = [
+  // A change between letters and digits.
+  /[a-z](?=\d)|\d(?=[a-z])/gi,
+  // A capital that starts no word, unlike the one in `userName`.
+  /[a-z](?=[A-Z](?![aeiouy][a-z]|[a-z][aeiouy]))|[A-Z]{2}[a-z](?![a-z])/g,
+  // Letters that are hard to pronounce together.
+  /[b-df-hj-np-tv-xz]{4}/gi,
+  /q(?!u)|(?<![aeio])[xz]|j(?![aeos])|[vw](?=[b-dfgj-mp-qtv-xz])/gi,
+];
+/** These show such signs and are not random: `2024-01-31T12:00:00Z`, `checkoutV2`. */
+const TIME_OR_VERSION = /\d\dT\d\d[\d:.]+Z?|(?<=[a-z]{3})V\d(?![a-z\d])/g;
+const LONG_HEX = /[\da-f]{16}|(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{12}/i;
+const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
+/** A publishable key, and a path, host name or e-mail address, are meant to be seen. */
+const PUBLIC_VALUE = /^pk[_.]|^[^?=]*[./@][^?=./@]*\.[a-z]{2,4}$/;
+
+/** True for `k3j4h5g6f7d8` and a UUID, and false for `eu-west-1` and `OAuth2AuthenticationException`. */
 export function looksRandom(value: string): boolean {
-  const runs = value.slice(0, MAX_PHRASE_LENGTH).match(/[A-Za-z\d]{8,}/g) ?? [];
-  return runs.some((run) => /\d[A-Za-z]+\d|[A-Za-z]\d+[A-Za-z]|(?:[a-z][A-Z]+[a-z]?){3}|^.{20}/.test(run));
+  if (value.length < MIN_DISTINCTIVE_LENGTH) return false;
+  const start = value.slice(0, MAX_PHRASE_LENGTH);
+  if (LONG_HEX.test(start) || start.search(UUID) >= 0) return true;
+  // Shorter runs are abbreviations, such as `k8s` and `ec2`.
+  const runs =
+    start
+      .replace(TIME_OR_VERSION, '')
+      .match(/[^\s.,:/_-]{4,}/g)
+      ?.join(' ') ?? '';
+  const signs = SIGNS_OF_RANDOMNESS.reduce((sum, pattern) => sum + (runs.match(pattern)?.length ?? 0), 0);
+  return signs >= Math.max(4, runs.length / 10) || /[a-z]{25}|[A-Z]{25}/.test(runs);
 }
 
-/** A template's placeholder, or what was hidden already. */
+/** Whether a value is secret under a weak name such as `session` or `key`. */
+export function looksSecret(value: string): boolean {
+  if (PUBLIC_VALUE.test(value.slice(-MAX_PHRASE_LENGTH))) return false;
+  // In a URL, the host and a UUID only say where something is.
+  const origin = /^https?:\/\/[^/?#]*/.exec(value)?.[0];
+  return looksRandom(origin ? value.slice(origin.length).replace(UUID, '') : value);
+}
+
+/** True for a template's placeholder, and for a value that is hidden already. */
 export function isPlaceholder(value: string): boolean {
   return /^[\s*•…]*$/.test(value) || PLACEHOLDER.test(value);
 }
@@ -56,19 +91,19 @@ const isErrorWord = (word: string): boolean => ERROR_WORDS.has(word.toLowerCase(
 
 function classifyPhrase(phrase: string): ValueKind {
   const words = phrase.split(/[\s,.:;!?()'’"]+/).filter((word) => word !== '');
-  if (!words.every((word) => /^\d{1,3}$/.test(word) || word.split('-').every(isWord))) return 'opaque';
-  return words.some(isErrorWord) ? 'ordinary' : 'wordlike';
+  if (!words.every((word) => /^\d{1,3}$/.test(word) || word.split('-').every(isWord))) return 'distinctive';
+  return words.some(isErrorWord) ? 'setting' : 'word';
 }
 
 export function classifyValue(value: string): ValueKind {
-  if (value.length > MAX_PHRASE_LENGTH || IDENTIFIER.test(value)) return 'opaque';
+  if (value.length > MAX_PHRASE_LENGTH || IDENTIFIER.test(value)) return 'distinctive';
   const lowerCase = value.toLowerCase();
   if (SETTINGS.has(lowerCase) || ERROR_WORDS.has(lowerCase) || /^-?\d$/.test(value) || isPlaceholder(value))
-    return 'ordinary';
+    return 'setting';
   if (value.includes(' ') && !DATE.test(value)) return classifyPhrase(value);
-  if (value.length < MIN_OPAQUE_LENGTH || isWord(value) || DATE.test(value)) return 'wordlike';
-  if (ADDRESS.test(value)) return looksRandom(value) ? 'opaque' : 'wordlike';
-  // An error's code: `too_short`, `validation.required`.
+  if (value.length < MIN_DISTINCTIVE_LENGTH || isWord(value) || DATE.test(value)) return 'word';
+  if (ADDRESS.test(value)) return looksRandom(value) ? 'distinctive' : 'word';
+  // An error code looks like `too_short` or `validation.required`.
   const isCode = /^[a-z]+(?:[_.-][a-z]+)+$/.test(lowerCase) && lowerCase.split(/[_.-]/).some(isErrorWord);
-  return isCode ? 'wordlike' : 'opaque';
+  return isCode ? 'word' : 'distinctive';
 }

@@ -190,7 +190,7 @@ test('a large value causes few masks, and a part is masked only for its own name
   ]);
   assert.deepEqual(meeting([variable('ALL', value), output('ALL', value)]).masks, ['the-last-one']);
 
-  const rows = JSON.stringify(strings.map(([, id]) => ({ session_id: id })));
+  const rows = JSON.stringify(strings.map((_, index) => ({ session_id: `${index}x7k2m9Qp` })));
   const { masks } = meeting([variable('ROWS', rows), output('ROWS', rows)]);
   assert.ok(masks.length < 10 && masks.includes(rows), String(masks.length));
 });

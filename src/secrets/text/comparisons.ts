@@ -1,4 +1,4 @@
-// A value beside the path that leads to it: in a check's source line, and in a list of differences.
+// Reads the secrets in our own texts: the source line of a check or of `#@set`, and a failure's message.
 import type { Label } from '../finding.ts';
 import { looksRandom } from '../values.ts';
 import { readJsonValue } from './json.ts';
@@ -9,6 +9,8 @@ const CHECK =
   /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})" +(?:not +)?([=!]=|contains|includes|startsWith|endsWith) +/g;
 /** `$.auth.token: expected "…", got "…"` */
 const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}): /g;
+/** `hmac "sha256" "…"` */
+const HMAC = /\bhmac +"[\w-]+" +(?=")/g;
 const OPERAND = /"[^"\n]*/y;
 const NEXT_VALUE = /[^\n"{[]{0,100}?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
 
@@ -24,21 +26,23 @@ function labelOfPath(scanner: Scanner, path: string): Label | undefined {
 
 export function readComparisons(scanner: Scanner): void {
   const { text } = scanner;
-  for (const { 0: all, 1: path = '', 2: predicate = '', index } of text.includes(' ')
-    ? text.matchAll(CHECK)
-    : []) {
+  // Most responses are JSON without spaces.
+  if (!text.includes(' ')) return;
+  for (const { 0: all, 1: path = '', 2: predicate = '', index } of text.matchAll(CHECK)) {
     const label = labelOfPath(scanner, path);
-    // `contains "HttpOnly"` and `startsWith "sk_"` speak of a value's form.
+    // `contains "HttpOnly"` and `startsWith "sk_"` only describe the value.
     const isWhole =
       predicate.endsWith('=') || looksRandom(scanner.match(OPERAND, index + all.length)?.[0] ?? '');
     if (label && isWhole) readJsonValue(scanner, index + all.length, label);
   }
+  for (const { 0: all, index } of text.matchAll(HMAC))
+    readJsonValue(scanner, index + all.length, { name: 'HMAC_KEY', confidence: 'declared' });
   let at = 0;
-  for (const { 0: all, 1: path = '', index } of text.includes('$') ? text.matchAll(DIFFERENCE) : []) {
+  for (const { 0: all, 1: path = '', index } of text.matchAll(DIFFERENCE)) {
     const label = index >= at ? labelOfPath(scanner, path) : undefined;
     if (!label) continue;
     at = index + all.length;
-    // What was expected, and what came.
+    // There are two values: the expected and the actual.
     for (let side = 0; side < 2; side++) {
       const start = scanner.skip(NEXT_VALUE, at);
       if (start !== undefined) at = readJsonValue(scanner, start, label);

@@ -1,22 +1,24 @@
-// The credentials in a header's value, leaving what helps a reader: the scheme, and the cookies' names.
+// Finds the credentials in a header's value. The scheme and the cookies' names stay readable.
 import { splitOnce } from '../../support/text.ts';
-import { findingAt, type Finding, type Label } from '../finding.ts';
+import { findingAt, strongest, type Finding, type Label } from '../finding.ts';
 import type { NameClassifier } from '../names.ts';
+import { findInLabelled } from './scanner.ts';
 
 const COOKIE = /(?:^|;)\s*([^=;]*)="?([^;"]*)/dg;
+const SCHEME = /^[A-Za-z][\w-]{1,20} +(?=\S)/;
 const SCHEME_ALONE = /^(?:basic|bearer|token)$/i;
 
 export const isCookieHeader = (name: string): boolean => /^(?:set-)?cookie$/i.test(name);
 export const isAuthorizationHeader = (name: string): boolean => /authorization$/i.test(name);
 
 function findCookies(text: string, header: Label, names: NameClassifier): Finding[] {
-  // What follows the first pair of Set-Cookie are its attributes.
+  // In Set-Cookie, the pairs after the first are attributes.
   const pairs = [...text.matchAll(COOKIE)].slice(0, /^set-/i.test(header.name) ? 1 : undefined);
-  if (pairs.length === 0) return [findingAt(0, text, header)];
+  if (pairs.length === 0) return [{ ...findingAt(0, text, header), isCookie: true }];
   return pairs
     .filter(([, name = '']) => !names.isUnmasked(name))
     .map(({ 1: name = '', 2: value = '', indices }) => {
-      const label = names.ofField(name) ?? { name, confidence: 'faint' };
+      const label = names.ofField(name) ?? { name, confidence: 'weak' };
       return { ...findingAt(indices?.[2]?.[0] ?? 0, value.trimEnd(), label), isCookie: true };
     });
 }
@@ -31,12 +33,11 @@ export function findInHeader(name: string, value: string, names: NameClassifier)
   const label = names.ofField(name);
   if (!label || SCHEME_ALONE.test(value.trim())) return [];
   if (isCookieHeader(name)) return findCookies(value, label, names);
-  const isAuthorization = isAuthorizationHeader(name);
-  const scheme = (isAuthorization ? /^[A-Za-z][\w-]{1,20} +(?=\S)/ : /^bearer +/i).exec(value)?.[0] ?? '';
-  const confidence = isAuthorization && label.confidence !== 'declared' ? 'certain' : label.confidence;
+  if (!isAuthorizationHeader(name)) return findInLabelled(0, value.trimEnd(), label);
+  const scheme = SCHEME.exec(value)?.[0] ?? '';
   const found = findingAt(scheme.length, value.slice(scheme.length).trimEnd(), {
     name: label.name,
-    confidence,
+    confidence: strongest('strong', label.confidence),
   });
   const password = /^basic /i.test(scheme) && passwordOf(Buffer.from(found.value, 'base64').toString());
   return password ? [found, { ...found, name: 'PASSWORD', value: password }] : [found];

@@ -1,4 +1,4 @@
-// JSON, and what resembles it in JavaScript, Python and GraphQL. The text may be cut short anywhere.
+// Reads JSON, and what resembles it in JavaScript, Python and GraphQL. The text may be cut short anywhere.
 import { withoutBackslashes } from '../escapes.ts';
 import type { Label } from '../finding.ts';
 import { looksRandom } from '../values.ts';
@@ -7,7 +7,7 @@ import type { NameAt, Scanner } from './scanner.ts';
 const BARE_VALUE = /[^\s,:;"'{}[\]()<>\\]*/y;
 const COLON = /\s*:/y;
 const PLACEHOLDER = /\{\{? ?[\w-]+(?::-[^{}]{0,200})? ?\}\}?/y;
-/** `{"name": "api_key", "value": …}`, with up to a few short members between the two. */
+/** Up to three short members may come between `name` and `value`. */
 const VALUE_AFTER_NAME = /"\s*,(?:\s*"\w+"\s*:\s*(?:"[^"]{0,80}"|\w+)\s*,){0,3}?\s*"value"\s*:\s*/iy;
 const VALUE_BEFORE_NAME = /"value"\s*:\s*("(?:[^"\\]|\\.)*"|\d+)\s*,\s*"\w+"\s*:\s*"$/di;
 const NAMING_KEY = /"(?:name|key)"\s*:\s*"$/i;
@@ -52,7 +52,7 @@ function readCollection(scanner: Scanner, start: number, label: Label | undefine
       continue;
     }
     current = names.ofMember(parents.at(-1), written);
-    // Tokens are also kept as the keys of an object.
+    // A token may also be the key of an object.
     if (/\d/.test(written) && looksRandom(written)) scanner.add(from, written, parents.at(-1));
   } while (parents.length > 0 && at < text.length);
   return at;
@@ -69,7 +69,7 @@ export function readJsonValue(scanner: Scanner, start: number, label: Label | un
   return isQuote(character) ? to + 1 : to;
 }
 
-/** For a name that is itself a value, beside a member called `value`. */
+/** Reads the value in `{"name": "api_key", "value": …}`, whichever of the two members comes first. */
 export function readNamedValue(scanner: Scanner, { start, end, label }: NameAt): number | undefined {
   if (scanner.text[end] !== '"' || !NAMING_KEY.test(scanner.before(start, 20))) return undefined;
   const valueStart = scanner.skip(VALUE_AFTER_NAME, end);

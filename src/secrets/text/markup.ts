@@ -1,4 +1,4 @@
-// XML and HTML, and the parts of a multipart body.
+// Reads XML, HTML and the parts of a multipart body.
 import { CUT_MARK } from '../../support/text.ts';
 import { withoutEntities } from '../escapes.ts';
 import type { Label } from '../finding.ts';
@@ -12,7 +12,7 @@ const NAMING_ATTRIBUTE = /\s(?:name|key|id|type|property)\s*=\s*["']?$/i;
 const NAMING_ELEMENT = /<(?:\w+:)?(?:name|key)>$/i;
 const VALUE_ELEMENT = /<\/[\w:]+>\s*(?=<(?:\w+:)?(?:value|string)[\s>])/iy;
 const PART_HEADERS = /"?[^\r\n]{0,300}(?:\r?\n[\w-]+:[^\r\n]{0,300}){0,5}\r?\n\r?\n/y;
-/** Their content is not the value that their name stands for. */
+/** The content of these elements is not the value of their `name` attribute. */
 const HTML_LAYOUT = /^(?:input|meta|a|div|span|p|form|label|button|section|script|h\d)$/i;
 const CDATA = '<![CDATA[';
 const LOOK_BACK = 4000;
@@ -37,7 +37,7 @@ function readAttributes(scanner: Scanner, tag: RegExpExecArray, label: Label | u
   }
 }
 
-/** `Bearer <token>` in a message opens no element. */
+/** Whether the tag opens an element, which `Bearer <token>` in a message does not. */
 function hasContent(scanner: Scanner, tag: RegExpExecArray): boolean {
   const { text, unclosed } = scanner;
   const name = /^<([\w:.-]+)/.exec(tag[0])?.[1] ?? '';
@@ -75,7 +75,7 @@ function readContent(scanner: Scanner, opening: RegExpExecArray, label: Label): 
   return at;
 }
 
-/** `<password>…</password>`, and `<name>password</name><value>…</value>`. */
+/** Reads `<password>…</password>`, and `<name>password</name><value>…</value>`. */
 export function readElement(scanner: Scanner, { start, end, label }: NameAt): number | undefined {
   const before = scanner.before(start, 60);
   const opening = OPENING.exec(before)?.[0];
@@ -86,7 +86,7 @@ export function readElement(scanner: Scanner, { start, end, label }: NameAt): nu
   return tag ? readContent(scanner, tag, label) : undefined;
 }
 
-/** `<input name="password" value="…">`, `<entry key="password">…</entry>`, and a part with that name. */
+/** Reads `<input name="password" value="…">`, `<entry key="password">…</entry>`, and a part with that name. */
 export function readNamedByAttribute(scanner: Scanner, { start, end, label }: NameAt): number | undefined {
   if (!NAMING_ATTRIBUTE.test(scanner.before(start, 20))) return undefined;
   if (/form-data; *name="?$/i.test(scanner.before(start, 30))) {

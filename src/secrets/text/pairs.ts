@@ -1,13 +1,14 @@
-// `name=value` in a URL, a form or a log, and `name: value` in a header line, YAML or a sentence.
+// Reads `name=value` in a URL, a form or a log, and `name: value` in a header line, YAML or a sentence.
 import { QUERY_ARGUMENTS } from '../../model/check.ts';
 import { percentDecode } from '../../support/text.ts';
-import { shifted, type Label } from '../finding.ts';
+import type { Label } from '../finding.ts';
+import { classifyValue } from '../values.ts';
 import { findInHeader, isAuthorizationHeader, isCookieHeader } from './headers.ts';
 import { readJsonValue } from './json.ts';
 import type { NameAt, Scanner } from './scanner.ts';
 
 const EQUALS = /=(?![=>])| = /y;
-/** A password may hold these signs, so they end a value only before a space, another name or another character. */
+/** A password may hold `;`, `,` and `'`, so they end a value only before a space, another name or more punctuation. */
 const END_OF_VALUE = /[\s&"<>\\]|[;,'](?![^\s&"'<>\\;,)\]}/])|[;,][\w.-]{1,50}=/g;
 const END_OF_PARAMETER = new RegExp(`#|${END_OF_VALUE.source}`, 'g');
 const COLON = /:(?: +|(?=["'\r\n]))/y;
@@ -21,7 +22,7 @@ const INDENTED_LINE = /\r?\n([ \t]*)(- +)?(?:([\w.-]{1,100}):(?: +|(?=[\r\n])))?
 const CAPTURE = new RegExp(`^(?:${Object.keys(QUERY_ARGUMENTS).join('|')})(?: |$)`);
 const LOOK_BACK = 80;
 
-/** What stands between the start of the line and the name, if that is only space and a marker. */
+/** Matches the start of the name's line, if only indentation and a marker such as `>` come before the name. */
 function lineStartOf(scanner: Scanner, { start }: NameAt): RegExpExecArray | null {
   return STARTS_LINE.exec((start > LOOK_BACK ? '.' : '') + scanner.before(start, LOOK_BACK));
 }
@@ -37,22 +38,27 @@ export function readAssignment(scanner: Scanner, name: NameAt): number | undefin
   const end = scanner.match(isParameter ? END_OF_PARAMETER : END_OF_VALUE, start)?.index ?? text.length;
   const written = text.slice(start, end);
   scanner.add(start, written, name.label, percentDecode);
-  // A form's + is a space.
+  // In a form, + stands for a space.
   if (written.includes('+'))
     scanner.add(start, written, name.label, (value) => percentDecode(value.replaceAll('+', ' ')));
   return end;
 }
 
-/** `Your password is …` */
+/** In a sentence, the word after a secret name is seldom the secret, so an ordinary word is left alone. */
+function addWord(scanner: Scanner, start: number, word: string, label: Label): void {
+  if (classifyValue(word) === 'distinctive') scanner.add(start, word, label);
+}
+
+/** Reads `Your password is …`. */
 export function readSentence(scanner: Scanner, { end, label }: NameAt): number | undefined {
   const start = scanner.skip(VERB, end);
   if (start === undefined) return undefined;
   const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
-  if (/\d/.test(word)) scanner.add(start, word, { name: label.name, confidence: 'faint' });
+  if (/\d/.test(word)) addWord(scanner, start, word, label);
   return start;
 }
 
-/** The lines of YAML that are indented below a name. */
+/** Reads the lines of YAML that are indented below a name. */
 function readBlock(scanner: Scanner, start: number, indent: number, label: Label): number {
   const parents: { indent: number; label: Label | undefined }[] = [{ indent, label }];
   let at = start;
@@ -80,9 +86,10 @@ export function readAfterColon(scanner: Scanner, name: NameAt): number | undefin
   const isHeader = isCookieHeader(label.name) || isAuthorizationHeader(label.name);
   if (!lineStart && !isHeader) {
     const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
-    // A word in a sentence is seldom the value, but a header in quotes is whole.
-    const isWhole = /["']/.test(scanner.text.charAt(name.start - 1)) && /\d/.test(word);
-    scanner.add(start, word, isWhole ? label : { name: label.name, confidence: 'faint' });
+    // In quotes, as in a curl command, this is a header and not a sentence.
+    const isQuoted = /["']/.test(scanner.text.charAt(name.start - 1)) && /\d/.test(word);
+    if (isQuoted) scanner.add(start, word, label);
+    else addWord(scanner, start, word, label);
     return start + word.length;
   }
   const value = scanner.match(lineStart ? REST_OF_LINE : REST_OF_QUOTE, start)?.[0] ?? '';
@@ -90,7 +97,7 @@ export function readAfterColon(scanner: Scanner, name: NameAt): number | undefin
   if (lineStart && /^(?:[|>][+-]?)?$/.test(value))
     return readBlock(scanner, end, lineStart[1]?.length ?? 0, label);
   if (CAPTURE.test(value)) return start;
-  for (const finding of shifted(findInHeader(label.name, value, scanner.names), start))
-    scanner.findings.push(finding);
+  for (const found of findInHeader(label.name, value, scanner.names))
+    scanner.findings.push({ ...found, start: start + found.start, end: start + found.end });
   return end;
 }

@@ -1,29 +1,32 @@
-// Finds secrets in text of any format. It looks for secret names, and then at what stands around each.
+// Finds secrets in text of any format, which may be cut short. It looks for secret names, and reads the value of each.
 import { ANY_ESCAPING, MAX_ESCAPE_DEPTH, mayHaveEscapes, unescaped } from '../escapes.ts';
-import type { Finding, FindingFilter } from '../finding.ts';
-import type { NameClassifier } from '../names.ts';
+import type { Finding, FindingFilter, Label } from '../finding.ts';
+import { MAX_NAME_LENGTH, type NameClassifier } from '../names.ts';
+import { decide } from '../policy.ts';
 import { readComparisons } from './comparisons.ts';
 import { readJsonValue, readNamedValue } from './json.ts';
 import { readElement, readNamedByAttribute } from './markup.ts';
 import { readAfterColon, readAssignment, readSentence } from './pairs.ts';
 import { Scanner, type NameAt } from './scanner.ts';
-import { findShapes } from './shapes.ts';
+import { findShapes, mayHaveShapes } from './shapes.ts';
 
-const MAX_NAME_LENGTH = 100;
+const MAX_KEY_LENGTH = 100;
+/** Reading a longer value again for each weak name inside it would take quadratic time. */
+const MAX_REREAD_LENGTH = 100;
 const IS_NAME_CHARACTER = Array.from({ length: 128 }, (_, code) =>
   /[\w.%[\]$-]/.test(String.fromCharCode(code)),
 );
 /** What follows the first word of a key in quotes, up to its value. */
 const REST_OF_KEY = /[^"'\\\n:,{}<>=]{0,100}["']\s*(?::|=>)\s*/y;
-/** An escaped quote, bracket, `=`, `@` or slash: one format inside another, as in a request that an API echoes. */
+/** An escaped quote, bracket, `=`, `@` or slash shows one format inside another, as when an API echoes a request. */
 const ESCAPED_SYNTAX = /\\["/nu]|&(?:quot|lt|#34|#x22);|%(?:22|25|3[acd]|40)/i;
 
-/** Whether anything in this range was escaped in the layer above. Undefined for the text as it was written. */
-type WasEscaped = ((start: number, end: number) => boolean) | undefined;
+/** Whether anything in this range was escaped in the text that this one was unescaped from. */
+type WasEscaped = (start: number, end: number) => boolean;
 
 /** The index of the quote that opens a key, which may have spaces and any letters. */
 function openingQuote(text: string, from: number): number | undefined {
-  for (let at = from - 1; at >= Math.max(0, from - MAX_NAME_LENGTH); at--) {
+  for (let at = from - 1; at >= Math.max(0, from - MAX_KEY_LENGTH); at--) {
     const character = text.charAt(at);
     if (character === '"' || character === "'") return at;
     if ('\n{},<>='.includes(character)) break;
@@ -31,21 +34,25 @@ function openingQuote(text: string, from: number): number | undefined {
   return undefined;
 }
 
-function readKey(scanner: Scanner, start: number, end: number): number | undefined {
-  const { text } = scanner;
+/** Labels the word in this range, or the key in quotes that it is part of. */
+function nameAt(scanner: Scanner, start: number, end: number): NameAt | undefined {
+  const { text, names } = scanner;
   const valueStart = scanner.skip(REST_OF_KEY, end);
   const opening = valueStart === undefined ? undefined : openingQuote(text, start);
-  if (valueStart === undefined || opening === undefined) return undefined;
-  const closing = text.lastIndexOf(text.charAt(opening), valueStart - 1);
-  const label = scanner.names.ofField(text.slice(opening + 1, closing));
-  return label ? readJsonValue(scanner, valueStart, label) : valueStart;
+  if (valueStart !== undefined && opening !== undefined) {
+    const closing = text.lastIndexOf(text.charAt(opening), valueStart - 1);
+    const label = names.ofField(text.slice(opening + 1, closing));
+    return label && { start, end: valueStart, label, valueStart };
+  }
+  const word = text.slice(start, end);
+  const label = text[end] === '=' ? names.ofParameter(word) : names.ofField(word);
+  // comparisons.ts reads a JSONPath such as `$.token`.
+  return label && !/^\$[.[]/.test(word) ? { start, end, label } : undefined;
 }
 
-function readBareName(scanner: Scanner, start: number, end: number): number | undefined {
-  const label = scanner.names.ofField(scanner.text.slice(start, end));
-  // A path is read with its comparison.
-  if (!label || /^\$[.[]/.test(label.name)) return undefined;
-  const name: NameAt = { start, end, label };
+/** Tries each way to write a name and a value. Returns the index after the value. */
+function readValue(scanner: Scanner, name: NameAt): number | undefined {
+  if (name.valueStart !== undefined) return readJsonValue(scanner, name.valueStart, name.label);
   return (
     readAssignment(scanner, name) ??
     readAfterColon(scanner, name) ??
@@ -56,59 +63,68 @@ function readBareName(scanner: Scanner, start: number, end: number): number | un
   );
 }
 
-function readNames(scanner: Scanner, wasEscaped: WasEscaped): boolean {
+function readNames(scanner: Scanner, wasEscaped?: WasEscaped): void {
   const { text, names } = scanner;
-  let hasStem = false;
   let at = 0;
+  let endOfWeakValue = 0;
   for (let stem = scanner.skip(names.stems, at); stem !== undefined; stem = scanner.skip(names.stems, at)) {
-    hasStem = true;
     let start = stem - 1;
     let end = stem;
     while (start > at && IS_NAME_CHARACTER[text.charCodeAt(start - 1)]) start--;
     while (end < text.length && IS_NAME_CHARACTER[text.charCodeAt(end)]) end++;
-    const isNew = !wasEscaped || wasEscaped(Math.max(0, start - 1), end + 1);
-    const after =
-      isNew && end - start <= 2 * MAX_NAME_LENGTH
-        ? (readKey(scanner, start, end) ?? readBareName(scanner, start, end))
-        : undefined;
-    at = Math.max(end, after ?? end);
+    const isNew = wasEscaped?.(Math.max(0, start - 1), end + 1) ?? true;
+    const name = isNew && end - start <= MAX_NAME_LENGTH ? nameAt(scanner, start, end) : undefined;
+    at = end;
+    if (!name) continue;
+    if (name.label.confidence !== 'weak') at = Math.max(end, readValue(scanner, name) ?? end);
+    else if (start < endOfWeakValue) at = readAssignment(scanner, name) ?? end;
+    else {
+      // The value may stay readable, so the search goes on inside it: `"auth": "bad password=hunter2"`.
+      const after = readValue(scanner, name) ?? end;
+      if (after - end > MAX_REREAD_LENGTH) endOfWeakValue = after;
+    }
   }
-  return hasStem;
 }
 
-/** A value that was read whole as it was written must not be read again, in pieces, once unescaped. */
+/** A secret that was found whole as it was written must not be found again, in pieces, once it is unescaped. */
 function outside(known: Finding[], others: Finding[], length: number): Finding[] {
   if (known.length === 0 || others.length === 0) return others;
   const isTaken = new Uint8Array(length);
-  for (const { start, end } of known) isTaken.fill(1, start, end);
+  for (const finding of known) if (decide(finding, false)) isTaken.fill(1, finding.start, finding.end);
   return others.filter(({ start, end }) => !isTaken[start] || !isTaken[end - 1]);
 }
 
-export function findInText(text: string, names: NameClassifier, isWanted?: FindingFilter): Finding[] {
-  const scan = (layer: string, depth: number, wasEscaped: WasEscaped): Finding[] => {
-    const scanner = new Scanner(layer, names, isWanted);
-    const hasStem = readNames(scanner, wasEscaped);
-    if (hasStem) readComparisons(scanner);
-    const findings = scanner.findings.concat(findShapes(layer));
-    const mayHideMore = mayHaveEscapes(layer) && (hasStem || /@|%40|%25/.test(layer));
-    if (depth === MAX_ESCAPE_DEPTH || !mayHideMore || !ESCAPED_SYNTAX.test(layer)) return findings;
-    const below = unescaped(layer, ANY_ESCAPING);
-    if (!below) return findings;
-    const { originOf } = below;
-    const deeper = scan(below.text, depth + 1, (start, end) => originOf(end) - originOf(start) > end - start);
-    const placed = deeper.map((found) => ({
-      ...found,
-      start: originOf(found.start),
-      end: originOf(found.end),
-    }));
-    return findings.concat(outside(findings, placed, layer.length));
-  };
-  return scan(text, 0, undefined);
+export function findInText(
+  text: string,
+  names: NameClassifier,
+  isWanted?: FindingFilter,
+  depth: number = 0,
+  wasEscaped?: WasEscaped,
+): Finding[] {
+  const hasStem = text.search(names.stems) >= 0;
+  if (!hasStem && !mayHaveShapes(text)) return [];
+  const scanner = new Scanner(text, names, isWanted);
+  if (hasStem) {
+    readNames(scanner, wasEscaped);
+    readComparisons(scanner);
+  }
+  const findings = scanner.findings.concat(findShapes(text));
+  const mayHideMore = depth < MAX_ESCAPE_DEPTH && mayHaveEscapes(text) && ESCAPED_SYNTAX.test(text);
+  const layer = mayHideMore && (hasStem || /@|%40|%25/.test(text)) && unescaped(text, ANY_ESCAPING);
+  if (!layer) return findings;
+  const { originOf } = layer;
+  const hasShrunk: WasEscaped = (start, end) => originOf(end) - originOf(start) > end - start;
+  const deeper = findInText(layer.text, names, isWanted, depth + 1, hasShrunk).map((found) => ({
+    ...found,
+    start: originOf(found.start),
+    end: originOf(found.end),
+  }));
+  return findings.concat(outside(findings, deeper, text.length));
 }
 
-/** Every string and number in JSON that is secret as a whole. */
-export function findInSecretJson(text: string, name: string, names: NameClassifier): Finding[] {
-  const scanner = new Scanner(text, names);
-  readJsonValue(scanner, 0, { name, confidence: 'likely' });
+/** Finds the strings and numbers in JSON that is secret as a whole. */
+export function findInSecretJson(json: string, label: Label, names: NameClassifier): Finding[] {
+  const scanner = new Scanner(json, names);
+  readJsonValue(scanner, 0, label);
   return scanner.findings;
 }

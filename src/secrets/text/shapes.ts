@@ -1,13 +1,19 @@
-// Secrets that need no name.
+// Finds the secrets that have a format of their own, and so need no name.
 import { percentDecode } from '../../support/text.ts';
 import { findingAt, type Finding } from '../finding.ts';
 import { looksRandom } from '../values.ts';
 
 const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
 const PRIVATE_KEY = /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)(?:[^-"…]|-(?!----))*/g;
-/** The keys of Stripe, GitHub, GitLab, Slack and npm, and what follows `Bearer`. */
-const PREFIXED =
-  /\b(?:(?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|npm_)[\w-]{16,}|Bearer ([\w.~+/-]{12,}=*))/g;
+/** The prefixes of the keys of Stripe, GitHub, GitLab, Slack, npm, OpenAI and Google. */
+const KEY_PREFIX = '[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|npm_|sk-|AIza';
+/** In each of these the secret is the first group. The last two are in URLs of Telegram, Slack and Discord. */
+const TOKENS = [
+  new RegExp(`\\b((?:${KEY_PREFIX})[\\w-]{16,})`, 'g'),
+  /\bBearer ([\w.~+/-]{12,}=*)/g,
+  /\/bot(\d+:[\w-]{30,})/g,
+  /\/(?:services\/T\w{1,20}\/B\w{1,20}|api\/webhooks\/\d{1,25})\/([\w-]{16,})/g,
+];
 /** A password may hold `@` and `/`, so it ends at the `@` that a host follows. Digits alone are a port. */
 const URL_PASSWORD =
   /\/\/([^\s/?#:"<>[\\]{0,200}):(?!\d*[/?#,;')…]|\d+\\)([^\s"<>…]{0,500}?)(?:@(?=[^\s/?#@"<>]{0,300}(?:[/?#\s"<>]|$))|(?=…))/g;
@@ -16,11 +22,16 @@ const DATABASE_PASSWORD =
   /(?<=\w)(?<!https?|wss?):\/\/[^\s/?#:"<>[\\]{0,200}:(?!\d+[/,])((?:(?!:\/\/)[^\s"<>…]){1,500})(?:@|…)/dgi;
 const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
 
-/** Says no, for most texts, in one pass. */
-const ANY_SHAPE = /eyJ|PRIVATE KEY|k_live_|k_test_|whsec_|gh[pousr]_|_pat_|glpat-|xox.-|npm_|Bearer /;
+/** Rules out most texts in one pass. */
+const ANY_TOKEN = new RegExp(`eyJ|PRIVATE KEY|${KEY_PREFIX}|Bearer |/bot\\d|/services/T|/webhooks/`);
+
+/** False if neither the text nor its unescaped form can have one of these secrets. */
+export function mayHaveShapes(text: string): boolean {
+  return /[@…]|%40|%25/.test(text) || ANY_TOKEN.test(text);
+}
 
 function findInUrls(text: string, findings: Finding[]): void {
-  const label = { name: 'PASSWORD', confidence: 'certain' } as const;
+  const label = { name: 'PASSWORD', confidence: 'strong' } as const;
   for (const { 1: user = '', 2: password = '', index } of text.matchAll(URL_PASSWORD)) {
     // Some APIs take their key as the user name.
     if (password === '' || looksRandom(user))
@@ -39,14 +50,16 @@ function findInUrls(text: string, findings: Finding[]): void {
 export function findShapes(text: string): Finding[] {
   const findings: Finding[] = [];
   if (text.includes('//') && /[@…]/.test(text)) findInUrls(text, findings);
-  if (!ANY_SHAPE.test(text)) return findings;
-  const label = { name: 'TOKEN', confidence: 'certain' } as const;
+  if (!ANY_TOKEN.test(text)) return findings;
+  const label = { name: 'TOKEN', confidence: 'strong' } as const;
   for (const { 0: value, index } of text.matchAll(JWT)) {
     if (value.includes('.') || text[index + value.length] === '…')
       findings.push(findingAt(index, value, label));
   }
-  for (const { 0: all, 1: value = all, index } of text.matchAll(PREFIXED)) {
-    if (looksRandom(value)) findings.push(findingAt(index + all.length - value.length, value, label));
+  for (const { 0: all, 1: value = '', index } of TOKENS.flatMap((pattern) => [...text.matchAll(pattern)])) {
+    // The prefix says a lot already, so this only rules out words, as in `npm_config_user_agent`.
+    if (looksRandom(value) || /[A-Za-z\d]{20}|\d[A-Za-z]+\d/.test(value))
+      findings.push(findingAt(index + all.length - value.length, value, label));
   }
   for (const { 0: key, index } of text.matchAll(PRIVATE_KEY))
     findings.push(findingAt(index, key, { ...label, name: 'PRIVATE_KEY' }, key.replace(/\\+[rn]/g, '\n')));
