@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { displayName } from '../../load/files/read.ts';
-import { headerValue, isNamed } from '../../model/exchange.ts';
+import { EVENTS_ACCEPT, headerValue, isNamed } from '../../model/exchange.ts';
 import {
+  AUTH_OPTIONS,
   isPem,
   isPublicKeyHash,
   OPTION_KINDS,
@@ -11,10 +12,12 @@ import {
 import type { PreparedRequest } from '../context.ts';
 
 /** The options that curl has under the same name. */
-const SHARED_OPTIONS =
-  `aws-sigv4 cacert cert key compressed connect-to digest http1.0 http1.1 http2 http2-prior-knowledge insecure
-  ipv4 ipv6 location location-trusted limit-rate netrc netrc-file netrc-optional ntlm path-as-is pinnedpubkey proxy
-  proxy-header resolve unix-socket user`.split(/\s+/) as OptionName[];
+const SHARED_OPTIONS = [
+  ...AUTH_OPTIONS,
+  ...(`cacert cert key compressed connect-to http1.0 http1.1 http2 http2-prior-knowledge insecure
+  ipv4 ipv6 location location-trusted limit-rate netrc netrc-file netrc-optional path-as-is pinnedpubkey proxy
+  proxy-header resolve unix-socket user`.split(/\s+/) as OptionName[]),
+];
 
 function certificateArgument(path: string, password: string | undefined): string {
   return path.replaceAll(':', '\\:') + (password === undefined ? '' : `:${password}`);
@@ -55,6 +58,8 @@ export function curlArguments(request: PreparedRequest, root: string): string[] 
   const lines = headers.map(({ name, value }) => (value === '' ? `${name};` : `${name}: ${value}`));
   if (body.length > 0 && !isForm && headerValue(headers, 'content-type') === undefined)
     lines.push('Content-Type:');
+  if (request.events !== undefined && headerValue(headers, 'accept') === undefined)
+    lines.push(`Accept: ${EVENTS_ACCEPT}`);
   lines.push(...(options['no-header'] ?? []).map((name) => `${name}:`));
 
   const cookies = [...request.storedCookies, ...request.cookies].map(({ name, value }) => `${name}=${value}`);
