@@ -6,9 +6,9 @@ import { formatOf } from '../formats/registry.ts';
 import { diagnose, Problem, warning } from '../model/diagnostic.ts';
 import type { Format } from '../model/format.ts';
 import { emptyParsedFile, type Need, type ParsedFile } from '../model/parsed-file.ts';
-import type { TestFile } from '../model/plan.ts';
+import { nameOf, type Dependency, type TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
-import { Source, type Span } from '../model/source.ts';
+import { Source } from '../model/source.ts';
 import { decodeFile } from '../support/charset.ts';
 import { cached } from '../support/lazy.ts';
 import { didYouMean } from '../support/text.ts';
@@ -31,9 +31,16 @@ function suggestNeighbour(path: string): string | undefined {
     : undefined;
 }
 
+/** To depend on a file of several sections is to depend on those that may be sent, less its clean-ups. */
+export function asDependency(testFiles: TestFile[]): TestFile[] {
+  const sendable = testFiles.filter(({ parsed }) => !parsed.cleanup && !parsed.section?.skipReason);
+  return sendable.length > 0 ? sendable : testFiles;
+}
+
 /** Reads each file once, by whatever path it is reached. */
 export class Loader {
-  private readonly testFiles = new Map<string, TestFile>();
+  /** By real path. A file gives several test files if it has sections. */
+  private readonly testFiles = new Map<string, TestFile[]>();
   private readonly realPaths = new Map<string, string | undefined>();
 
   constructor(private readonly settings: Settings) {}
@@ -42,44 +49,60 @@ export class Loader {
     return this.testFiles.has(realPath);
   }
 
-  /** The files in their order, linked to the drafts that they need. */
+  /** The files in their order, linked to those that they need. */
   async load(files: Selection[], selected: boolean): Promise<TestFile[]> {
     const unlinked: TestFile[] = [];
-    for (const file of files) if (!this.has(file)) unlinked.push(await this.read(file, selected));
+    for (const file of files) if (!this.has(file)) await this.read(file, selected, unlinked);
     // The list grows as dependencies are found.
     for (const testFile of unlinked) await this.link(testFile, unlinked);
     const listed = new Set<TestFile>();
-    return files.map(({ realPath }) => {
-      const testFile = this.testFiles.get(realPath) as TestFile;
-      const runsAgain = listed.has(testFile) && this.settings.runsFilesAsListed;
-      listed.add(testFile);
-      return runsAgain ? { ...testFile } : testFile;
-    });
+    return files
+      .flatMap(({ realPath }) => this.testFiles.get(realPath) ?? [])
+      .map((testFile) => {
+        const runsAgain = listed.has(testFile) && this.settings.runsFilesAsListed;
+        listed.add(testFile);
+        return runsAgain ? { ...testFile } : testFile;
+      });
   }
 
-  private async read(file: Selection, selected: boolean): Promise<TestFile> {
+  private async read(file: Selection, selected: boolean, unlinked: TestFile[]): Promise<TestFile[]> {
     checkFileCount(this.testFiles.size + 1);
-    const parsed = await this.parse(file);
-    const { name } = parsed.source;
     const folder = dirname(file.realPath);
+    const testFiles = new Map<ParsedFile, TestFile>();
+    for (const parsed of await this.parse(file))
+      testFiles.set(parsed, await this.createTestFile(parsed, folder, selected));
+    const all = [...testFiles.values()];
+    for (const [{ section }, testFile] of testFiles) {
+      unlinked.push(testFile);
+      if (!section) continue;
+      testFile.sections = all;
+      testFile.needs = section.needs.map(({ parsed, span }) => ({
+        testFile: testFiles.get(parsed) as TestFile,
+        span,
+      }));
+    }
+    this.testFiles.set(file.realPath, all);
+    return all;
+  }
+
+  private async createTestFile(parsed: ParsedFile, folder: string, selected: boolean): Promise<TestFile> {
+    const title = nameOf({ parsed });
     const rows: Rows = parsed.each
       ? (await import('./table-rows.ts')).readRows(parsed, parsed.each, folder, this.settings.displayRoot)
       : { diagnostics: [] };
-    const testFile: TestFile = {
+    return {
       parsed,
-      file: name,
+      file: parsed.source.name,
       folder,
       selected,
       needs: [],
-      variants: rows.variants ?? [{ id: name, title: name }],
+      variants: rows.variants ?? [{ id: title, title }],
       table: rows.table,
       diagnostics: [...parsed.diagnostics, ...rows.diagnostics],
     };
-    this.testFiles.set(file.realPath, testFile);
-    return testFile;
   }
 
-  private async parse(file: Selection): Promise<ParsedFile> {
+  private async parse(file: Selection): Promise<ParsedFile[]> {
     const name = file.name ?? displayName(file.path, this.settings.displayRoot);
     const { format, parse } = formatOf(file.path, file.fallbackFormat);
     let bytes: Buffer;
@@ -91,27 +114,29 @@ export class Loader {
       if (!(error instanceof Problem)) throw error;
       const parsed = emptyParsedFile(new Source(name, ''), format);
       const problem = new Problem(`cannot read this file: ${error.message}`, error.details);
-      return { ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] };
+      return [{ ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] }];
     }
-    const [parsed] = (await parse({ name, text: decodeFile(bytes) })) as [ParsedFile];
-    parsed.diagnostics.push(...encodingWarnings(bytes, name));
-    return parsed;
+    const all = await parse({ name, text: decodeFile(bytes) });
+    all[0]?.diagnostics.push(...encodingWarnings(bytes, name));
+    return all;
   }
 
   private async link(testFile: TestFile, unlinked: TestFile[]): Promise<void> {
-    const needs = new Map<TestFile, Span>();
+    const needs = new Map(testFile.needs.map((need) => [need.testFile, need]));
     for (const need of testFile.parsed.needs) {
       const realPath = this.locate(testFile, need);
       if (realPath === undefined) continue;
-      const known = this.testFiles.get(realPath);
-      const needed = known ?? (await this.read({ path: realPath, realPath }, false));
-      if (!known) unlinked.push(needed);
-      if (!needs.has(needed)) needs.set(needed, need.span);
+      const all =
+        this.testFiles.get(realPath) ?? (await this.read({ path: realPath, realPath }, false, unlinked));
+      for (const needed of asDependency(all)) {
+        const known: Dependency = cached(needs, needed, () => ({ testFile: needed, span: need.span }));
+        known.isUndone ||= need.isUndone;
+      }
     }
-    testFile.needs = [...needs].map(([needed, span]) => ({ testFile: needed, span }));
+    testFile.needs = [...needs.values()];
   }
 
-  /** Undefined, with the reason added to the draft's diagnostics, if the need does not count. */
+  /** Undefined, with the reason added to the file's diagnostics, if the need does not count. */
   private locate(testFile: TestFile, { path: written, span, onlyIfSelected }: Need): string | undefined {
     const { folder, parsed, diagnostics } = testFile;
     if (onlyIfSelected && !testFile.selected) {

@@ -1,35 +1,23 @@
 // Reads, plans and checks the files, and sends nothing.
 import { resolve } from 'node:path';
-import { realPathOf, statOf } from './files/find.ts';
-import { Loader, type Selection } from './loader.ts';
-import { diagnose, isError, Problem } from '../model/diagnostic.ts';
-import { MAX_FILES } from '../model/limits.ts';
-import type { TestFile, PlanNode } from '../model/plan.ts';
-import type { Settings } from '../model/settings.ts';
-import { inRunOrder } from '../plan/order.ts';
-import { plan, type Choice } from '../plan/plan.ts';
-import { chooseByTags } from '../plan/tags.ts';
 import { provenValidJq } from '../assert/jq/run.ts';
 import { verify } from '../assert/verify.ts';
+import { diagnose, Problem } from '../model/diagnostic.ts';
+import { MAX_FILES } from '../model/limits.ts';
+import type { Plan, TestFile } from '../model/plan.ts';
+import type { Settings } from '../model/settings.ts';
+import { literalText } from '../model/template.ts';
+import { inRunOrder } from '../plan/order.ts';
+import { hasErrors } from '../model/plan.ts';
+import { plan } from '../plan/plan.ts';
 import { cached } from '../support/lazy.ts';
 import { grouped } from '../support/text.ts';
-import { findUnselectedCleanups, type UnselectedCleanup } from './unselected-cleanups.ts';
+import { realPathOf, statOf } from './files/find.ts';
+import { asDependency, Loader, type Selection } from './loader.ts';
+import { findUnselectedCleanups } from './unselected-cleanups.ts';
 
 /** Changes what a file says before it is planned, as some flags do. */
 export type Adapter = (testFiles: TestFile[]) => void | Promise<void>;
-
-export interface Suite {
-  /** What `steps` were planned from. */
-  choice: Choice;
-  nodes: PlanNode[];
-  /** The file that `openapi-needs` names. */
-  smokeNeed?: TestFile;
-  /** How many files the tags left out. */
-  leftOut: number;
-  unselectedCleanups: UnselectedCleanup[];
-}
-
-export const hasErrors = (node: PlanNode): boolean => node.diagnostics.some(isError);
 
 /** Adds to each draft's diagnostics what its queries, schemas and files would meet during the run. */
 async function verifyEmbedded(testFiles: TestFile[], { jqPath }: Settings): Promise<void> {
@@ -49,8 +37,14 @@ async function verifyEmbedded(testFiles: TestFile[], { jqPath }: Settings): Prom
   }
 }
 
-async function loadSmokeNeed(loader: Loader, { openApi, workingDirectory }: Settings): Promise<TestFile[]> {
-  if (!openApi?.smoke || openApi.needs === undefined) return [];
+async function loadOpenApiLogin(
+  loader: Loader,
+  { openApi, workingDirectory }: Settings,
+): Promise<TestFile[]> {
+  if (openApi?.needs === undefined) return [];
+  // Without generated requests, the login serves only to fetch the spec.
+  const written = literalText(openApi.document);
+  if (!openApi.smoke && written !== undefined && !/^https?:/i.test(written)) return [];
   const path = resolve(workingDirectory, openApi.needs);
   if (!statOf(path)?.isFile()) {
     throw new Problem(`openapi-needs names ${openApi.needs}, which is not a file`, {
@@ -58,7 +52,8 @@ async function loadSmokeNeed(loader: Loader, { openApi, workingDirectory }: Sett
     });
   }
   const testFiles = await loader.load([{ path, realPath: realPathOf(path) }], false);
-  if (!testFiles[0]?.parsed.cleanup) return testFiles;
+  const login = asDependency(testFiles).at(-1);
+  if (login && !login.parsed.cleanup) return [Object.assign(login, { isOpenApiLogin: true })];
   throw new Problem(
     `openapi-needs names ${openApi.needs}, but a clean-up runs after the requests that would need it`,
   );
@@ -66,17 +61,16 @@ async function loadSmokeNeed(loader: Loader, { openApi, workingDirectory }: Sett
 
 export function checkCaseCount(count: number): void {
   if (count <= MAX_FILES) return;
-  throw new Problem(`there are more cases than the limit of ${grouped(MAX_FILES)} a run`, {
+  throw new Problem(`there are more tests than the limit of ${grouped(MAX_FILES)} a run`, {
     hint: 'Split the files and tables over several runs.',
   });
 }
 
 /** What is wrong with a file is in its step's diagnostics. What is wrong with the selection is thrown. */
-export async function loadSuite(files: Selection[], settings: Settings, adapt?: Adapter): Promise<Suite> {
+export async function loadSuite(files: Selection[], settings: Settings, adapt?: Adapter): Promise<Plan> {
   const loader = new Loader(settings);
   const selected = await loader.load(files, true);
-  const smokeNeeds = await loadSmokeNeed(loader, settings);
-  const roots = [...selected, ...smokeNeeds];
+  const roots = [...selected, ...(await loadOpenApiLogin(loader, settings))];
   const testFiles = inRunOrder(roots).map(({ testFile }) => testFile);
   checkCaseCount(testFiles.reduce((count, { variants }) => count + variants.length, 0));
   await verifyEmbedded(
@@ -85,12 +79,10 @@ export async function loadSuite(files: Selection[], settings: Settings, adapt?: 
   );
   await adapt?.(testFiles);
 
-  const all = plan({ roots }, settings);
-  const tagged = settings.tags && !all.some(hasErrors) ? chooseByTags(all, settings.tags) : undefined;
-  const choice = tagged ? { ...tagged, roots: [...tagged.roots, ...smokeNeeds] } : { roots };
-  const nodes = tagged ? plan(choice, settings) : all;
-  const unselectedCleanups = settings.runsFilesAsListed
-    ? []
-    : await findUnselectedCleanups(nodes, choice, loader, settings);
-  return { choice, nodes, smokeNeed: smokeNeeds[0], leftOut: tagged?.leftOut ?? 0, unselectedCleanups };
+  const planned = plan(roots, settings);
+  if (!settings.runsFilesAsListed)
+    planned.unselectedCleanups.push(...(await findUnselectedCleanups(planned, roots, loader, settings)));
+  return planned;
 }
+
+export { hasErrors };

@@ -3,17 +3,12 @@ import { readdirSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { isRequestFile } from '../formats/registry.ts';
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import type { PlanNode, TestFile } from '../model/plan.ts';
+import { nameOf, type Plan, type TestFile, type UnselectedCleanup } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
-import { plan, type Choice } from '../plan/plan.ts';
+import { buildGraph } from '../plan/plan.ts';
 import { realPathOf, type FoundFile } from './files/find.ts';
 import { readTextFile } from './files/read.ts';
 import type { Loader } from './loader.ts';
-
-export interface UnselectedCleanup {
-  cleanup: TestFile;
-  undoes: TestFile[];
-}
 
 /** The search is a courtesy, so what cannot be read is passed over. */
 function unlessUnreadable<Item>(read: () => Item[]): Item[] {
@@ -42,8 +37,8 @@ function filesNear(folders: Set<string>, workingDirectory: string): FoundFile[] 
 }
 
 export async function findUnselectedCleanups(
-  nodes: PlanNode[],
-  choice: Choice,
+  { nodes }: Plan,
+  roots: TestFile[],
   loader: Loader,
   settings: Settings,
 ): Promise<UnselectedCleanup[]> {
@@ -63,11 +58,13 @@ export async function findUnselectedCleanups(
     ),
   );
   const undone = new Set(nodes.flatMap(({ undoes }) => undoes.map(({ testFile }) => testFile)));
-  return plan({ ...choice, roots: [...choice.roots, ...unselectedCleanups] }, settings)
+  return buildGraph([...roots, ...unselectedCleanups])
     .filter(({ testFile }) => unselectedCleanups.has(testFile))
     .map(({ testFile, undoes }) => ({
       cleanup: testFile,
-      undoes: undoes.map((node) => node.testFile).filter((maker) => !undone.has(maker)),
+      undoes: undoes.map((node) => node.testFile).filter((creator) => !undone.has(creator)),
+      reason: 'was not selected',
+      hint: `Select ${testFile.file} too.`,
     }));
 }
 
@@ -75,11 +72,11 @@ export function warnOfUnselectedCleanups(
   unselectedCleanups: UnselectedCleanup[],
   hasWritten: ReadonlySet<TestFile>,
 ): Diagnostic[] {
-  return unselectedCleanups.flatMap(({ cleanup, undoes }) => {
-    const maker = undoes.find((testFile) => hasWritten.has(testFile));
-    if (!maker) return [];
-    const message = `what ${maker.file} made is left on the server: its clean-up ${cleanup.file} was not selected`;
-    const problem = new Problem(message, { hint: `Select ${cleanup.file} too.` });
+  return unselectedCleanups.flatMap(({ cleanup, undoes, reason, hint }) => {
+    const creator = undoes.find((testFile) => hasWritten.has(testFile));
+    if (!creator) return [];
+    const message = `what ${nameOf(creator)} made is left on the server: its clean-up ${nameOf(cleanup)} ${reason}`;
+    const problem = new Problem(message, { hint });
     return [warning(problem, 'runtime', cleanup.parsed.source)];
   });
 }

@@ -72,6 +72,10 @@ export interface CaseResult {
   /** Absent from early reports. */
   role?: Role;
   skipReason?: string;
+  /** It passed without showing that the API works: it only logged in, or got an error status that nothing checked. */
+  isUnchecked?: boolean;
+  /** In a dry run, its role and whether it reads or writes, with the reasons. */
+  explanation?: string;
   durationMs: number;
   requests: RequestResult[];
   /** The requests after the one at which it stopped. */
@@ -122,13 +126,24 @@ export function allDiagnostics(run: RunResult): Diagnostic[] {
   return [...run.diagnostics, ...run.files.flatMap(({ diagnostics }) => diagnostics)];
 }
 
-/** Logins and clean-ups show nothing about the deploy, unless they are all that was asked for. */
-function findUntested(results: CaseResult[]): Problem | undefined {
-  const tests = results.filter(({ role, selected }) => (role ? role === 'test' : selected));
-  if ((tests.length > 0 ? tests : results).some(({ verdict }) => verdict !== 'skipped')) return undefined;
-  const ranOthers = results.some(({ verdict }) => verdict !== 'skipped');
+/** A run passes only if a test's own response was checked. Logins and clean-ups count only if nothing else was asked for. */
+function findUntested({ files, coverage }: RunResult): Problem | undefined {
+  const tests = files.filter(({ role, selected }) => (role ? role === 'test' : selected));
+  const asked = tests.length > 0 || coverage?.hasSmoke ? tests : files.filter(({ selected }) => selected);
+  if (asked.some(({ verdict, isUnchecked }) => verdict !== 'skipped' && !isUnchecked)) return undefined;
+  if (asked.some(({ isUnchecked }) => isUnchecked)) {
+    return new Problem("no test's own response was checked, so nothing was tested", {
+      hint: 'Add a status line such as HTTP 200. A login does not count, and nor does an error status that nothing checks.',
+    });
+  }
+  if (asked.length === 0 && coverage?.hasSmoke) {
+    return new Problem('openapi-smoke found no operation that it could request, so nothing was tested', {
+      hint: 'Set the variables that the untested operations need, or turn on openapi-discover.',
+    });
+  }
+  const ranOthers = files.some(({ verdict }) => verdict !== 'skipped');
   return new Problem(`every ${ranOthers ? 'test' : 'file'} was skipped, so nothing was tested`, {
-    hint: ranOthers ? 'A login, a dependency or a clean-up is no test.' : undefined,
+    hint: ranOthers ? 'A login, a dependency or a clean-up is not a test.' : undefined,
   });
 }
 
@@ -136,7 +151,7 @@ function findUntested(results: CaseResult[]): Problem | undefined {
 export function findRunErrors(run: RunResult): Diagnostic[] {
   // A failure is reason enough for what it kept from being tested.
   if (!succeeded(run)) return [];
-  const untested = findUntested(run.files);
+  const untested = findUntested(run);
   if (untested) return [diagnose(untested, 'runtime')];
   return run.coverage ? coverageErrors(run.coverage).map((problem) => diagnose(problem, 'check')) : [];
 }

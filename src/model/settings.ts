@@ -88,7 +88,7 @@ export interface RunSettings {
   failOnStatus: boolean;
   failFast: boolean;
   jobs: number;
-  parallelWrites: boolean;
+  parallelWrites: boolean | 'folders';
   readOnly?: boolean;
   tags?: TagChoice;
   maxBodyBytes: number;

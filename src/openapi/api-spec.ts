@@ -1,12 +1,12 @@
 // All that a run does with an OpenAPI document. Loaded only when one is named.
-import type { Coverage } from '../model/coverage.ts';
 import { warning } from '../model/diagnostic.ts';
-import type { PlanNode, TestFile } from '../model/plan.ts';
+import type { Entry } from '../model/parsed-file.ts';
+import { runsLast, type PlanNode, type TestFile } from '../model/plan.ts';
 import type { OpenApiSettings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
 import { capturedNames } from '../plan/names.ts';
 import type { RunContext } from '../runner/context.ts';
-import type { ApiSpec, SuiteView } from '../runner/openapi.ts';
+import type { ApiSpec, SpecResult, SuiteView } from '../runner/openapi.ts';
 import { namesASecret } from '../secrets/names.ts';
 import { ContractCheck } from './check.ts';
 import type { SmokeRequest, Supplies } from './contract.ts';
@@ -37,7 +37,12 @@ function sentHeaders(need: TestFile | undefined, { inputVariables }: RunContext)
   );
 }
 
-function suppliesOf({ nodes, login }: SuiteView, opened: OpenedContract, context: RunContext): Supplies {
+function suppliesOf(
+  nodes: PlanNode[],
+  login: TestFile | undefined,
+  opened: OpenedContract,
+  context: RunContext,
+): Supplies {
   const names = new Set(offeredNames(nodes, opened, context));
   const byLowerCase = new Map([...names].map((name) => [name.toLowerCase(), name]));
   return {
@@ -46,12 +51,20 @@ function suppliesOf({ nodes, login }: SuiteView, opened: OpenedContract, context
   };
 }
 
-function testFileOf(request: SmokeRequest, need: TestFile | undefined, folder: string): TestFile[] {
+function testFileOf(
+  request: SmokeRequest,
+  need: TestFile | undefined,
+  folder: string,
+  captured: Map<string, PlanNode>,
+): TestFile[] {
   if (!('parsed' in request)) return [];
   const { operation, parsed } = request;
   const needs = need ? [{ testFile: need, span: { start: 0, end: 0 } }] : [];
   const variants = [{ id: operation, title: operation }];
-  return [{ parsed, folder, selected: true, needs, variants, operation, diagnostics: [] }];
+  const providers = new Map([...captured].filter(([name]) => parsed.uses.some((use) => use.name === name)));
+  return [
+    { parsed, folder, selected: true, needs, variants, generated: { operation, providers }, diagnostics: [] },
+  ];
 }
 
 export async function openApiSpec(
@@ -62,16 +75,24 @@ export async function openApiSpec(
   const openApi = context.settings.openApi as OpenApiSettings;
   const opened = await openContract(openApi, context, signal);
   const { contract } = opened;
-  const requests = openApi.smoke ? contract.smokeRequests(suppliesOf(suite, opened, context)) : [];
+  const nodes = suite.plan.nodes.filter((node) => !runsLast(node));
+  const login = nodes.find(({ testFile }) => testFile.isOpenApiLogin)?.testFile;
+  const captured = new Map(
+    nodes.flatMap((node) => [...capturedNames(node.parsed).keys()].map((name) => [name, node] as const)),
+  );
+  const requests = openApi.smoke ? contract.smokeRequests(suppliesOf(nodes, login, opened, context)) : [];
   const reasons = new Map(
     requests.map((each) => [each.operation, 'parsed' in each ? undefined : each.untestedReason]),
   );
   const check = new ContractCheck(contract, openApi.check);
   return {
+    prepare: async ({ node }) => node.parsed.entries[0] as Entry,
     validate: (attempt, { node }) => check.judge(attempt, node.parsed.source),
     warnings: contract.warnings.map((problem) => warning(problem, 'plan')),
-    tests: requests.flatMap((request) => testFileOf(request, suite.login, context.settings.workingDirectory)),
-    coverageOf: (calls): Coverage => {
+    tests: requests.flatMap((request) =>
+      testFileOf(request, login, context.settings.workingDirectory, captured),
+    ),
+    finish: (calls): SpecResult => {
       const covered = new Set(calls.filter(({ covers }) => covers).map(({ operation }) => operation));
       const operations = contract.operations.map(({ name, tags }) => ({
         name,
@@ -79,12 +100,13 @@ export async function openApiSpec(
         covered: covered.has(name),
         untestedReason: covered.has(name) ? undefined : reasons.get(name),
       }));
-      return {
+      const coverage = {
         operations,
         matched: calls.length,
         least: context.settings.minCoverage ?? 0,
         hasSmoke: openApi.smoke || undefined,
       };
+      return { coverage, diagnostics: [] };
     },
   };
 }

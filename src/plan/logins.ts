@@ -1,40 +1,107 @@
-// A login writes, but leaves nothing behind and tests nothing. No file says that it is one, so this goes by signs.
-import type { PlanNode } from '../model/plan.ts';
+// The fallback for a login that has no `#@login` line. It looks at one request, and only if another uses its result.
 import type { Entry } from '../model/parsed-file.ts';
-import { literalText } from '../model/template.ts';
-import { namesASecret } from '../secrets/names.ts';
+import { cleanupTargets, type PlanNode } from '../model/plan.ts';
+import { cached } from '../support/lazy.ts';
+import {
+  namesCapturedBy,
+  namesInPath,
+  pathShape,
+  placeholdersIn,
+  recordBindings,
+  sentAsCredentials,
+} from './names.ts';
 
-const LOGIN_URL =
-  /\/(?:[\w-]*(?:log|sign)[-_]?(?:in|on)|auth|authenticate|token|sessions?)(?:\.\w+)?\/?(?:\?|$)/i;
+const SURE_LOGIN_PATH =
+  /\/(?:(?:[\w-]*[-_])?(?:log|sign)[-_]?(?:in|on)|(?:o?auth2?|[\w-]*connect)\/token)(?:\.\w+)?$/i;
+const LIKELY_LOGIN_PATH =
+  /\/(?:[\w-]*(?:log|sign)[-_]?(?:in|on)|auth|authenticate|token|sessions?)(?:\.\w+)?$/i;
 const LOGIN_FILE = /(?:^|[/_.-])(?:log[-_]?in|sign[-_]?in|auth)\.\w+$/i;
 
-function goesToLogin({ url }: Entry): boolean {
-  return LOGIN_URL.test(url.parts.map((part) => (typeof part === 'string' ? part : '{}')).join(''));
+/** What other nodes take from a node. */
+interface Usage {
+  /** The captures that they send in headers such as Authorization. */
+  credentials: Set<string>;
+  /** The captures that tell a clean-up which record to remove. */
+  cleanupIds: Set<string>;
+  isCleanupTarget: boolean;
 }
 
-function capturesSecret({ captures }: Entry): boolean {
-  return captures.some(({ name, secret }) => secret || (name && namesASecret(literalText(name) ?? '')));
+/** Whether the path leaves no doubt, as `/login` and `/oauth/token` do and `/sessions` does not. */
+export const hasLoginPath = (entry: Entry): boolean => SURE_LOGIN_PATH.test(pathShape(entry));
+
+function findUsage(nodes: PlanNode[]): Map<PlanNode, Usage> {
+  const usage = new Map<PlanNode, Usage>();
+  const usageOf = (node: PlanNode): Usage =>
+    cached(usage, node, () => ({ credentials: new Set(), cleanupIds: new Set(), isCleanupTarget: false }));
+  for (const node of nodes) {
+    const { testFile, parsed, needs, bindings } = node;
+    // The sections below it get its cookies.
+    if (testFile.isOpenApiLogin || (testFile.sections && testFile.sections.at(-1) !== testFile))
+      usageOf(node);
+    needs.forEach(usageOf);
+    for (const { name, providers, isCredential } of bindings) {
+      const isSent =
+        isCredential && sentAsCredentials(parsed.entries.flatMap(({ headers }) => headers)).has(name);
+      for (const { credentials } of providers.map(usageOf)) if (isSent) credentials.add(name);
+    }
+    if (!parsed.cleanup) continue;
+    for (const target of cleanupTargets(node)) usageOf(target).isCleanupTarget = true;
+    for (const { name, providers } of recordBindings(node)) {
+      for (const provider of providers) usageOf(provider).cleanupIds.add(name);
+    }
+  }
+  return usage;
 }
 
-export function findLogins(nodes: PlanNode[]): Set<PlanNode> {
-  const sources = new Set(nodes.flatMap((node) => node.sources));
-  // One that names a record to a clean-up has made that record, whatever token came with it.
-  const makers = new Set(nodes.filter(({ parsed }) => parsed.cleanup).flatMap(recordProviders));
-  const isLogin = (node: PlanNode): boolean => {
-    const { cleanup, entries, sharedHeaders, source } = node.parsed;
-    // A read that no file builds on is a test, even of the login page.
-    if (cleanup || (!sources.has(node) && entries.every(({ method }) => method === 'GET'))) return false;
-    if (sharedHeaders.length > 0 || LOGIN_FILE.test(source.name)) return true;
-    const telling = node.writes ? entries.filter(({ isRead }) => !isRead) : entries;
-    return (
-      telling.length > 0 &&
-      telling.every((entry) => goesToLogin(entry) || (capturesSecret(entry) && !makers.has(node)))
-    );
+function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
+  const { entries, sharedHeaders, source, section } = node.parsed;
+  const guesses = new Map<Entry, string>();
+  const capturedIds = new Set([
+    ...node.bindings.map(({ name }) => name),
+    ...entries.flatMap(namesCapturedBy),
+  ]);
+  const credentials = new Set([
+    ...(usage?.credentials ?? []),
+    ...(usage ? sentAsCredentials(sharedHeaders) : []),
+  ]);
+  const usedByLogins = new Set<string>();
+  const writes = entries.filter(({ method }) => method !== 'GET');
+  const namedByFile =
+    usage && !section && LOGIN_FILE.test(source.name) && writes.length <= 1 && (writes[0] ?? entries.at(-1));
+
+  const findSign = (entry: Entry, captures: string[]): string | undefined => {
+    const credential = captures.find((name) => credentials.has(name));
+    if (credential) return `another request sends its ${credential} as a credential`;
+    if (LIKELY_LOGIN_PATH.test(pathShape(entry))) return 'its path looks like one';
+    if (entry === namedByFile) return 'its file is named like one';
+    return usage && entry.isRead && captures.some((name) => usedByLogins.has(name))
+      ? 'it prepares the login below it'
+      : undefined;
   };
-  return new Set(nodes.filter(isLogin));
+
+  // From the last request up, so that what the later ones use is known.
+  for (const entry of entries.toReversed()) {
+    const captures = namesCapturedBy(entry);
+    const isUsed = usage !== undefined || entry !== entries.at(-1);
+    const sign = isUsed && entry.isLogin === undefined ? findSign(entry, captures) : undefined;
+    const handlesRecord = (): boolean =>
+      namesInPath(entry).some((name) => capturedIds.has(name)) ||
+      captures.some((name) => usage?.cleanupIds.has(name));
+    if (sign && !handlesRecord()) guesses.set(entry, sign);
+    if (entry.isLogin || guesses.has(entry))
+      for (const { name } of placeholdersIn(entry)) usedByLogins.add(name);
+    for (const name of captures) credentials.delete(name);
+    for (const name of sentAsCredentials(entry.headers)) credentials.add(name);
+  }
+  return guesses;
 }
 
-/** The steps that tell this one what to act on. */
-function recordProviders({ bindings }: PlanNode): PlanNode[] {
-  return bindings.flatMap(({ providers, isCredential }) => (isCredential ? [] : providers));
+export function guessLogins(nodes: PlanNode[]): void {
+  const usages = findUsage(nodes);
+  for (const node of nodes) {
+    const usage = usages.get(node);
+    if (node.parsed.cleanup || usage?.isCleanupTarget || (!usage && node.parsed.entries.length < 2)) continue;
+    const guesses = guessIn(node, usage);
+    if (guesses.size > 0) node.guessedLogins = guesses;
+  }
 }

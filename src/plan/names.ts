@@ -1,5 +1,6 @@
-// The names that a script takes from outside, and those that it gives.
-import type { Entry, ParsedFile } from '../model/parsed-file.ts';
+// The names that a file takes from outside, and those that it gives.
+import type { Entry, Field, ParsedFile } from '../model/parsed-file.ts';
+import type { Binding, PlanNode } from '../model/plan.ts';
 import { literalText, placeholdersOf, type Placeholder } from '../model/template.ts';
 import { namesASecret } from '../secrets/names.ts';
 
@@ -8,7 +9,11 @@ export function placeholdersIn(node: unknown): Placeholder[] {
   return 'context' in node ? [node as Placeholder] : Object.values(node).flatMap(placeholdersIn);
 }
 
-/** Each name that the script captures, with where it first does. */
+export function namesCapturedBy({ captures }: Entry): string[] {
+  return captures.flatMap(({ name }) => (name && literalText(name)) ?? []);
+}
+
+/** Each name that the file captures, with the offset at which it first does. */
 export function capturedNames({ entries }: ParsedFile): Map<string, number> {
   const offsets = new Map<string, number>();
   for (const { name, span } of entries.flatMap((entry) => entry.captures)) {
@@ -20,8 +25,10 @@ export function capturedNames({ entries }: ParsedFile): Map<string, number> {
 
 export interface OutsideUse {
   placeholder: Placeholder;
-  /** False if the script can do without: it has a default, or will have a value of its own. */
+  /** False if the file can do without, because it has a default or will have a value of its own. */
   isRequired: boolean;
+  /** It is in a check above the file's own capture of the name, which it gets if there is no earlier value. */
+  isReplacedByOwn?: boolean;
 }
 
 function usesOfOneRequest(parsed: ParsedFile, captured: Map<string, number>): OutsideUse[] {
@@ -36,7 +43,9 @@ function usesOfOneRequest(parsed: ParsedFile, captured: Map<string, number>): Ou
     if (capturedAt === undefined || !(readsVariable || afterResponse.has(placeholder))) {
       return [asGiven(placeholder)];
     }
-    return placeholder.span.start < capturedAt ? [{ placeholder, isRequired: false }] : [];
+    return placeholder.span.start < capturedAt
+      ? [{ placeholder, isRequired: false, isReplacedByOwn: true }]
+      : [];
   });
 }
 
@@ -64,7 +73,7 @@ function withoutOwnVariables(uses: OutsideUse[], { entries }: ParsedFile): Outsi
   return uses.map((use) => (own.has(use.placeholder.name) ? { ...use, isRequired: false } : use));
 }
 
-/** The placeholders that can see a value from outside the script. */
+/** The placeholders that can see a value from outside the file. */
 export function outsideUses(parsed: ParsedFile): OutsideUse[] {
   const captured = capturedNames(parsed);
   const usesOwnCapture = parsed.uses.some(({ name }) => captured.has(name));
@@ -83,18 +92,42 @@ export function namesInPath({ url: { parts } }: Entry): string[] {
   return names;
 }
 
+/** The URL without its query or last slash, and with `{}` for each placeholder. */
+export function pathShape({ url }: Entry): string {
+  return url.parts
+    .map((part) => (typeof part === 'string' ? part : '{}'))
+    .join('')
+    .replace(/\/?(?:\?.*)?$/s, '');
+}
+
+function placeholdersInCredentials(headers: Field[]): Placeholder[] {
+  return headers
+    .filter(({ name }) => namesASecret(literalText(name) ?? ''))
+    .flatMap(({ value }) => placeholdersOf(value));
+}
+
+/** The names that these headers send in Authorization, X-Api-Key and their like. */
+export function sentAsCredentials(headers: Field[]): Set<string> {
+  return new Set(placeholdersInCredentials(headers).map(({ name }) => name));
+}
+
 /**
- * The names that say who asks: by their wording, or by being sent only in headers such as Authorization.
- * One in a path is a record, as in `/api-keys/{API_KEY_ID}`.
+ * The names that say who is asking, by their wording or because they are sent only as credentials.
+ * A name in a path stands for a record, as in `/api-keys/{API_KEY_ID}`.
  */
 export function credentialNames({ entries, uses }: ParsedFile): Set<string> {
-  const inCredentials = new Set(
-    entries
-      .flatMap(({ headers }) => headers)
-      .filter((header) => namesASecret(literalText(header.name) ?? ''))
-      .flatMap(({ value }) => placeholdersOf(value)),
-  );
+  const inCredentials = new Set(placeholdersInCredentials(entries.flatMap(({ headers }) => headers)));
   const elsewhere = uses.filter((use) => !inCredentials.has(use) && !namesASecret(use.name));
   const records = new Set([...elsewhere.map(({ name }) => name), ...entries.flatMap(namesInPath)]);
   return new Set(uses.map(({ name }) => name).filter((name) => !records.has(name)));
+}
+
+/** The values that say which record a node acts on. In `/projects/{P}/tasks/{T}`, P only says where the record is. */
+export function recordBindings({ parsed, bindings }: PlanNode): Binding[] {
+  const records = bindings.filter(({ isCredential }) => !isCredential);
+  const names = new Set(records.map(({ name }) => name));
+  const paths = parsed.entries.map((entry) => namesInPath(entry).filter((name) => names.has(name)));
+  const inPaths = new Set(paths.flat());
+  const atEnds = new Set(paths.map((path) => path.at(-1)));
+  return records.filter(({ name }) => atEnds.has(name) || !inPaths.has(name));
 }

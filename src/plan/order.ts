@@ -1,38 +1,40 @@
+// Puts the files in run order, and finds the dependencies that cannot be met.
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import type { TestFile } from '../model/plan.ts';
+import { nameOf, type TestFile } from '../model/plan.ts';
 import type { Span } from '../model/source.ts';
 
-const LONGEST_CHAIN_SHOWN = 12;
+const LONGEST_CYCLE_SHOWN = 12;
 
 export interface Placed {
   testFile: TestFile;
-  /** A clean-up, or a dependency that only those have. */
+  /** It is a clean-up, or a dependency that only clean-ups have. */
   isLast: boolean;
-  /** What is wrong with its dependencies. */
-  faults: Diagnostic[];
+  /** The place, among the selected files as they are listed, of the one that brought it into the run. */
+  position: number;
+  errors: Diagnostic[];
 }
 
 interface Visit extends Placed {
   nextNeed: number;
 }
 
-function showCycle(chain: Visit[]): string {
-  const names = chain.map(({ testFile }) => testFile.parsed.source.name);
-  if (names.length > LONGEST_CHAIN_SHOWN) names.splice(6, names.length - 10, `(${names.length - 10} more)`);
+function showCycle(cycle: Visit[]): string {
+  const names = cycle.map(({ testFile }) => nameOf(testFile));
+  if (names.length > LONGEST_CYCLE_SHOWN) names.splice(6, names.length - 10, `(${names.length - 10} more)`);
   return [...names, names[0]].join(' → ');
 }
 
-function complain({ testFile, faults }: Visit, span: Span, message: string, hint: string): void {
-  faults.push(diagnose(new Problem(message, { span, hint }), 'plan', testFile.parsed.source));
+function addError({ testFile, errors }: Visit, span: Span, message: string, hint: string): void {
+  errors.push(diagnose(new Problem(message, { span, hint }), 'plan', testFile.parsed.source));
 }
 
-/** Without recursion: a chain of dependencies may be thousands deep. */
-function place(root: TestFile, placed: Map<TestFile, Placed>): void {
+/** It does not recurse, because a chain of dependencies may be thousands deep. */
+function place(root: TestFile, position: number, placed: Map<TestFile, Placed>): void {
   const path: Visit[] = [];
   const depths = new Map<TestFile, number>();
   const enter = (testFile: TestFile): void => {
     depths.set(testFile, path.length);
-    path.push({ testFile, isLast: root.parsed.cleanup, faults: [], nextNeed: 0 });
+    path.push({ testFile, isLast: root.parsed.cleanup, position, errors: [], nextNeed: 0 });
   };
   enter(root);
   while (path.length > 0) {
@@ -45,7 +47,7 @@ function place(root: TestFile, placed: Map<TestFile, Placed>): void {
       continue;
     }
     if (need.testFile.parsed.cleanup && !visit.testFile.parsed.cleanup) {
-      complain(
+      addError(
         visit,
         need.span,
         'a clean-up file runs last, so this file cannot need it',
@@ -55,17 +57,18 @@ function place(root: TestFile, placed: Map<TestFile, Placed>): void {
     const depth = depths.get(need.testFile);
     if (depth !== undefined) {
       const message = `these files need each other: ${showCycle(path.slice(depth))}`;
-      complain(visit, need.span, message, 'Remove one of the dependencies.');
+      addError(visit, need.span, message, 'Remove one of the dependencies.');
     } else if (!placed.has(need.testFile)) enter(need.testFile);
   }
 }
 
-/** The run's order: as given, with each dependency just ahead of the first file that needs it, and clean-up last. */
+/** The files as they are listed, with each dependency just ahead of the first that needs it, and clean-ups last. */
 export function inRunOrder(roots: TestFile[]): Placed[] {
   const placed = new Map<TestFile, Placed>();
-  const cleanups = roots.filter(({ parsed }) => parsed.cleanup);
-  for (const root of [...roots.filter(({ parsed }) => !parsed.cleanup), ...cleanups]) {
-    if (!placed.has(root)) place(root, placed);
+  for (const isCleanup of [false, true]) {
+    for (const [position, root] of roots.entries()) {
+      if (root.parsed.cleanup === isCleanup && !placed.has(root)) place(root, position, placed);
+    }
   }
   return [...placed.values()];
 }

@@ -1,98 +1,127 @@
-// Gives each script its place, its bindings, what it waits for, and its role.
-import type { TestFile, PlanNode } from '../model/plan.ts';
-import type { Role } from '../model/result.ts';
+// The planner. It orders the files, links them, gives each its role, and selects what may be sent.
 import type { Entry } from '../model/parsed-file.ts';
+import {
+  casesOf,
+  hasErrors,
+  isLogin,
+  isLoginOnly,
+  runsLast,
+  type Binding,
+  type Plan,
+  type PlanNode,
+  type TestFile,
+} from '../model/plan.ts';
+import type { Role } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
 import { Binder } from './bindings.ts';
-import { findCleanupDependencies, findUndone } from './cleanup.ts';
-import { findLogins } from './logins.ts';
-import { inRunOrder, type Placed } from './order.ts';
+import { linkCleanups, markCleanupDependencies } from './cleanup.ts';
+import { guessLogins } from './logins.ts';
+import { inRunOrder } from './order.ts';
+import { select, type SelectionSettings } from './selection.ts';
+import { warnOfRoles } from './warnings.ts';
 
-export type PlanSettings = Pick<Settings, 'parallelWrites' | 'readOnly' | 'runsFilesAsListed'>;
+export type PlanSettings = SelectionSettings & Pick<Settings, 'runsFilesAsListed'>;
 
-export interface Choice {
-  roots: TestFile[];
-  /** Selected files that run only because others need them. */
-  passedOver?: ReadonlySet<TestFile>;
-}
-
-function hasOwnRetry({ options }: Entry): boolean {
+function isPoll({ isRead, options }: Entry): boolean {
   const retry = options.findLast(({ name }) => name === 'retry');
-  return retry !== undefined && literalText(retry.value) !== '0';
+  return isRead && retry !== undefined && literalText(retry.value) !== '0';
 }
 
-function roleOf({ testFile, isLast }: Placed, selected: boolean): Role {
-  if (testFile.parsed.cleanup) return 'cleanup';
+function roleOf({ parsed, selected }: TestFile, isLast: boolean): Role {
+  if (parsed.cleanup) return 'cleanup';
   if (isLast) return 'needed-by-cleanup';
   return selected ? 'test' : 'dependency';
 }
 
-/** All that follows from the script alone. */
-function nodeOf(placed: Placed, selected: boolean, settings: PlanSettings): PlanNode {
-  const { testFile, isLast, faults } = placed;
-  const { entries } = testFile.parsed;
-  const writes = entries.some(({ isRead }) => !isRead);
-  const isPoll = !settings.runsFilesAsListed && entries.some((entry) => entry.isRead && hasOwnRetry(entry));
-  const runsAlone = isLast || (writes && !settings.parallelWrites);
-  return {
+/** All that follows from the file and its declared dependencies. */
+function createNode(testFile: TestFile, isLast: boolean, nodes: Map<TestFile, PlanNode>): PlanNode {
+  const { parsed, selected, diagnostics } = testFile;
+  const node: PlanNode = {
     testFile,
-    parsed: testFile.parsed,
+    parsed,
     cases: [],
-    role: roleOf(placed, selected),
+    role: roleOf(testFile, isLast),
     selected,
-    needs: [],
+    // A dependency that closes a cycle has no node yet.
+    needs: testFile.needs.flatMap((need) => nodes.get(need.testFile) ?? []),
     bindings: [],
     sources: [],
-    writes,
+    writes: parsed.entries.some(({ isRead }) => !isRead),
+    guessedLogins: undefined,
     makesData: false,
     undoes: [],
     isCleanupDependency: false,
-    isPoll,
-    waitsForEarlier: runsAlone,
-    holdsBackLater: runsAlone || isPoll,
-    casesOverlap: !runsAlone,
-    skipReason: writes && settings.readOnly ? 'it writes, and read-only is set' : undefined,
-    diagnostics: faults.length > 0 ? [...testFile.diagnostics, ...faults] : testFile.diagnostics,
+    isPoll: parsed.entries.some(isPoll),
+    skipReason: undefined,
+    diagnostics,
   };
+  node.cases = testFile.variants.map((variant) => ({ ...variant, node, order: 0 }));
+  return node;
 }
 
-function link({ roots, passedOver }: Choice, settings: PlanSettings): PlanNode[] {
-  const nodes = new Map<TestFile, PlanNode>();
+function setBindings(node: PlanNode, bindings: Binding[]): void {
+  node.bindings = bindings;
+  node.sources = [...new Set([...node.needs, ...bindings.flatMap(({ providers }) => providers)])];
+}
+
+function numberCases(nodes: PlanNode[]): void {
+  for (const [order, testCase] of casesOf(nodes).entries()) testCase.order = order;
+}
+
+/** The roots and all that they need, in run order and with their roles. What is wrong is in the nodes' diagnostics. */
+export function buildGraph(roots: TestFile[]): PlanNode[] {
+  const byFile = new Map<TestFile, PlanNode>();
   const binder = new Binder();
-  let caseCount = 0;
-  for (const placed of inRunOrder(roots)) {
-    const node = nodeOf(placed, placed.testFile.selected && !passedOver?.has(placed.testFile), settings);
-    node.cases = placed.testFile.variants.map((variant) => ({ ...variant, node, order: caseCount++ }));
-    // A dependency that closes a cycle has no step yet.
-    node.needs = placed.testFile.needs
-      .filter(({ testFile }) => nodes.has(testFile))
-      .map(({ testFile }) => nodes.get(testFile) as PlanNode);
-    node.bindings = binder.bind(node);
-    node.sources = [...new Set([...node.needs, ...node.bindings.flatMap(({ providers }) => providers)])];
-    nodes.set(placed.testFile, node);
+  for (const { testFile, isLast, position, errors } of inRunOrder(roots)) {
+    const node = createNode(testFile, isLast, byFile);
+    if (errors.length > 0) node.diagnostics = [...node.diagnostics, ...errors];
+    setBindings(node, binder.bind(node, position));
+    byFile.set(testFile, node);
   }
-  return [...nodes.values()];
-}
+  const nodes = [...byFile.values()];
+  binder.finish(nodes);
 
-function assignRoles(nodes: PlanNode[]): void {
-  const logins = findLogins(nodes);
-  const undoneBy = findUndone(nodes, logins);
+  guessLogins(nodes);
   for (const node of nodes) {
-    if (logins.has(node) && node.role === 'test') node.role = 'dependency';
-    if (node.role === 'cleanup') node.undoes = undoneBy.get(node) ?? [];
-    else node.makesData = node.writes && !logins.has(node);
-    for (const undone of node.undoes) undone.makesData = true;
+    if (node.role === 'test' && isLoginOnly(node)) node.role = 'dependency';
+    node.makesData =
+      !node.parsed.cleanup && node.parsed.entries.some((entry) => !entry.isRead && !isLogin(entry, node));
   }
-  for (const dependency of findCleanupDependencies(nodes, logins)) dependency.isCleanupDependency = true;
+  linkCleanups(nodes);
+  return nodes;
 }
 
-/** The roots and all that they need, in run order. What is wrong with the graph is in the steps' diagnostics. */
-export function plan(choice: Choice, settings: PlanSettings): PlanNode[] {
-  const nodes = link(choice, settings);
-  assignRoles(nodes);
-  // Which operations are left to request is known only once the files have run.
-  const firstOperation = nodes.find(({ testFile }) => testFile.operation !== undefined);
-  if (firstOperation) firstOperation.waitsForEarlier = true;
-  return nodes;
+/** Throws a problem if the tags leave nothing to test. */
+export function plan(roots: TestFile[], settings: PlanSettings): Plan {
+  const nodes = buildGraph(roots);
+  if (settings.runsFilesAsListed) for (const node of nodes) node.isPoll = false;
+  // With an error nothing is sent, and every file is reported.
+  const planned = select(nodes, nodes.some(hasErrors) ? {} : settings);
+  markCleanupDependencies(planned.nodes);
+  numberCases(planned.nodes);
+  return { ...planned, warnings: [...planned.warnings, ...warnOfRoles(planned)] };
+}
+
+/** Puts requests that were generated from an OpenAPI spec after the files and before the clean-ups. */
+export function withGenerated(nodes: PlanNode[], generated: TestFile[]): PlanNode[] {
+  if (generated.length === 0) return nodes;
+  const byFile = new Map(nodes.map((node) => [node.testFile, node]));
+  const added = generated.map((testFile) => {
+    const node = createNode(testFile, false, byFile);
+    const providers = [...(testFile.generated?.providers ?? [])];
+    setBindings(
+      node,
+      providers.map(([name, provider]) => ({
+        name,
+        providers: [provider],
+        isDeclared: true,
+        isCredential: false,
+      })),
+    );
+    return node;
+  });
+  const all = [...nodes.filter((node) => !runsLast(node)), ...added, ...nodes.filter(runsLast)];
+  numberCases(all);
+  return all;
 }

@@ -1,6 +1,6 @@
 // One try of one entry: send, then examine.
 import { ResponseBody } from '../assert/body.ts';
-import { lengthWarning } from '../http/hop.ts';
+import { lengthWarning } from '../http/raw-request.ts';
 import { TransportProblem } from '../http/request.ts';
 import { diagnose, warning } from '../model/diagnostic.ts';
 import { headerValue, type Exchange } from '../model/exchange.ts';

@@ -16,6 +16,7 @@ import type { Value } from '../model/value.ts';
 import type { Variable } from '../model/variable.ts';
 import type { SecretStore } from '../secrets/store.ts';
 import type { Lock } from './scheduling/lock.ts';
+import type { Session } from './scheduling/session.ts';
 import type { InputVariables } from './variables/input-variables.ts';
 import type { Variables } from './variables/variables.ts';
 
@@ -24,6 +25,8 @@ export interface PreparedRequest extends HttpRequest {
   curlBody?: string[];
   /** The store's cookies for the first URL. */
   storedCookies: Header[];
+  /** The names of the shared headers and of the `headers` input that were left out because a response chose the origin. */
+  droppedHeaders: string[];
 }
 
 /** What `--update` is to write to an `expect` file. */
@@ -59,45 +62,54 @@ export interface Attempt {
   warnings: Diagnostic[];
   expectedBodies: ExpectedBody[];
   operationCalls: OperationCall[];
-  /** What another try could mend: nothing, a request that never left, or one that the server may have acted on. */
+  /** Set if the response says nothing about the API, so that the test counts as skipped. */
+  skipReason?: string;
+  /** `unsent` if the request never left, `sent` if the server may have acted on it, and `pointless` for a mistake in the file. */
   retry: 'pointless' | 'unsent' | 'sent';
 }
 
-/** How a front door follows a run. The engine itself prints nothing. */
+/** How an entry point follows a run. The engine itself prints nothing. */
 export interface Observer {
   /** Holds no text from a response. */
   progress?(message: string): void;
   attempted?(testCase: TestCase, attempt: Attempt): void;
-  /** Called in run order, whatever order the cases ended in. */
+  /** Called in run order, whatever order the tests ended in. */
   finished?(testCase: TestCase, outcome: Outcome): void;
 }
 
-/** Filled in for each request that sends it, since it may hold a token that is renewed. */
-export interface SharedHeader {
-  name: string;
-  render(): Header;
-}
-
-/** What a case leaves for those after it. */
+/** What a test leaves for those after it. */
 export interface CaseOutputs {
   captures: ReadonlyMap<string, Variable>;
-  cookies: Cookie[];
-  /** Its own, without those that it was handed. */
-  sharedHeaders: SharedHeader[];
+  session: Session;
   /** What keeps its dependants from running, such as "login.barb, which failed". */
   blockedBy?: string;
-  /** A write of its was accepted, or was sent and not answered. */
+  /** One of its requests may have reached the server. */
+  wasSent: boolean;
+  /** One of its writes was accepted, or was sent and not answered. */
   mayHaveWritten: boolean;
-  /** The names for which it got several values, by repeating a write. Only the last is kept. */
+  /** The names for which it got several values by repeating a write. Only the last value is kept. */
   superseded: string[];
   /** The names that it captured, and that a request which it did not complete was to capture again. */
   unfinished: string[];
 }
 
-export interface Outcome extends CaseOutputs {
+export interface Outcome {
   result: CaseResult;
+  outputs: CaseOutputs;
+  cookies: Cookie[];
+  blockedBy?: string;
   expectedBodies: ExpectedBody[];
   operationCalls: OperationCall[];
+  /** For a test that ran before the OpenAPI spec was fetched. Gives the outcome with its responses validated. */
+  validateLate?(): Promise<Outcome>;
+}
+
+/** The part of an OpenAPI spec that a running test uses. */
+export interface ResponseHooks {
+  /** Called before a generated test. Returns the request to send, or the reason to skip the test. */
+  prepare(context: TestContext): Promise<Entry | string>;
+  /** Adds what it finds in the response to the attempt. */
+  validate(attempt: Attempt, context: TestContext): Promise<void>;
 }
 
 export interface RunContext {
@@ -107,13 +119,13 @@ export interface RunContext {
   client: HttpClient;
   lock: Lock;
   observer: Observer;
-  /** Validates a response against the OpenAPI spec, if the run has one. */
-  validate?(attempt: Attempt, context: TestContext): Promise<void>;
+  /** `isAwaited` is true while the login that the spec is fetched with runs. */
+  openApi: { spec?: ResponseHooks; isAwaited?: boolean };
   /** Shared by all the entries that have no options of their own. */
   defaultOptions: Map<Format, RequestOptions>;
 }
 
-/** Each has as its reason the words for a case that it stops. */
+/** The reason of each signal is the skip reason for a test that it stops. */
 export interface StopSignals {
   /** Aborts the request in flight. */
   signal: AbortSignal;
@@ -126,5 +138,8 @@ export interface TestContext extends RunContext, StopSignals {
   node: PlanNode;
   variables: Variables;
   jar: CookieJar | undefined;
-  sharedHeaders: SharedHeader[];
+  /** What it got from its dependencies. */
+  session: Session;
+  /** The origins that the user wrote, in this test and in those that it takes values from. */
+  origins: Set<string>;
 }

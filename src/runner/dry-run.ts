@@ -1,50 +1,52 @@
 // What a run would send, without sending it.
-import type { Entry } from '../model/parsed-file.ts';
-import type { PlanNode, TestCase } from '../model/plan.ts';
-import type { CaseResult, RequestLine } from '../model/result.ts';
-import type { TemplatePart } from '../model/template.ts';
-import { capturedNames } from '../plan/names.ts';
+import { cleanupTargets, nameOf, type PlanNode, type TestFile } from '../model/plan.ts';
+import type { CaseResult } from '../model/result.ts';
+import { explain } from '../plan/explain.ts';
 import { resultOf } from './results/outcome.ts';
 import { requestLineOf } from './results/record.ts';
 import type { InputVariables } from './variables/input-variables.ts';
+import { previewUrl } from './variables/preview.ts';
 import { findUnset } from './variables/unset.ts';
-import { Variables } from './variables/variables.ts';
 
 export const WOULD_RUN = 'this is a dry run';
 
-/** What only the run can fill in stays as it is written. */
-function lineOf(entry: Entry, testCase: TestCase, inputVariables: InputVariables): RequestLine {
-  const { parsed, bindings } = testCase.node;
-  const variables = new Variables(inputVariables, parsed.format, { columns: testCase.values });
-  const isCaptured = (name: string): boolean =>
-    bindings.some((binding) => binding.name === name) ||
-    (capturedNames(parsed).get(name) ?? Infinity) < entry.span.start;
-  const shown = (part: TemplatePart): TemplatePart => {
-    if (typeof part === 'string') return part;
-    const isKnown = !part.generator && !isCaptured(part.name) && variables.find(part) !== undefined;
-    return isKnown ? part : `{${part.name}}`;
-  };
-  const url = variables.render({ ...entry.url, parts: entry.url.parts.map(shown) });
-  inputVariables.secrets.scan({ kind: 'request', url });
-  return { ...requestLineOf(entry, parsed.source), url };
+/** Why the node would be skipped, given those before it that would be sent. */
+function findSkipReason(node: PlanNode, sent: Set<TestFile>): string | undefined {
+  if (node.skipReason) return node.skipReason;
+  const isSent = ({ testFile }: PlanNode): boolean => sent.has(testFile);
+  const targets = cleanupTargets(node);
+  if (targets.length > 0) return targets.some(isSent) ? undefined : 'what it cleans up is not sent';
+  const providers = node.bindings.map(({ providers: [first] }) => first as PlanNode);
+  // A clean-up runs whether or not its dependencies did.
+  const blocker = [...(node.role === 'cleanup' ? [] : node.needs), ...providers].find(
+    (source) => !isSent(source),
+  );
+  return blocker && `it needs ${nameOf(blocker)}, which is skipped`;
 }
 
-/** Each case as skipped, with all its requests unreached. One with a variable that nothing will set fails. */
+/** Each test is skipped, with all its requests unreached. One with a variable that nothing will set fails. */
 export function dryRun(nodes: PlanNode[], inputVariables: InputVariables): CaseResult[] {
-  const skipped = new Map<PlanNode, string>();
+  const sent = new Set<TestFile>();
   return nodes.flatMap((node) => {
-    const blocker = node.sources.find((source) => skipped.has(source));
-    const reason = node.skipReason ?? (blocker && `it needs ${blocker.parsed.source.name}, which is skipped`);
-    if (reason) skipped.set(node, reason);
-    return node.cases.map((testCase) =>
-      resultOf(testCase, {
+    const { entries, source } = node.parsed;
+    const reason = findSkipReason(node, sent);
+    if (!reason) sent.add(node.testFile);
+    return node.cases.map((testCase) => {
+      const unreached = entries.map((entry) => ({
+        ...requestLineOf(entry, source),
+        url: previewUrl(entry, testCase, inputVariables),
+      }));
+      for (const { url } of unreached) inputVariables.secrets.scan({ kind: 'request', url });
+      const diagnostics = reason ? [] : findUnset(testCase, inputVariables);
+      const facts = {
         skipReason: reason ?? WOULD_RUN,
         durationMs: 0,
         requests: [],
-        unreached: node.parsed.entries.map((entry) => lineOf(entry, testCase, inputVariables)),
+        unreached,
         captures: [],
-        diagnostics: reason ? [] : findUnset(testCase, inputVariables),
-      }),
-    );
+        diagnostics,
+      };
+      return { ...resultOf(testCase, facts), explanation: explain(node) };
+    });
   });
 }

@@ -1,23 +1,26 @@
 // All that the runner knows of OpenAPI. An entry point gives it a loader, which openapi/ implements.
-import type { Coverage } from '../model/coverage.ts';
 import type { Diagnostic } from '../model/diagnostic.ts';
-import type { PlanNode, TestFile } from '../model/plan.ts';
-import type { Attempt, OperationCall, RunContext, TestContext } from './context.ts';
+import type { Plan, TestFile } from '../model/plan.ts';
+import type { RunResult } from '../model/result.ts';
+import type { OperationCall, ResponseHooks, RunContext } from './context.ts';
+import type { Session } from './scheduling/session.ts';
 
 /** What the spec's loader is told of the request files. */
 export interface SuiteView {
-  nodes: PlanNode[];
-  /** The file that `openapi-needs` names. */
-  login?: TestFile;
+  /** The same in every shard. */
+  plan: Plan;
+  /** The cookies and shared headers of the `openapi-needs` file, if it has run and passed. */
+  session?: Session;
 }
 
-export interface ApiSpec {
+export type SpecResult = Pick<RunResult, 'coverage' | 'baseline' | 'notices' | 'diagnostics'>;
+
+export interface ApiSpec extends ResponseHooks {
   warnings: Diagnostic[];
   /** The generated requests. */
   tests: TestFile[];
-  /** Adds what it finds in the response to the attempt. */
-  validate(attempt: Attempt, context: TestContext): Promise<void>;
-  coverageOf(calls: OperationCall[]): Coverage;
+  /** Called when the run has ended. In a dry run there are no calls. */
+  finish(calls: OperationCall[], isDryRun: boolean): SpecResult;
 }
 
 /** Throws a problem if the spec cannot be fetched or read. */

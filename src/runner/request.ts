@@ -1,8 +1,9 @@
-// Runs a script's entries in turn, each with its delay, repeats and retries.
+// Runs a test's requests in turn, each with its delay, repeats and retries.
 import { parseCookieLine } from '../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/parsed-file.ts';
+import { isLogin } from '../model/plan.ts';
 import type { EarlierTry, RequestLine, RequestResult } from '../model/result.ts';
 import { sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
@@ -11,12 +12,12 @@ import type { Attempt, ExpectedBody, OperationCall, TestContext } from './contex
 import { resolveOptions } from './prepare/request.ts';
 import { saveOutput } from './response/output-file.ts';
 import { CaptureTracker } from './results/capture-tracker.ts';
-import { recordRequest, recordTry, requestLineOf } from './results/record.ts';
+import { recordRequest, recordTry, requestLineOf, scanAttempt } from './results/record.ts';
 import { retryDelay } from './retry.ts';
 
 const MOST_TRIES_KEPT = 100;
 
-/** All that a case's entries did. */
+/** All that a test's requests did. */
 export interface Progress {
   requests: RequestResult[];
   unreached: RequestLine[];
@@ -27,9 +28,19 @@ export interface Progress {
   operationCalls: OperationCall[];
   /** Why it was stopped from outside, if it was. */
   interruption?: string;
+  skipReason?: string;
+  /** A response other than a login's was checked. */
+  hasEvidence?: boolean;
 }
 
-class RequestRunner {
+/** A request with no assert passes on any status, as in Hurl. Only a status below 400 then shows that the API works. */
+function isEvidence({ entry, exchange }: Attempt, { node }: TestContext): boolean {
+  if (!exchange || isLogin(entry, node)) return false;
+  const hasAssert = entry.checks.length > 0 || entry.implicitAsserts.some(({ kind }) => kind === 'status');
+  return hasAssert || entry.failsOnErrorStatus || exchange.last.response.status < 400;
+}
+
+export class RequestRunner {
   private readonly progress: Progress = {
     requests: [],
     unreached: [],
@@ -41,12 +52,14 @@ class RequestRunner {
   };
 
   private earlierTries: EarlierTry[] = [];
+  /** The last try of each request, kept only while the OpenAPI spec has yet to be fetched. */
+  private readonly unvalidated: { attempt: Attempt; request: number }[] = [];
 
   constructor(private readonly context: TestContext) {}
 
-  async run(): Promise<Progress> {
+  async run(entries: Entry[]): Promise<Progress> {
     const { node, settings } = this.context;
-    const { entries, source } = node.parsed;
+    const { source } = node.parsed;
     for (const [index, entry] of entries.entries()) {
       const passed = await this.runEntry(entry, index + 1);
       if (passed || (settings.continuesOnError && this.progress.interruption === undefined)) continue;
@@ -55,6 +68,24 @@ class RequestRunner {
       break;
     }
     return this.progress;
+  }
+
+  /** Validates the responses that came before the OpenAPI spec was fetched. */
+  async validateLate(): Promise<Progress> {
+    const { context, progress } = this;
+    for (const { attempt: first, request } of this.unvalidated.splice(0)) {
+      const attempt = { ...first, errors: [...first.errors], warnings: [] };
+      await context.openApi.spec?.validate(attempt, context);
+      scanAttempt(attempt, context.secrets);
+      const before = progress.requests[request] as RequestResult;
+      progress.requests[request] = { ...before, ...recordRequest(attempt, before.attempts, context) };
+      this.addFindings(
+        { ...attempt, errors: attempt.errors.filter((error) => !first.errors.includes(error)) },
+        request,
+        attempt.errors.length === 0,
+      );
+    }
+    return progress;
   }
 
   private async runEntry(entry: Entry, index: number): Promise<boolean> {
@@ -131,17 +162,28 @@ class RequestRunner {
 
   private conclude(attempt: Attempt, attempts: number): boolean {
     const { progress } = this;
-    const { errors, warnings } = attempt;
     const request = progress.requests.length;
+    const hasPassed = attempt.errors.length === 0;
     for (const [name, value] of attempt.captures)
       this.context.variables.set(name, { value, fromServer: true });
     progress.requests.push(this.record(attempt, attempts));
-    progress.diagnostics.push(...[...errors, ...warnings].map((diagnostic) => ({ ...diagnostic, request })));
     progress.expectedBodies.push(...attempt.expectedBodies);
-    for (const { operation, covers } of attempt.operationCalls) {
-      progress.operationCalls.push({ operation, covers: covers && errors.length === 0 });
-    }
-    return errors.length === 0;
+    progress.hasEvidence ||= isEvidence(attempt, this.context);
+    this.addFindings(attempt, request, hasPassed);
+    if (this.context.openApi.isAwaited) this.unvalidated.push({ attempt, request });
+    return hasPassed;
+  }
+
+  private addFindings(
+    { errors, warnings, operationCalls, skipReason }: Attempt,
+    request: number,
+    hasPassed: boolean,
+  ): void {
+    const { progress } = this;
+    progress.skipReason ??= skipReason;
+    progress.diagnostics.push(...[...errors, ...warnings].map((diagnostic) => ({ ...diagnostic, request })));
+    for (const call of operationCalls)
+      progress.operationCalls.push({ ...call, covers: call.covers && hasPassed });
   }
 }
 
@@ -152,8 +194,4 @@ function retryPhrase(
 ): string {
   const answer = exchange ? `status ${exchange.last.response.status}` : errors[0]?.message;
   return `try ${attempts}${retry < 0 ? '' : ` of ${retry + 1}`} failed (${answer}), again in ${formatDuration(delay)}`;
-}
-
-export function runRequests(context: TestContext): Promise<Progress> {
-  return new RequestRunner(context).run();
 }

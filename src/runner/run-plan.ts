@@ -1,32 +1,36 @@
-// From a loaded suite to its results: get ready, complete the plan, take this shard's part, and run it.
+// From a plan to its results: wait for the server, load the OpenAPI spec, take this shard's part, and schedule it.
 import { createHash } from 'node:crypto';
 import { HttpClient } from '../http/client.ts';
-import { checkCaseCount, hasErrors, type Suite } from '../load/suite.ts';
+import { checkCaseCount } from '../load/suite.ts';
 import { warnOfUnselectedCleanups } from '../load/unselected-cleanups.ts';
 import { diagnose, isError, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { casesOf, type PlanNode } from '../model/plan.ts';
+import { casesOf, hasErrors, type Plan, type PlanNode } from '../model/plan.ts';
 import { findRunErrors, type CaseResult, type RunResult } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
-import { plan } from '../plan/plan.ts';
+import { withGenerated } from '../plan/plan.ts';
+import { nodesUpToLogin } from '../plan/schedule.ts';
 import { describeSplit, splitIntoShards } from '../plan/shard.ts';
-import type { SecretStore } from '../secrets/store.ts';
+import { SecretStore } from '../secrets/store.ts';
 import { now } from '../support/clock.ts';
 import type { Observer, RunContext } from './context.ts';
 import { dryRun } from './dry-run.ts';
 import type { ApiSpec, ApiSpecLoader } from './openapi.ts';
 import { ResultCollector } from './results/collector.ts';
 import { unsentResult } from './results/outcome.ts';
-import { runNodes } from './scheduler.ts';
+import { BodyBudget } from './results/record.ts';
+import { adviseOnSpeed } from './results/speed-advice.ts';
+import { Scheduler } from './scheduler.ts';
 import { Lock } from './scheduling/lock.ts';
+import { inherit, type Session } from './scheduling/session.ts';
 import { InputVariables } from './variables/input-variables.ts';
 import { reviewVariables } from './variables/review.ts';
-import { findUnset } from './variables/unset.ts';
+import { addColumnErrors } from './variables/unset.ts';
 import { waitUntilReady } from './wait-for.ts';
 
-/** `check` sends nothing. `dry-run` fetches only an OpenAPI document that is named by its URL. */
+/** `check` sends nothing. `dry-run` fetches only an OpenAPI spec that is named by its URL. */
 export type Mode = 'run' | 'dry-run' | 'check';
 
-/** Follows a run, and is told which steps it will have. */
+/** Follows a run, and is told which nodes it will have. */
 export interface SuiteObserver extends Observer {
   planned?(nodes: PlanNode[]): void;
 }
@@ -45,11 +49,16 @@ export interface PlanResult {
   collector: ResultCollector;
 }
 
-type PartialRun = Pick<RunResult, 'files' | 'diagnostics' | 'shard' | 'coverage'>;
+type PartialRun = Omit<RunResult, 'startedAt' | 'durationMs'>;
 
-function shardOf(nodes: PlanNode[], { shard }: Settings): { nodes: PlanNode[]; shard: RunResult['shard'] } {
+const NOT_STARTED = 'the run could not start';
+
+function shardOf(
+  nodes: PlanNode[],
+  { shard, parallelWrites }: Settings,
+): { nodes: PlanNode[]; shard: RunResult['shard'] } {
   if (!shard) return { nodes, shard };
-  const shards = splitIntoShards(nodes, shard.count);
+  const shards = splitIntoShards(nodes, shard.count, parallelWrites === true);
   const fingerprint = createHash('sha256').update(describeSplit(shards)).digest('hex').slice(0, 16);
   return { nodes: shards[shard.index - 1] ?? [], shard: { ...shard, plan: fingerprint } };
 }
@@ -60,51 +69,51 @@ const unsent = (nodes: PlanNode[], reason: string): CaseResult[] =>
 class PlanRunner {
   readonly collector = new ResultCollector();
   readonly context: RunContext;
+  private readonly scheduler: Scheduler;
+  /** The nodes that ran before the OpenAPI spec was fetched. */
+  private early: PlanNode[] = [];
 
   constructor(
-    private readonly suite: Suite,
+    private readonly plan: Plan,
     private readonly environment: RunEnvironment,
   ) {
-    const { settings, secrets, observer } = environment;
+    const { settings, secrets, observer, signal } = environment;
     this.context = {
       settings,
       secrets,
       inputVariables: new InputVariables(settings, secrets),
       client: new HttpClient(settings),
       lock: new Lock(),
-      observer: {
-        progress: (message): void => observer.progress?.(message),
-        attempted: (testCase, attempt): void => observer.attempted?.(testCase, attempt),
-        finished: (testCase, outcome): void => {
-          this.collector.add(testCase, outcome);
-          observer.finished?.(testCase, outcome);
-        },
-      },
+      observer,
+      openApi: {},
       defaultOptions: new Map(),
     };
+    this.scheduler = new Scheduler(this.context, signal);
   }
 
-  async runPlan(mode: Mode): Promise<PartialRun> {
+  async run(mode: Mode): Promise<PartialRun> {
     const { settings, inputVariables } = this.context;
-    const { nodes } = this.suite;
-    const warnings = reviewVariables(nodes, inputVariables, settings);
-    if (mode === 'check') return { files: unsent(nodes, 'it was only checked'), diagnostics: [] };
-    if (nodes.some(hasErrors)) return this.refuse(nodes);
+    const { nodes } = this.plan;
+    const warnings = [...this.plan.warnings, ...reviewVariables(nodes, inputVariables, settings)];
+    if (mode === 'check')
+      return { files: unsent(nodes, 'it was only checked'), diagnostics: this.plan.warnings };
+    if (nodes.some(hasErrors)) return this.refuse();
     try {
       await this.prepareInputs();
     } catch (error) {
       return this.notStarted([...warnings, diagnose(error, 'usage')]);
     }
-    const withColumnErrors = nodes.map((node) => this.withColumnErrors(node));
-    if (withColumnErrors.some(hasErrors)) return this.refuse(withColumnErrors);
+    for (const node of nodes) addColumnErrors(node, inputVariables);
+    if (nodes.some(hasErrors)) return this.refuse();
+
+    let spec: ApiSpec | undefined;
     try {
-      if (mode === 'run') warnings.push(...(await this.wait()));
-      const session = await this.loadSpec();
-      warnings.push(...(session?.warnings ?? []));
-      return await this.run(mode, session, warnings);
+      if (mode === 'run') warnings.push(...(await this.waitForServer()));
+      spec = await this.loadSpec(mode);
     } catch (error) {
       return this.notStarted([...warnings, diagnose(error, 'runtime')]);
     }
+    return this.runNodes(mode, spec, [...warnings, ...(spec?.warnings ?? [])]);
   }
 
   private async prepareInputs(): Promise<void> {
@@ -114,26 +123,24 @@ class PlanRunner {
     if (settings.waitFor) inputVariables.renderInput('wait-for', settings.waitFor.url);
   }
 
-  /** A column that no row has would fail every row in the same way, so it is said once. */
-  private withColumnErrors(node: PlanNode): PlanNode {
-    const [first] = node.cases;
-    if (!first || !node.testFile.table || node.skipReason) return node;
-    const values = new Map(node.cases.flatMap((testCase) => [...(testCase.values ?? [])]));
-    const faults = findUnset({ ...first, values }, this.context.inputVariables);
-    const faulty = { ...node, diagnostics: [...node.diagnostics, ...faults] };
-    return { ...faulty, cases: node.cases.map((testCase) => ({ ...testCase, node: faulty })) };
-  }
-
-  /** With errors, every shard reports them all. */
-  private refuse(nodes: PlanNode[]): PartialRun {
+  /** With errors in the files, every shard reports them all. */
+  private refuse(): PartialRun {
+    const { nodes } = this.plan;
     const files = unsent(nodes, 'a file has an error, so nothing was sent');
-    return { files, diagnostics: [], shard: shardOf(this.suite.nodes, this.context.settings).shard };
+    return { files, diagnostics: [], shard: shardOf(nodes, this.context.settings).shard };
   }
 
-  private notStarted(diagnostics: Diagnostic[]): PartialRun {
+  private async notStarted(diagnostics: Diagnostic[]): Promise<PartialRun> {
     const { signal, settings } = this.environment;
-    const { nodes, shard } = shardOf(this.suite.nodes, settings);
-    const files = unsent(nodes, 'the run could not start');
+    const { nodes, shard } = shardOf(this.plan.nodes, settings);
+    // What ran ahead of the OpenAPI spec is still reported, and cleaned up.
+    const early = new Set(this.early.map(({ testFile }) => testFile));
+    const isNeeded = (node: PlanNode): boolean =>
+      early.has(node.testFile) ||
+      node.undoes.some(({ testFile }) => early.has(testFile)) ||
+      (node.isCleanupDependency && this.early.some(({ makesData }) => makesData));
+    for (const node of this.plan.nodes) if (!isNeeded(node)) node.skipReason = NOT_STARTED;
+    const files = early.size > 0 ? await this.schedule(nodes) : unsent(nodes, NOT_STARTED);
     return {
       files,
       shard,
@@ -141,51 +148,68 @@ class PlanRunner {
     };
   }
 
-  private async wait(): Promise<Diagnostic[]> {
-    const { context, suite } = this;
+  private async waitForServer(): Promise<Diagnostic[]> {
+    const { context, plan } = this;
     const { waitFor, openApi } = context.settings;
-    const isIdle = !openApi && shardOf(suite.nodes, context.settings).nodes.length === 0;
-    if (!waitFor || isIdle) return [];
+    if (!waitFor || (!openApi && shardOf(plan.nodes, context.settings).nodes.length === 0)) return [];
     const url = context.inputVariables.renderInput('wait-for', waitFor.url);
     const redirected = await waitUntilReady(url, waitFor.timeoutMs, context, this.environment.signal);
     return redirected ? [warning(redirected, 'runtime')] : [];
   }
 
-  private async loadSpec(): Promise<ApiSpec | undefined> {
-    const { context, suite, environment } = this;
-    if (!context.settings.openApi) return undefined;
-    return environment.loadApiSpec?.(
-      { nodes: suite.nodes, login: suite.smokeNeed },
-      context,
-      environment.signal,
-    );
+  private async loadSpec(mode: Mode): Promise<ApiSpec | undefined> {
+    const { context, plan, environment } = this;
+    const { openApi } = context.settings;
+    if (!openApi || !environment.loadApiSpec) return undefined;
+    const isFetched = /^https?:\/\//i.test(context.inputVariables.renderInput('openapi', openApi.document));
+    const session = mode === 'run' && isFetched ? await this.logIn() : undefined;
+    const spec = await environment.loadApiSpec({ plan, session }, context, environment.signal);
+    checkCaseCount(casesOf(plan.nodes).length + spec.tests.length);
+    context.openApi.spec = spec;
+    return spec;
   }
 
-  private async run(mode: Mode, session: ApiSpec | undefined, warnings: Diagnostic[]): Promise<PartialRun> {
-    const { suite, collector, context } = this;
-    const { settings, observer, signal } = this.environment;
-    const added = session?.tests ?? [];
-    const whole =
-      added.length > 0
-        ? plan({ ...suite.choice, roots: [...suite.choice.roots, ...added] }, settings)
-        : suite.nodes;
-    checkCaseCount(casesOf(whole).length);
-    const { nodes, shard } = shardOf(whole, settings);
-    if (mode === 'dry-run') {
-      return {
-        files: dryRun(nodes, context.inputVariables),
-        shard,
-        diagnostics: warnings,
-        coverage: session?.coverageOf([]),
-      };
-    }
+  /** A server may show each user another spec, so the login that `openapi-needs` names runs before it is fetched. */
+  private async logIn(): Promise<Session | undefined> {
+    const { openApi, settings } = this.context;
+    const login = this.plan.nodes.find(({ testFile }) => testFile.isOpenApiLogin);
+    if (!login) return undefined;
+    this.early = nodesUpToLogin(shardOf(this.plan.nodes, settings).nodes);
+    openApi.isAwaited = true;
+    await this.scheduler.runEarly(this.early);
+    openApi.isAwaited = false;
+    const { session, blockedBy } = await this.scheduler.store.outputsOf(login);
+    return blockedBy === undefined ? inherit([session], []) : undefined;
+  }
+
+  private async schedule(nodes: PlanNode[]): Promise<CaseResult[]> {
+    const { observer } = this.environment;
+    const budget = new BodyBudget();
     observer.planned?.(nodes);
-    await runNodes(nodes, { ...context, validate: session?.validate }, signal);
+    await this.scheduler.run(nodes, (testCase, whole) => {
+      const outcome = { ...whole, result: budget.fit(whole.result) };
+      this.collector.add(testCase, outcome);
+      observer.finished?.(testCase, outcome);
+    });
+    return this.collector.results;
+  }
+
+  private async runNodes(mode: Mode, spec: ApiSpec | undefined, warnings: Diagnostic[]): Promise<PartialRun> {
+    const { plan, collector } = this;
+    const { settings, inputVariables, observer } = this.context;
+    const { nodes, shard } = shardOf(withGenerated(plan.nodes, spec?.tests ?? []), settings);
+    const start = now();
+    const files = mode === 'dry-run' ? dryRun(nodes, inputVariables) : await this.schedule(nodes);
+    const advice = adviseOnSpeed(nodes, files, now() - start, settings);
+    if (advice && !settings.runsFilesAsListed) observer.progress?.(advice);
+
+    const ofSpec = spec?.finish(collector.operationCalls, mode === 'dry-run');
+    const leftovers = warnOfUnselectedCleanups(plan.unselectedCleanups, collector.hasWritten);
     return {
-      files: collector.results,
+      ...ofSpec,
+      files,
       shard,
-      coverage: session?.coverageOf(collector.operationCalls),
-      diagnostics: [...warnings, ...warnOfUnselectedCleanups(suite.unselectedCleanups, collector.hasWritten)],
+      diagnostics: [...warnings, ...leftovers, ...(ofSpec?.diagnostics ?? [])],
     };
   }
 }
@@ -195,17 +219,17 @@ function finalErrors(run: RunResult, mode: Mode, { settings, signal }: RunEnviro
   return mode !== 'run' || settings.shard || settings.runsFilesAsListed ? [] : findRunErrors(run);
 }
 
-export async function runPlan(suite: Suite, mode: Mode, environment: RunEnvironment): Promise<PlanResult> {
+export async function runPlan(plan: Plan, mode: Mode, environment: RunEnvironment): Promise<PlanResult> {
   const startedAt = Date.now();
   const start = now();
-  const runner = new PlanRunner(suite, environment);
-  const findings = await runner.runPlan(mode);
+  const runner = new PlanRunner(plan, environment);
+  const partial = await runner.run(mode);
   runner.context.client.close();
   const run = {
     startedAt,
     durationMs: Math.round(now() - start),
-    leftOut: suite.leftOut || undefined,
-    ...findings,
+    leftOut: plan.leftOut || undefined,
+    ...partial,
   };
   const diagnostics = [...run.diagnostics, ...finalErrors(run, mode, environment)];
   return { run: { ...run, diagnostics }, collector: runner.collector };

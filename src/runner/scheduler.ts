@@ -1,136 +1,194 @@
-// Starts each case when the plan lets it, and reports them in run order.
-import { casesOf, runsLast, type TestCase, type PlanNode } from '../model/plan.ts';
-import { runTest } from './test.ts';
-import type { Outcome, RunContext, StopSignals } from './context.ts';
+// Starts each test when the schedule lets it, and reports the tests in run order.
+import type { Cookie } from '../model/cookie.ts';
+import {
+  casesOf,
+  cleanupTargets,
+  runsLast,
+  type PlanNode,
+  type TestCase,
+  type TestFile,
+} from '../model/plan.ts';
+import { schedule, type Lane, type Task } from '../plan/schedule.ts';
+import type { CaseOutputs, Outcome, RunContext, StopSignals } from './context.ts';
 import { unsentOutcome } from './results/outcome.ts';
-import { BodyBudget } from './results/record.ts';
 import { Cancellation, FAILED_FAST } from './scheduling/cancellation.ts';
-import { outputsOf, OutputStore, type DependencyInputs } from './scheduling/output-store.ts';
-import { findLeftovers } from './scheduling/leftovers.ts';
+import { InOrder } from './scheduling/in-order.ts';
+import { findLeftovers, undoneBy } from './scheduling/leftovers.ts';
+import { OutputStore, type DependencyInputs } from './scheduling/output-store.ts';
 import { Semaphore } from './scheduling/semaphore.ts';
+import { runTest } from './test.ts';
 
-/** How many cases for each job may be waiting for a source while later ones start. */
+/** For each job, this many tests of a lane may be waiting for another while later ones start. */
 const LOOK_AHEAD = 16;
 
-class Scheduler {
-  private readonly store = new OutputStore();
-  private readonly budget = new BodyBudget();
+/** Gets no outcome for a generated request that was dropped because a file covered its operation. */
+type OnEnd = (testCase: TestCase, outcome: Outcome | undefined) => void;
+
+export class Scheduler {
+  readonly store = new OutputStore();
   private readonly cancellation: Cancellation;
   private readonly jobs: Semaphore;
-  private readonly admitted: Semaphore;
-  /** Resolves when every case that has started is reported. */
-  private reported: Promise<void> = Promise.resolve();
+  /** The tests that have run ahead of the rest. */
+  private readonly early = new Map<TestCase, Outcome | undefined>();
   private readonly coveredByFiles = new Set<string>();
-  /** Resolves when every case that has started and may make data has ended. */
+  /** The cookies that the sections of a file have collected so far. */
+  private readonly sectionCookies = new Map<TestFile[], Cookie[]>();
+  /** With `fail-fast`, resolves when every test that has started has ended. */
+  private started: Promise<unknown> = Promise.resolve();
+  /** With `fail-fast`, resolves when every test that has started and may make data has ended. */
   private making: Promise<unknown> = Promise.resolve();
   private hasMadeData: boolean = false;
-  private readonly lastOrder: number;
-  /** What the others leave is not kept. */
-  private readonly builtOn: Set<PlanNode>;
+  private casesLeft: number = 0;
 
   constructor(
-    private readonly nodes: PlanNode[],
     private readonly context: RunContext,
-    cancellation: AbortSignal,
+    signal: AbortSignal,
   ) {
-    const { jobs, failFast } = context.settings;
-    this.cancellation = new Cancellation(failFast, cancellation);
-    this.jobs = new Semaphore(jobs);
-    this.admitted = new Semaphore(jobs === 1 ? 1 : jobs * LOOK_AHEAD);
-    this.builtOn = new Set(nodes.flatMap(({ sources }) => sources));
-    this.lastOrder = casesOf(nodes).at(-1)?.order ?? 0;
+    this.cancellation = new Cancellation(context.settings.failFast, signal);
+    this.jobs = new Semaphore(context.settings.jobs);
   }
 
-  async run(): Promise<void> {
-    for (const node of this.nodes) {
-      if (node.waitsForEarlier) await this.reported;
-      const { operation } = node.testFile;
-      if (operation === undefined || !this.coveredByFiles.has(operation)) await this.startNode(node);
+  /** Runs these nodes ahead of the rest. They are reported when `run` reaches them. */
+  async runEarly(nodes: PlanNode[]): Promise<void> {
+    this.store.expect(nodes);
+    await this.runStages(nodes, (testCase, outcome) => this.early.set(testCase, outcome));
+  }
+
+  async run(nodes: PlanNode[], report: (testCase: TestCase, outcome: Outcome) => void): Promise<void> {
+    const inOrder = new InOrder(casesOf(nodes), report);
+    await this.runStages(nodes, (testCase, outcome) => inOrder.put(testCase, outcome));
+  }
+
+  private async runStages(nodes: PlanNode[], onEnd: OnEnd): Promise<void> {
+    const stages = schedule(nodes, this.context.settings);
+    const awaited = new Set(
+      stages
+        .flat(2)
+        .flatMap(({ node, waitsFor }) =>
+          [...node.sources, ...node.undoes, ...waitsFor].map(({ testFile }) => testFile),
+        ),
+    );
+    this.store.expect(nodes.filter(({ testFile }) => awaited.has(testFile)));
+    this.casesLeft = casesOf(nodes).length;
+    for (const lanes of stages) await Promise.all(lanes.map((lane) => this.runLane(lane, onEnd)));
+  }
+
+  private async runLane(lane: Lane, onEnd: OnEnd): Promise<void> {
+    const { jobs } = this.context.settings;
+    const size = jobs === 1 ? 1 : jobs * LOOK_AHEAD;
+    const window = new Semaphore(size);
+    for (const task of lane) {
+      const { node } = task;
+      const isCovered = this.coveredByFiles.has(node.testFile.generated?.operation ?? '');
+      const outputs: Promise<CaseOutputs>[] = [];
+      for (const testCase of node.cases) {
+        if (isCovered) {
+          onEnd(testCase, undefined);
+          continue;
+        }
+        await window.take();
+        const ended = this.start(testCase, task, task.runsAlone ? outputs.at(-1) : undefined).then(
+          (outcome) => {
+            this.casesLeft--;
+            this.noteCoverage(node, outcome);
+            onEnd(testCase, outcome);
+            window.release();
+            return outcome.outputs;
+          },
+        );
+        outputs.push(ended);
+      }
+      void Promise.all(outputs).then((all) => this.store.put(node, all));
     }
-    await this.reported;
+    // Holding the whole window means that every test of the lane has ended.
+    for (let count = 0; count < size; count++) await window.take();
   }
 
-  private async startNode(node: PlanNode): Promise<void> {
-    const inputs = this.store.inputsOf(node);
-    const outcomes: Promise<Outcome>[] = [];
-    for (const testCase of node.cases) {
-      await this.admitted.take();
-      const outcome = this.startCase(testCase, inputs);
-      outcomes.push(outcome);
-      if (!node.casesOverlap) await outcome;
+  private start(testCase: TestCase, task: Task, rowAbove: Promise<unknown> | undefined): Promise<Outcome> {
+    const early = this.early.get(testCase);
+    if (early) return this.validateLate(testCase, early);
+    const { started, making } = this;
+    const outcome = this.settle(
+      testCase,
+      [rowAbove, ...task.waitsFor.map((node) => this.store.outputsOf(node))],
+      started,
+      making,
+    );
+    if (this.context.settings.failFast) {
+      this.started = started.then(() => outcome).then(() => undefined);
+      if (testCase.node.makesData) this.making = making.then(() => outcome).then(() => undefined);
     }
-    const ended = Promise.all(outcomes);
-    if (this.builtOn.has(node))
-      this.store.expect(
-        node,
-        ended.then(async (all) => outputsOf(all, await inputs)),
-      );
-    if (node.holdsBackLater) await ended;
-  }
-
-  private startCase(testCase: TestCase, inputs: Promise<DependencyInputs>): Promise<Outcome> {
-    const earlier = this.reported;
-    const outcome = this.settle(testCase, inputs, earlier).finally(() => this.admitted.release());
-    this.reported = Promise.all([outcome, earlier]).then(([settled]) => this.report(testCase, settled));
-    if (testCase.node.makesData) this.making = this.making.then(() => outcome);
     return outcome;
   }
 
-  /** The outcome that one job would have given, so that none has to be taken back. */
+  private async validateLate(testCase: TestCase, early: Outcome): Promise<Outcome> {
+    const outcome = (await early.validateLate?.()) ?? early;
+    if (outcome.result.verdict === 'failed') this.cancellation.noteFailure(testCase);
+    return outcome;
+  }
+
+  /** Gives the outcome that a single job would have given, so that none has to be taken back. */
   private async settle(
     testCase: TestCase,
-    pendingInputs: Promise<DependencyInputs>,
-    earlier: Promise<void>,
+    turn: unknown[],
+    earlier: Promise<unknown>,
+    making: Promise<unknown>,
   ): Promise<Outcome> {
     const { node } = testCase;
-    // With parallel-writes, it may not be known yet whether there will be data to remove.
-    if (node.isCleanupDependency && !this.hasMadeData) await this.making;
-    const inputs = await pendingInputs;
-    const isSpared = runsLast(node) || (node.isCleanupDependency && this.hasMadeData);
-    const outcome = await this.runInSlot(testCase, inputs, isSpared);
-    if (outcome.result.verdict === 'failed') this.cancellation.noteFailure(testCase);
-    if (node.role === 'cleanup') return this.withLeftovers(node, outcome, inputs);
+    await Promise.all(turn);
+    // With parallel writes, it may not be known yet whether there will be data to remove.
+    if (node.isCleanupDependency && !this.hasMadeData) await making;
+    const inputs = await this.store.inputsOf(testCase);
+    if (node.role === 'cleanup') return this.runCleanup(testCase, inputs);
+
+    const isSpared = node.isCleanupDependency && (runsLast(node) || this.hasMadeData);
+    const outcome = await this.runInJob(testCase, inputs, isSpared);
+    if (outcome.result.verdict === 'failed' && !runsLast(node)) this.cancellation.noteFailure(testCase);
     if (isSpared || !this.context.settings.failFast) return outcome;
     await earlier;
-    // A read that overlapped the failure counts as not run. A write that did run is never hidden.
+    // A read that ran beside the failure counts as not run. A write that did run is never hidden.
     const hasWritten = node.writes && outcome.result.requests.length > 0;
     const isHidden = this.cancellation.isOvertaken(testCase) && !hasWritten;
     return isHidden ? unsentOutcome(testCase, FAILED_FAST, inputs) : outcome;
   }
 
-  private async runInSlot(testCase: TestCase, inputs: DependencyInputs, isSpared: boolean): Promise<Outcome> {
-    const run = (stops: StopSignals): Promise<Outcome> => runTest(testCase, inputs, stops, this.context);
+  private async runCleanup(testCase: TestCase, inputs: DependencyInputs): Promise<Outcome> {
+    if (cleanupTargets(testCase.node).length > 0) {
+      const targets = await Promise.all(
+        undoneBy(testCase).map((node) => this.store.outputsOf(node, testCase)),
+      );
+      if (!targets.some(({ wasSent }) => wasSent)) {
+        return unsentOutcome(testCase, 'what it cleans up was not sent', { session: inputs.session });
+      }
+    }
+    const outcome = await this.runInJob(testCase, inputs, true);
+    outcome.result.diagnostics.push(...(await findLeftovers(testCase, outcome, inputs, this.store)));
+    return outcome;
+  }
+
+  private async runInJob(testCase: TestCase, inputs: DependencyInputs, isSpared: boolean): Promise<Outcome> {
+    const { makesData, testFile } = testCase.node;
+    const { sections } = testFile;
+    const cookies = (sections && this.sectionCookies.get(sections)) ?? [];
+    const run = (stops: StopSignals): Promise<Outcome> =>
+      runTest(testCase, inputs, cookies, stops, this.context);
     await this.jobs.take();
     try {
       const outcome = await (isSpared
-        ? this.cancellation.spare(this.lastOrder - testCase.order + 1, run)
+        ? this.cancellation.spare(this.casesLeft, run)
         : this.cancellation.apply(testCase, run));
-      this.hasMadeData ||= testCase.node.makesData && outcome.result.requests.length > 0;
+      const { wasSent, session } = outcome.outputs;
+      this.hasMadeData ||= makesData && wasSent;
+      if (sections && wasSent) this.sectionCookies.set(sections, [...session.cookies.keys()]);
       return outcome;
     } finally {
       this.jobs.release();
     }
   }
 
-  private async withLeftovers(
-    cleanup: PlanNode,
-    outcome: Outcome,
-    inputs: DependencyInputs,
-  ): Promise<Outcome> {
-    const { result } = outcome;
-    const warnings = await findLeftovers(cleanup, outcome, inputs, this.store);
-    return { ...outcome, result: { ...result, diagnostics: [...result.diagnostics, ...warnings] } };
-  }
-
-  private report(testCase: TestCase, outcome: Outcome): void {
-    for (const { operation, covers } of outcome.operationCalls) {
-      if (covers && testCase.node.testFile.operation === undefined) this.coveredByFiles.add(operation);
+  private noteCoverage({ testFile }: PlanNode, { operationCalls }: Outcome): void {
+    for (const { operation, covers } of operationCalls) {
+      if (covers && !testFile.generated) this.coveredByFiles.add(operation);
     }
-    this.context.observer.finished?.(testCase, { ...outcome, result: this.budget.fit(outcome.result) });
   }
-}
-
-/** The observer is told of each case's outcome. */
-export function runNodes(nodes: PlanNode[], context: RunContext, cancellation: AbortSignal): Promise<void> {
-  return new Scheduler(nodes, context, cancellation).run();
 }

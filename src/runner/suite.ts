@@ -1,15 +1,15 @@
-// What both front doors call: select, plan, run and publish.
+// What both entry points call: select, plan, run and publish.
 import { displayName } from '../load/files/read.ts';
+import { noticeHurlFiles, selectReports, selectRequestFiles } from '../load/select.ts';
+import { loadSuite, type Adapter } from '../load/suite.ts';
 import { diagnose, isError, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import { runOf, type RunResult } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
 import { publish } from '../report/publish.ts';
 import type { Redacted, RedactedRun, Redactor } from '../report/redact.ts';
-import { runPlan, type PlanResult, type RunEnvironment, type Mode } from './run-plan.ts';
 import { ResultCollector } from './results/collector.ts';
-import { loadSuite, type Adapter } from '../load/suite.ts';
-import { noticeHurlFiles, selectReports, selectRequestFiles } from '../load/select.ts';
 import { VerboseLog, type VerboseSection } from './results/verbose-log.ts';
+import { runPlan, type Mode, type PlanResult, type RunEnvironment } from './run-plan.ts';
 
 export interface RunRequest extends RunEnvironment {
   mode: Mode | 'merge';
@@ -19,7 +19,7 @@ export interface RunRequest extends RunEnvironment {
   inputErrors: Diagnostic[];
   redactor: Redactor;
   adapt?: Adapter;
-  /** What the front door has to say of the captures, which the reports should hold. */
+  /** What the entry point has to say about the captures, which the reports should hold. */
   reviewCaptures?(captures: ResultCollector['captures']): Diagnostic[];
 }
 
@@ -60,7 +60,7 @@ async function selectAndRun(order: RunRequest, verbose: VerboseLog): Promise<Pla
     observer.attempted?.(testCase, attempt);
   };
   const { run, collector } = await runPlan(suite, mode, { ...order, observer: { ...observer, attempted } });
-  return { run: { ...run, notices }, collector };
+  return { run: { ...run, notices: [...notices, ...(run.notices ?? [])] }, collector };
 }
 
 /** Never throws: whatever goes wrong is in the run, and its reports are written. */

@@ -1,113 +1,144 @@
-// Runs one case, if nothing stands in its way, and makes its outcome.
+// Runs one test, unless something blocks it, and makes its outcome.
 import { CookieJar } from '../http/cookies.ts';
+import type { Cookie } from '../model/cookie.ts';
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import type { TestCase } from '../model/plan.ts';
 import { literalText } from '../model/template.ts';
 import { outsideUses } from '../plan/names.ts';
 import { now } from '../support/clock.ts';
-import type { Outcome, RunContext, SharedHeader, StopSignals, TestContext } from './context.ts';
-import { runRequests, type Progress } from './request.ts';
+import type { Outcome, RunContext, StopSignals, TestContext } from './context.ts';
+import { RequestRunner, type Progress } from './request.ts';
 import { resultOf, unsentOutcome } from './results/outcome.ts';
 import { tenths } from './results/record.ts';
 import type { DependencyInputs } from './scheduling/output-store.ts';
+import { extend, type SharedHeader } from './scheduling/session.ts';
 import { Variables } from './variables/variables.ts';
 
-function holdBackCleanup(
+function skipCleanup(
   { testCase, node, variables }: TestContext,
-  { cookies, missing }: DependencyInputs,
+  { session, missing }: DependencyInputs,
 ): Outcome | undefined {
-  if (missing) return unsentOutcome(testCase, `${missing.name} was never captured`, { cookies });
+  if (missing) return unsentOutcome(testCase, `${missing.name} was never captured`, { session });
   const unset = outsideUses(node.parsed).find(
     ({ placeholder, isRequired }) => isRequired && !variables.find(placeholder),
   );
   if (!unset) return undefined;
   const { name, span } = unset.placeholder;
-  const hint = 'Check the name, and name the file that captures it with #@needs.';
-  const problem = new Problem(`this clean-up is skipped: no file hands it ${name}`, { span, hint });
-  const diagnostics = [warning(problem, 'runtime', node.parsed.source)];
-  return unsentOutcome(testCase, `${name} was never captured`, { cookies, diagnostics });
-}
-
-/** The outcome of a case that must not be sent. */
-function holdBack(context: TestContext, inputs: DependencyInputs): Outcome | undefined {
-  const { testCase, node, retrySignal } = context;
-  const { cookies, blockedBy, missing } = inputs;
-  if (node.skipReason) return unsentOutcome(testCase, node.skipReason, { cookies });
-  const cleanup = node.role === 'cleanup' ? holdBackCleanup(context, inputs) : undefined;
-  if (cleanup) return cleanup;
-  if (retrySignal.aborted) return unsentOutcome(testCase, String(retrySignal.reason), { cookies });
-  if (node.role === 'cleanup') return undefined;
-  if (blockedBy) return unsentOutcome(testCase, `it needs ${blockedBy}`, { cookies, blockedBy });
-  if (!missing) return undefined;
-  return unsentOutcome(testCase, `it uses ${missing.name} from ${missing.blockedBy}`, {
-    cookies,
-    blockedBy: missing.blockedBy,
+  const { source, format } = node.parsed;
+  const hint = `Check the name, and name the file that captures it with ${format.prefixes.directive}needs.`;
+  const problem = new Problem(`this clean-up is skipped: no file gives it ${name}`, { span, hint });
+  return unsentOutcome(testCase, `${name} was never captured`, {
+    session,
+    diagnostics: [warning(problem, 'runtime', source)],
   });
 }
 
-/** A header that cannot be filled in is a fault only of a file that otherwise passed. */
+/** The outcome of a test that must not be sent. */
+function skipIfBlocked(context: TestContext, inputs: DependencyInputs): Outcome | undefined {
+  const { testCase, node, retrySignal } = context;
+  const { session, blockedBy, missing } = inputs;
+  if (node.skipReason) return unsentOutcome(testCase, node.skipReason, { session });
+  const cleanup = node.role === 'cleanup' ? skipCleanup(context, inputs) : undefined;
+  if (cleanup) return cleanup;
+  if (retrySignal.aborted) return unsentOutcome(testCase, String(retrySignal.reason), { session });
+  if (node.role === 'cleanup') return undefined;
+  if (blockedBy) return unsentOutcome(testCase, `it needs ${blockedBy}`, { session, blockedBy });
+  return (
+    missing &&
+    unsentOutcome(testCase, `it uses ${missing.name} from ${missing.provider}`, {
+      session,
+      blockedBy: missing.blockedBy,
+    })
+  );
+}
+
 function shareHeaders({ node, variables, secrets }: TestContext): {
   headers: SharedHeader[];
-  faults: Diagnostic[];
+  errors: Diagnostic[];
 } {
   const headers: SharedHeader[] = [];
-  const faults: Diagnostic[] = [];
+  const errors: Diagnostic[] = [];
   for (const field of node.parsed.sharedHeaders) {
     try {
       secrets.scan({ kind: 'request', headers: [variables.renderHeader(field)] });
       headers.push({ name: literalText(field.name) ?? '', render: () => variables.renderHeader(field) });
     } catch (error) {
-      faults.push(diagnose(error, 'runtime', node.parsed.source, field.value.span));
+      errors.push(diagnose(error, 'runtime', node.parsed.source, field.value.span));
     }
   }
-  return { headers, faults };
+  return { headers, errors };
 }
 
-function reasonToSkip({ requests, interruption }: Progress, { node }: TestContext): string | undefined {
-  if (interruption !== undefined || requests.length > 0) return interruption;
+function reasonToSkip(
+  { requests, interruption, skipReason }: Progress,
+  { node }: TestContext,
+): string | undefined {
+  if (interruption !== undefined || requests.length > 0) return interruption ?? skipReason;
   return node.parsed.entries.length === 0 ? 'it holds no request' : 'its options say to skip it';
 }
 
-async function send(context: TestContext): Promise<Outcome> {
-  const { testCase, jar } = context;
-  const start = now();
-  const progress = await runRequests(context);
+function outcomeOf(progress: Progress, durationMs: number, context: TestContext): Outcome {
+  const { testCase, node, jar, session, origins } = context;
   const { requests, unreached, tracker, diagnostics } = progress;
-  const { captures } = tracker;
   const shared = shareHeaders(context);
   const skipReason = reasonToSkip(progress, context);
-  const isSound = skipReason === undefined && requests.every(({ verdict }) => verdict === 'passed');
+  // A shared header that cannot be filled in is worth reporting only if nothing else went wrong.
+  const hasPassed = skipReason === undefined && requests.every(({ verdict }) => verdict === 'passed');
   const result = resultOf(testCase, {
     skipReason,
-    durationMs: tenths(now() - start),
+    durationMs,
     requests,
     unreached: unreached.length > 0 ? unreached : undefined,
-    captures: [...captures.keys()],
-    diagnostics: isSound ? [...diagnostics, ...shared.faults] : diagnostics,
+    captures: [...tracker.captures.keys()],
+    diagnostics: hasPassed ? [...diagnostics, ...shared.errors] : diagnostics,
   });
-  const fate = result.verdict === 'failed' ? 'failed' : progress.interruption && 'was stopped';
+  if (result.verdict === 'passed' && node.role === 'test' && !progress.hasEvidence) result.isUnchecked = true;
+  const ending = result.verdict === 'failed' ? 'failed' : progress.interruption && 'was stopped';
   return {
     result,
-    captures,
     cookies: jar?.all ?? [],
-    sharedHeaders: shared.headers,
-    blockedBy: fate && `${testCase.title}, which ${fate}`,
-    mayHaveWritten: tracker.mayHaveWritten,
-    superseded: [...tracker.superseded],
-    unfinished: progress.unfinished,
+    blockedBy: ending,
+    outputs: {
+      captures: tracker.captures,
+      session: extend(session, jar?.all ?? [], shared.headers, origins),
+      blockedBy: ending && `${testCase.title}, which ${ending}`,
+      wasSent: tracker.wasSent,
+      mayHaveWritten: tracker.mayHaveWritten,
+      superseded: [...tracker.superseded],
+      unfinished: progress.unfinished,
+    },
     expectedBodies: result.verdict === 'passed' ? progress.expectedBodies : [],
     operationCalls: progress.operationCalls,
   };
 }
 
+async function send(context: TestContext): Promise<Outcome> {
+  const { testCase, node, session, openApi } = context;
+  const generated = node.testFile.generated && (await openApi.spec?.prepare(context));
+  if (typeof generated === 'string') return unsentOutcome(testCase, generated, { session });
+
+  const start = now();
+  const runner = new RequestRunner(context);
+  const progress = await runner.run(generated ? [generated] : node.parsed.entries);
+  const durationMs = tenths(now() - start);
+  const outcome = outcomeOf(progress, durationMs, context);
+  if (!openApi.isAwaited) return outcome;
+  return {
+    ...outcome,
+    validateLate: async () => outcomeOf(await runner.validateLate(), durationMs, context),
+  };
+}
+
+/** `fileCookies` are those that the sections above it have collected, if it is a section. */
 export async function runTest(
   testCase: TestCase,
   inputs: DependencyInputs,
+  fileCookies: Cookie[],
   stops: StopSignals,
   run: RunContext,
 ): Promise<Outcome> {
   const { node, values: columns } = testCase;
-  const { captured, cookies, sharedHeaders } = inputs;
+  const { captured, session } = inputs;
   const { hasNoCookieStore, cookies: initial = [] } = run.settings;
   const context: TestContext = {
     ...run,
@@ -115,8 +146,11 @@ export async function runTest(
     testCase,
     node,
     variables: new Variables(run.inputVariables, node.parsed.format, { captured, columns }),
-    jar: hasNoCookieStore ? undefined : new CookieJar([...initial, ...cookies]),
-    sharedHeaders,
+    jar: hasNoCookieStore
+      ? undefined
+      : new CookieJar([...initial, ...session.cookies.keys(), ...fileCookies]),
+    session,
+    origins: new Set(session.origins),
   };
-  return holdBack(context, inputs) ?? send(context);
+  return skipIfBlocked(context, inputs) ?? send(context);
 }

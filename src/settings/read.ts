@@ -8,6 +8,7 @@ import { REPORT_FORMATS, type ReportPaths } from '../model/report-format.ts';
 import type { Shard } from '../model/result.ts';
 import type { Assignment, Environment, Settings, TagChoice } from '../model/settings.ts';
 import { SecretStore } from '../secrets/store.ts';
+import { parseBoolean } from '../support/text.ts';
 import { VERSION } from '../version.ts';
 import { readHeadersInput, readUrlInput } from './barb-syntax.ts';
 import { readHttpFileSettings } from './http-files.ts';
@@ -113,7 +114,9 @@ export function readSettings(
     failOnStatus: inputs.boolean('fail-on-status'),
     failFast: inputs.boolean('fail-fast'),
     jobs: inputs.integer('jobs', 1),
-    parallelWrites: inputs.boolean('parallel-writes'),
+    parallelWrites: inputs.setting('parallel-writes', 'true, false or folders', (text) =>
+      text.toLowerCase() === 'folders' ? 'folders' : parseBoolean(text),
+    ),
     readOnly: inputs.boolean('read-only'),
     tags: readTags(inputs),
     maxBodyBytes: inputs.size('max-body'),

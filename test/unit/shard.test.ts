@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
+import { runsLast } from '../../src/model/plan.ts';
 import { plan } from '../../src/plan/plan.ts';
 import { describeSplit, splitIntoShards } from '../../src/plan/shard.ts';
 import { check } from '../support/property.ts';
@@ -12,12 +13,13 @@ function planOf(files) {
     parsed: parseBarb(String(index), [`#${method}^http://localhost${path}`, ...lines].join('\n')),
     variants: Array.from({ length: rows }, (_, row) => ({ id: `${index} ${row}` })),
     selected: true,
+    folder: '/suite',
     diagnostics: [],
   }));
   files.forEach(([, needs = []], index) => {
     roots[index].needs = needs.map((other) => ({ testFile: roots[other], span: { start: 0, end: 1 } }));
   });
-  return plan({ roots }, {});
+  return plan(roots, {}).nodes;
 }
 
 const names = (shards) => shards.map((shard) => shard.map(({ parsed }) => parsed.source.name).join(''));
@@ -124,7 +126,7 @@ test('in any suite, every file runs, with its dependencies, its providers, and t
       for (const shard of shards) {
         for (const node of shard) {
           assert.ok(node.needs.every((need) => shard.includes(need)));
-          for (const name of node.needs.length === 0 ? shapeOf(node).uses : [])
+          for (const name of node.needs.length === 0 && !runsLast(node) ? shapeOf(node).uses : [])
             assert.equal(providerIn(shard, node, name), providerIn(nodes, node, name));
         }
         for (const cleanup of nodes.filter((node) => shapeOf(node).cleanup)) {

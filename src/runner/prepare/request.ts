@@ -10,6 +10,7 @@ import { cached } from '../../support/lazy.ts';
 import { splitOnce } from '../../support/text.ts';
 import type { PreparedRequest, TestContext } from '../context.ts';
 import { encodeBody, encodeFields } from './body.ts';
+import { findRedirectingOrigin } from './origin.ts';
 
 export function parseHeaderOption(text: string): Header {
   const [name, value] = splitOnce(text, ':');
@@ -22,6 +23,8 @@ export function resolveOptions(entry: Entry, context: TestContext): RequestOptio
   const { node, settings, variables, secrets } = context;
   const { format } = node.parsed;
   for (const { name, value, quoted } of entry.variables) {
+    // The option is a default, which a table's column replaces.
+    if (context.testCase.values?.has(name)) continue;
     const text = variables.render(value);
     const isTyped = !quoted && literalText(value) !== undefined;
     secrets.scan({ kind: 'variable', name, value: text });
@@ -69,8 +72,8 @@ function withoutThoseOf(own: Header[], others: Header[]): Header[] {
 }
 
 /** Those that the file does not write itself: its dependencies' shared ones, then the run's. */
-function inheritedHeaders(own: Header[], { sharedHeaders, inputVariables }: TestContext): Header[] {
-  const shared = sharedHeaders.map((header) => header.render());
+function inheritedHeaders(own: Header[], { session, inputVariables }: TestContext): Header[] {
+  const shared = [...session.headers.keys()].map((header) => header.render());
   return withoutThoseOf(own, [...shared, ...withoutThoseOf(shared, inputVariables.headers())]);
 }
 
@@ -91,8 +94,10 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: T
     ...(options.header ?? []).map(parseHeaderOption),
   ];
   secrets.scan({ kind: 'request', headers: own });
-  const handed = inheritedHeaders(own, context);
-  const writtenType = headerValue([...own, ...handed], 'content-type');
+  const chosenBy = findRedirectingOrigin(entry, url, options, context);
+  const offered = inheritedHeaders(own, context);
+  const inherited = chosenBy ? [] : offered;
+  const writtenType = headerValue([...own, ...inherited], 'content-type');
   const body = entry.body && encodeBody(entry.body, writtenType, context);
   const type = contentTypeOf(writtenType, body?.contentType);
   const headers =
@@ -103,7 +108,9 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: T
     method: entry.method,
     url,
     headers,
-    originHeaders: withoutThoseOf(headers, handed),
+    originHeaders: withoutThoseOf(headers, inherited),
+    droppedHeaders: chosenBy ? offered.map(({ name }) => name) : [],
+    chosenBy,
     cookies: entry.cookies.map((field) => variables.renderHeader(field)),
     storedCookies: jar && !jar.isEmpty && URL.canParse(url) ? jar.for(new URL(url)) : [],
     body: body?.bytes,

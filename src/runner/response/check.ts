@@ -11,7 +11,7 @@ import type { Variable } from '../../model/variable.ts';
 import type { Attempt, TestContext } from '../context.ts';
 import { readContent } from '../prepare/file-access.ts';
 import { hideUncaptured, runCapture } from './captures.ts';
-import { redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
+import { droppedHeadersWarning, redirectHint, redirectWarning, watchesRedirects } from './redirects.ts';
 
 /** The value that a name had before a capture of it. */
 interface Replaced {
@@ -144,5 +144,7 @@ export async function checkResponse(
   const redirected = watchesRedirects(entry) ? undefined : redirectWarning(exchange);
   if (redirected) attempt.warnings.push(warning(redirected, 'runtime', source, entry.span));
   await new ResponseChecker(attempt, exchange, body, context).run();
-  await context.validate?.(attempt, context);
+  const dropped = attempt.errors.length > 0 && droppedHeadersWarning(attempt, context.node.parsed.format);
+  if (dropped) attempt.warnings.push(warning(dropped, 'runtime', source, entry.span));
+  await context.openApi.spec?.validate(attempt, context);
 }

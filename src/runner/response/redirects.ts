@@ -2,7 +2,9 @@
 import type { Check, QueryName } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import type { Exchange } from '../../model/exchange.ts';
+import type { Format } from '../../model/format.ts';
 import type { Entry } from '../../model/parsed-file.ts';
+import type { Attempt } from '../context.ts';
 
 const SIGN_IN_PATH =
   /\/(?:(?:[\w-]*[-_])?(?:(?:log|sign)[-_]?(?:in|on)|sso|authorize)(?:\.\w+)?(?:\/|$)|(?:auth|sessions?\/new)\/?$)/i;
@@ -35,4 +37,16 @@ export function redirectHint(check: Check, { calls }: Exchange, optionPrefix: st
   if (calls.length < 2 || !readsHead) return undefined;
   const status = calls[0]?.response.status;
   return `This is the answer after a ${status} redirect. To check the redirect itself, set ${optionPrefix}location: false`;
+}
+
+/** For a request that was refused after its credentials were left out, because a response chose its origin. */
+export function droppedHeadersWarning({ request, exchange }: Attempt, format: Format): Problem | undefined {
+  const status = exchange?.last.response.status;
+  if (!request?.droppedHeaders.length || (status !== 401 && status !== 403)) return undefined;
+  return new Problem(
+    `${request.droppedHeaders.join(', ')} was not sent, because a response chose this request's origin`,
+    {
+      hint: `If that origin may have your credentials, set the option ${format.prefixes.option}location-trusted: true`,
+    },
+  );
 }

@@ -1,18 +1,15 @@
-// What the tries of a case captured, and whether that names all that they made.
+// What the tries of a test captured, and whether that names all that they made.
 import type { Entry } from '../../model/parsed-file.ts';
-import { literalText } from '../../model/template.ts';
 import { toText } from '../../model/value.ts';
 import type { Variable } from '../../model/variable.ts';
+import { namesCapturedBy } from '../../plan/names.ts';
 import type { Attempt } from '../context.ts';
-
-function namesOf({ captures }: Entry): string[] {
-  return captures.flatMap(({ name }) => (name && literalText(name)) ?? []);
-}
 
 export class CaptureTracker {
   /** From every try: one that failed its checks may still have made something to clean up. */
   readonly captures = new Map<string, Variable>();
   readonly superseded = new Set<string>();
+  wasSent: boolean = false;
   mayHaveWritten: boolean = false;
   private readonly capturedBy = new Map<string, Entry>();
   /** For each name, what the last accepted write called its record. Undefined if it did not say. */
@@ -24,6 +21,7 @@ export class CaptureTracker {
       this.captures.set(name, { value, fromServer: true });
       this.capturedBy.set(name, entry);
     }
+    this.wasSent ||= retry === 'sent' || exchange !== undefined;
     const status = exchange?.last.response.status ?? 0;
     if (!entry.isRead && retry === 'sent' && status < 400) this.noteWrite(attempt);
   }
@@ -31,7 +29,7 @@ export class CaptureTracker {
   /** The names that these entries, which did not complete, were to capture anew. */
   outdatedBy(entries: Entry[]): string[] {
     return entries.flatMap((entry) =>
-      namesOf(entry).filter((name) => this.captures.has(name) && this.capturedBy.get(name) !== entry),
+      namesCapturedBy(entry).filter((name) => this.captures.has(name) && this.capturedBy.get(name) !== entry),
     );
   }
 
@@ -39,7 +37,7 @@ export class CaptureTracker {
     this.mayHaveWritten = true;
     // A file that deletes is taken to remove what it has made so far.
     if (entry.method === 'DELETE') this.made.clear();
-    for (const name of namesOf(entry)) {
+    for (const name of namesCapturedBy(entry)) {
       const value = captures.get(name);
       const record = value === undefined ? undefined : toText(value);
       if (this.made.has(name) && this.made.get(name) !== record) this.superseded.add(name);

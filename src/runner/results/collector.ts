@@ -15,10 +15,10 @@ export class ResultCollector {
 
   add({ node }: TestCase, outcome: Outcome): void {
     this.results.push(outcome.result);
-    for (const [name, { value }] of outcome.captures) this.captures.push([name, toText(value)]);
+    for (const [name, { value }] of outcome.outputs.captures) this.captures.push([name, toText(value)]);
     for (const body of outcome.expectedBodies)
       this.expectedBodies.push({ ...body, source: node.parsed.source });
     for (const call of outcome.operationCalls) this.operationCalls.push(call);
-    if (outcome.mayHaveWritten) this.hasWritten.add(node.testFile);
+    if (outcome.outputs.mayHaveWritten) this.hasWritten.add(node.testFile);
   }
 }

@@ -1,8 +1,9 @@
-import type { Cookie } from '../../model/cookie.ts';
 import { isError, type Diagnostic } from '../../model/diagnostic.ts';
 import type { TestCase } from '../../model/plan.ts';
 import type { CaseResult } from '../../model/result.ts';
-import type { Outcome } from '../context.ts';
+import { READ_ONLY } from '../../plan/selection.ts';
+import type { CaseOutputs, Outcome } from '../context.ts';
+import type { Session } from '../scheduling/session.ts';
 
 type Facts = Pick<
   CaseResult,
@@ -11,17 +12,17 @@ type Facts = Pick<
 
 const NOWHERE = { file: undefined, line: undefined, column: undefined, length: undefined, source: undefined };
 
-/** A script that was built, not read, has no line to point at. */
+/** A generated request has no line to point at. */
 function placedIn({ node, title, row }: TestCase, diagnostic: Diagnostic): Diagnostic {
   if (node.testFile.file === undefined) return { ...diagnostic, ...NOWHERE, subject: title };
   return row ? { ...diagnostic, row } : diagnostic;
 }
 
-/** A case fails if it has an error, and is otherwise skipped if there is a reason. */
+/** A test fails if it has an error, and is otherwise skipped if there is a reason. */
 export function resultOf(testCase: TestCase, facts: Facts): CaseResult {
   const { node, title, order } = testCase;
   const { file } = node.testFile;
-  // What was found before the run is about the file, so its first case alone says it.
+  // What was found before the run is about the file, so its first test alone says it.
   const planned = order === node.cases[0]?.order ? node.diagnostics : [];
   const diagnostics = [...planned, ...facts.diagnostics.map((each) => placedIn(testCase, each))];
   const hasFailed = diagnostics.some(isError);
@@ -46,10 +47,22 @@ export function unsentResult(
   return resultOf(testCase, { skipReason, durationMs: 0, requests: [], captures: [], diagnostics });
 }
 
-export interface Unsent {
-  /** They pass through to a clean-up that needs this case. */
-  cookies: Cookie[];
-  /** The first cause, if the case was kept back by another. */
+export function nothingSent(blockedBy: string, session: Session): CaseOutputs {
+  return {
+    captures: new Map(),
+    session,
+    blockedBy,
+    wasSent: false,
+    mayHaveWritten: false,
+    superseded: [],
+    unfinished: [],
+  };
+}
+
+interface Unsent {
+  /** It passes through to a clean-up that needs this test. */
+  session: Session;
+  /** The first cause, if another test kept this one from running. */
   blockedBy?: string;
   diagnostics?: Diagnostic[];
 }
@@ -57,17 +70,14 @@ export interface Unsent {
 export function unsentOutcome(
   testCase: TestCase,
   reason: string,
-  { cookies, blockedBy, diagnostics }: Unsent,
+  { session, blockedBy, diagnostics }: Unsent,
 ): Outcome {
+  const ownCause = `${testCase.title}, which ${reason === READ_ONLY ? 'writes' : 'did not run'}`;
   return {
     result: unsentResult(testCase, reason, diagnostics),
-    captures: new Map(),
-    cookies,
-    sharedHeaders: [],
-    blockedBy: blockedBy ?? `${testCase.title}, which ${testCase.node.skipReason ? 'writes' : 'did not run'}`,
-    mayHaveWritten: false,
-    superseded: [],
-    unfinished: [],
+    cookies: [],
+    blockedBy: ownCause,
+    outputs: nothingSent(blockedBy ?? ownCause, session),
     expectedBodies: [],
     operationCalls: [],
   };

@@ -1,33 +1,58 @@
-// Says when a clean-up did not remove all that was made for it.
+// Warns when a clean-up did not remove all that was made for it.
 import { Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
-import type { PlanNode } from '../../model/plan.ts';
+import { nameOf, type PlanNode, type TestCase } from '../../model/plan.ts';
+import { loginHint, undeclaredLogin } from '../../plan/warnings.ts';
 import type { Outcome } from '../context.ts';
-import { isSame, type OutputStore, type DependencyInputs } from './output-store.ts';
+import { isSame, type DependencyInputs, type OutputStore } from './output-store.ts';
+
+/** The nodes whose data this test of a clean-up removes. */
+export function undoneBy({ node, undoes }: TestCase): PlanNode[] {
+  return undoes ? [undoes.node] : node.undoes;
+}
+
+/** The advice for a login that the clean-up lacked because nothing says that it is one. */
+async function findLoginHint({ sources }: PlanNode, store: OutputStore): Promise<string | undefined> {
+  for (const source of sources.filter(undeclaredLogin)) {
+    const { wasSent, blockedBy } = await store.outputsOf(source);
+    if (!wasSent && blockedBy?.startsWith(`${nameOf(source)}, which did not run`)) return loginHint(source);
+  }
+  return undefined;
+}
 
 export async function findLeftovers(
-  cleanup: PlanNode,
-  outcome: Outcome,
+  testCase: TestCase,
+  { result, outputs }: Outcome,
   { captured }: DependencyInputs,
   store: OutputStore,
 ): Promise<Diagnostic[]> {
-  const { source, entries } = cleanup.parsed;
-  const { verdict, skipReason } = outcome.result;
-  // One that failed says so, and one that skipped itself was meant to.
-  if (verdict === 'failed' || (verdict === 'skipped' && outcome.blockedBy === undefined)) return [];
-  const records = new Set(cleanup.bindings.flatMap(({ name, isCredential }) => (isCredential ? [] : name)));
+  const cleanup = testCase.node;
+  const { source, entries, format } = cleanup.parsed;
+  const { verdict, skipReason } = result;
+  // A clean-up that skipped itself was meant to.
+  if (verdict === 'skipped' && outputs.blockedBy === undefined) return [];
+  const advice = verdict === 'passed' ? undefined : await findLoginHint(cleanup, store);
+  // One that failed says so itself.
+  if (verdict === 'failed' && !advice) return [];
+
+  const ids = new Set(cleanup.bindings.flatMap(({ name, isCredential }) => (isCredential ? [] : name)));
   const warnings: Diagnostic[] = [];
-  for (const maker of cleanup.undoes) {
-    const { mayHaveWritten, superseded, captures } = await store.outputsOf(maker);
+  for (const creator of undoneBy(testCase)) {
+    const { mayHaveWritten, superseded, captures, byCase } = await store.outputsOf(creator, testCase);
     const unseen = [...captures].flatMap(([name, made]) => (isSame(captured.get(name), made) ? [] : name));
-    const partial = [...superseded, ...unseen].find((name) => records.has(name));
+    const partial = [...superseded, ...unseen].find((name) => ids.has(name));
     if (!mayHaveWritten || (verdict === 'passed' && !partial)) continue;
-    const reason =
-      verdict === 'skipped'
-        ? `this clean-up was skipped: ${skipReason}`
-        : `this clean-up got only the last ${partial}`;
-    const problem = new Problem(`what ${maker.parsed.source.name} made may be left on the server`, {
+    const reason = {
+      skipped: `was skipped: ${skipReason}`,
+      failed: 'failed',
+      passed: `got only the last ${partial}`,
+    }[verdict];
+    const perRow =
+      byCase &&
+      partial &&
+      `To remove each row's data, write ${format.prefixes.directive}cleanup: with that file's name.`;
+    const problem = new Problem(`what ${nameOf(creator)} made may be left on the server`, {
       span: entries[0]?.span,
-      hint: `Remove it by hand, since ${reason}.`,
+      hint: [`Remove it by hand, since this clean-up ${reason}.`, advice ?? perRow].filter(Boolean).join(' '),
     });
     warnings.push(warning(problem, 'runtime', source));
   }

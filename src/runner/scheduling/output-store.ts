@@ -1,133 +1,179 @@
-// Fetches what the plan says that a step gets from the steps before it.
-import type { Cookie } from '../../model/cookie.ts';
-import { runsLast, type Binding, type PlanNode } from '../../model/plan.ts';
+// Keeps what each node leaves behind, and gives a node what the plan says that it gets from the others.
+import {
+  nameOf,
+  runsLast,
+  type Binding,
+  type PlanNode,
+  type TestCase,
+  type TestFile,
+} from '../../model/plan.ts';
 import { toText } from '../../model/value.ts';
 import type { Variable } from '../../model/variable.ts';
-import { CookieJar } from '../../http/cookies.ts';
-import type { CaseOutputs, SharedHeader } from '../context.ts';
+import { capturedNames } from '../../plan/names.ts';
+import { cached } from '../../support/lazy.ts';
+import type { CaseOutputs } from '../context.ts';
+import { nothingSent } from '../results/outcome.ts';
+import { inherit, NO_SESSION, type Session } from './session.ts';
 
-/** A name that the step's provider did not give, and that nothing may stand in for. */
+/** A value that its provider did not capture, and for which there is no fallback. */
 export interface MissingVariable {
   name: string;
+  /** Such as "create.barb, which failed". */
+  provider: string;
+  /** The first cause, which may lie further up. */
   blockedBy: string;
 }
 
 export interface DependencyInputs {
   captured: Map<string, Variable>;
-  cookies: Cookie[];
-  sharedHeaders: SharedHeader[];
-  /** What stands in the way of one of its needs. */
+  session: Session;
+  /** Why one of its dependencies did not pass. */
   blockedBy?: string;
   missing?: MissingVariable;
 }
 
-/** What all the cases of a step leave, with the shared headers that it was handed. */
+/** What all the tests of a node leave, taken together. */
 export interface NodeOutputs extends CaseOutputs {
-  inheritedHeaders: SharedHeader[];
-}
-
-/** The names that do not stand for all that the cases made. */
-function findSuperseded(allCases: CaseOutputs[], captures: Map<string, Variable>): string[] {
-  const superseded = new Set(allCases.flatMap((caseOutputs) => caseOutputs.superseded));
-  for (const caseOutputs of allCases.filter(({ mayHaveWritten }) => mayHaveWritten)) {
-    for (const [name, last] of captures)
-      if (!isSame(caseOutputs.captures.get(name), last)) superseded.add(name);
-  }
-  return [...superseded];
+  /** Only of a node with several tests. */
+  byCase?: Map<TestCase, CaseOutputs>;
 }
 
 export function isSame(one: Variable | undefined, other: Variable): boolean {
   return one !== undefined && (one === other || toText(one.value) === toText(other.value));
 }
 
-/** The last case's captures win. */
-export function outputsOf(allCases: CaseOutputs[], inputs: DependencyInputs): NodeOutputs {
-  const captures = new Map(allCases.flatMap((caseOutputs) => [...caseOutputs.captures]));
-  const last = allCases.findLast(({ blockedBy }) => blockedBy === undefined) ?? allCases.at(-1);
+/** The names whose last value does not stand for all that the tests made. */
+function findSuperseded(all: CaseOutputs[], captures: Map<string, Variable>): string[] {
+  const superseded = new Set(all.flatMap((each) => each.superseded));
+  for (const each of all.filter(({ mayHaveWritten }) => mayHaveWritten)) {
+    for (const [name, last] of captures) if (!isSame(each.captures.get(name), last)) superseded.add(name);
+  }
+  return [...superseded];
+}
+
+/** The last test's captures win. */
+function mergeOutputs({ cases }: PlanNode, all: CaseOutputs[]): NodeOutputs {
+  if (all.length === 1) return all[0] as CaseOutputs;
+  const captures = new Map(all.flatMap((each) => [...each.captures]));
+  const last = all.findLast(({ blockedBy }) => blockedBy === undefined) ?? all.at(-1);
   return {
     captures,
-    superseded: findSuperseded(allCases, captures),
-    unfinished: [...new Set(allCases.flatMap(({ unfinished }) => unfinished))],
-    cookies: last?.cookies ?? [],
-    sharedHeaders: last?.sharedHeaders ?? [],
-    inheritedHeaders: inputs.sharedHeaders,
-    blockedBy: allCases.find(({ blockedBy }) => blockedBy !== undefined)?.blockedBy,
-    mayHaveWritten: allCases.some(({ mayHaveWritten }) => mayHaveWritten),
+    superseded: findSuperseded(all, captures),
+    unfinished: [...new Set(all.flatMap(({ unfinished }) => unfinished))],
+    session: last?.session ?? NO_SESSION,
+    blockedBy: all.find(({ blockedBy }) => blockedBy !== undefined)?.blockedBy,
+    wasSent: all.some(({ wasSent }) => wasSent),
+    mayHaveWritten: all.some(({ mayHaveWritten }) => mayHaveWritten),
+    byCase: new Map(cases.map((testCase, index) => [testCase, all[index] as CaseOutputs])),
   };
 }
 
-/** A direct dependency wins over one further up, and among equals the one listed last. */
-function mergeHeaders(nodeOutputs: NodeOutputs[]): SharedHeader[] {
-  const all = [
-    ...nodeOutputs.flatMap(({ inheritedHeaders }) => inheritedHeaders),
-    ...nodeOutputs.flatMap(({ sharedHeaders }) => sharedHeaders),
-  ];
-  return [...new Map(all.map((header) => [header.name.toLowerCase(), header])).values()];
-}
-
-/** As in `DELETE /me` after a sign-up: nothing but the token says what to remove. */
+/** As in `DELETE /me` after a sign-up, where nothing but the token says what to remove. */
 function isNamedByCredential({ undoes, bindings }: PlanNode, { isDeclared }: Binding): boolean {
   return isDeclared && undoes.length === 0 && bindings.every(({ isCredential }) => isCredential);
 }
 
-/** A provider that stopped half way may hold another record under the name than the one it was to end with. */
+/** A provider that stopped half way may hold another record under the name than the one that it was to end with. */
 function usableCapture(
   outputs: NodeOutputs,
-  binding: Binding,
-  provider: PlanNode,
+  { name, isCredential }: Binding,
   user: PlanNode,
 ): Variable | undefined {
-  const { name, isCredential } = binding;
   if (!isCredential && outputs.unfinished.includes(name)) return undefined;
-  // What one row made is still worth removing.
-  const lacksRow = provider.cases.length > 1 && outputs.blockedBy !== undefined;
+  // If another row failed, what this row made is still worth removing, but not worth testing.
+  const lacksRow = outputs.byCase !== undefined && outputs.blockedBy !== undefined;
   return lacksRow && !runsLast(user) && !user.isCleanupDependency ? undefined : outputs.captures.get(name);
 }
 
+function missingFrom(provider: PlanNode, name: string, blockedBy: string): MissingVariable {
+  const isOwnCause = blockedBy.startsWith(provider.parsed.source.name);
+  return {
+    name,
+    blockedBy,
+    provider: isOwnCause ? blockedBy : `${nameOf(provider)}, which needs ${blockedBy}`,
+  };
+}
+
+interface Pending {
+  promise: Promise<NodeOutputs>;
+  resolve(outputs: NodeOutputs): void;
+}
+
+function pending(): Pending {
+  let resolve: Pending['resolve'] = () => {};
+  const promise = new Promise<NodeOutputs>((settle) => (resolve = settle));
+  return { promise, resolve };
+}
+
 export class OutputStore {
-  private readonly nodeOutputs = new Map<PlanNode, Promise<NodeOutputs>>();
+  // By file, because a shard's nodes may be copies.
+  private readonly outputs = new Map<TestFile, Pending>();
 
-  expect(node: PlanNode, outputs: Promise<NodeOutputs>): void {
-    this.nodeOutputs.set(node, outputs);
+  /** Only the outputs of these nodes are kept, so that memory does not grow with the rest. */
+  expect(nodes: PlanNode[]): void {
+    for (const { testFile } of nodes) cached(this.outputs, testFile, pending);
   }
 
-  outputsOf(node: PlanNode): Promise<NodeOutputs> {
-    return this.nodeOutputs.get(node) as Promise<NodeOutputs>;
+  put(node: PlanNode, all: CaseOutputs[]): void {
+    this.outputs.get(node.testFile)?.resolve(mergeOutputs(node, all));
   }
 
-  /** Waits for the step's sources. */
-  async inputsOf(node: PlanNode): Promise<DependencyInputs> {
-    const needs = await Promise.all(node.needs.map((need) => this.outputsOf(need)));
-    const captured = new Map<string, Variable>();
-    let missing: MissingVariable | undefined;
-    for (const binding of node.bindings) {
-      const found = await this.follow(binding, node);
-      if (found && 'blockedBy' in found) missing ??= found;
-      else if (found) captured.set(binding.name, found);
-    }
-    return {
-      captured,
-      cookies: new CookieJar(needs.flatMap(({ cookies }) => cookies)).all,
-      sharedHeaders: mergeHeaders(needs),
+  /** Waits for the node to end. If `user` undoes one of the node's tests, it gets that test's outputs alone. */
+  async outputsOf(node: PlanNode, user?: TestCase): Promise<NodeOutputs> {
+    const outputs = await this.outputs.get(node.testFile)?.promise;
+    if (!outputs) return nothingSent(`${nameOf(node)}, which did not run`, NO_SESSION);
+    return (user?.undoes && outputs.byCase?.get(user.undoes)) ?? outputs;
+  }
+
+  /** Waits for the sources of the test's node. */
+  async inputsOf(testCase: TestCase): Promise<DependencyInputs> {
+    const { node, undoes } = testCase;
+    const others = undoes ? node.needs.filter((need) => !node.undoes.includes(need)) : node.needs;
+    const needs = await Promise.all(
+      [...others, ...(undoes ? [undoes.node] : [])].map((need) => this.outputsOf(need, testCase)),
+    );
+    const providers = await Promise.all(
+      node.bindings.map(({ providers: [first] }) => this.outputsOf(first as PlanNode)),
+    );
+    const inputs: DependencyInputs = {
+      captured: new Map(),
+      session: inherit(
+        needs.map(({ session }) => session),
+        providers.map(({ session }) => session),
+      ),
       blockedBy: needs.find(({ blockedBy }) => blockedBy !== undefined)?.blockedBy,
-      missing,
     };
+    for (const binding of node.bindings) {
+      const isOfUndone = undoes && capturedNames(undoes.node.parsed).has(binding.name);
+      const found = await this.follow(
+        isOfUndone ? { ...binding, providers: [undoes.node] } : binding,
+        testCase,
+      );
+      if (found && 'blockedBy' in found) inputs.missing ??= found;
+      else if (found) inputs.captured.set(binding.name, found);
+    }
+    return inputs;
   }
 
   /** Undefined if every provider skipped itself, which leaves the name to the variables. */
-  private async follow(binding: Binding, node: PlanNode): Promise<Variable | MissingVariable | undefined> {
+  private async follow(
+    binding: Binding,
+    testCase: TestCase,
+  ): Promise<Variable | MissingVariable | undefined> {
     const { name, providers, isCredential } = binding;
+    const { node } = testCase;
     const [first] = providers as [PlanNode];
-    const skipped = { name, blockedBy: `${first.parsed.source.name}, which skipped itself` };
+    const skipped = (): MissingVariable => missingFrom(first, name, `${nameOf(first)}, which skipped itself`);
     const isCleanup = node.role === 'cleanup';
-    const isAbout = !isCredential || (isCleanup && isNamedByCredential(node, binding));
+    const namesRecord = !isCredential || (isCleanup && isNamedByCredential(node, binding));
     for (const provider of providers) {
-      const outputs = await this.outputsOf(provider);
-      const variable = usableCapture(outputs, binding, provider, node);
-      // Nothing may act on another file's record in place of the one that was never made.
-      if (variable) return provider !== first && isAbout && (node.writes || isCleanup) ? skipped : variable;
-      if (outputs.blockedBy !== undefined) return { name, blockedBy: outputs.blockedBy };
+      const outputs = await this.outputsOf(provider, testCase);
+      const variable = usableCapture(outputs, binding, node);
+      // A write must not act on another file's record in place of the one that was never made.
+      if (variable)
+        return provider !== first && namesRecord && (node.writes || isCleanup) ? skipped() : variable;
+      if (outputs.blockedBy !== undefined) return missingFrom(provider, name, outputs.blockedBy);
     }
-    return isCleanup && isAbout ? skipped : undefined;
+    return isCleanup && namesRecord ? skipped() : undefined;
   }
 }

@@ -1,6 +1,6 @@
 // Finds, before anything is sent, the variables that nothing will set.
 import { diagnose, Problem, type Diagnostic } from '../../model/diagnostic.ts';
-import type { TestCase } from '../../model/plan.ts';
+import type { PlanNode, TestCase } from '../../model/plan.ts';
 import type { Placeholder } from '../../model/template.ts';
 import { outsideUses } from '../../plan/names.ts';
 import { didYouMean } from '../../support/text.ts';
@@ -32,4 +32,12 @@ export function findUnset(testCase: TestCase, inputVariables: InputVariables): D
   return [...unset.values()].map((placeholder) =>
     diagnose(explain(placeholder, testCase, variables), 'runtime', parsed.source),
   );
+}
+
+/** A column that no row has would fail every row in the same way, so it is reported once. */
+export function addColumnErrors(node: PlanNode, inputVariables: InputVariables): void {
+  const [first] = node.cases;
+  if (!first || !node.testFile.table || node.skipReason) return;
+  const values = new Map(node.cases.flatMap((testCase) => [...(testCase.values ?? [])]));
+  node.diagnostics = [...node.diagnostics, ...findUnset({ ...first, values }, inputVariables)];
 }

@@ -30,31 +30,35 @@ export interface OwnValues {
   input?: string;
 }
 
-/** The variables that one case sees. */
+/** The variables that one test sees. */
 export class Variables {
-  private readonly captured: Map<string, Variable>;
+  /** What the test has captured or set itself. */
+  private readonly captured = new Map<string, Variable>();
 
   constructor(
     private readonly inputVariables: Outside,
     private readonly format: Format,
     private readonly own: OwnValues = {},
-  ) {
-    this.captured = new Map(own.captured);
-  }
+  ) {}
 
   /** Later changes to either do not reach the other. */
   copy(): Variables {
-    return new Variables(this.inputVariables, this.format, { ...this.own, captured: this.captured });
+    const copy = new Variables(this.inputVariables, this.format, this.own);
+    for (const [name, variable] of this.captured) copy.set(name, variable);
+    return copy;
   }
 
   set(name: string, variable: Variable): void {
     this.captured.set(name, variable);
   }
 
+  /** The nearest value wins: the test's own, its row's, another file's, and then what the run was given. */
   get(name: string): Variable | undefined {
+    const own = this.captured.get(name);
+    if (own) return own;
     const cell = this.own.columns?.get(name);
     if (cell !== undefined) return { value: inferValue(cell), fromServer: false };
-    const captured = this.captured.get(name);
+    const captured = this.own.captured?.get(name);
     if (captured) return captured;
     const found = this.inputVariables.find(name, this.format);
     if (!found) return undefined;
@@ -83,7 +87,11 @@ export class Variables {
   }
 
   unset({ name, span }: Placeholder): Problem {
-    const suggestion = didYouMean(name, [...this.captured.keys(), ...this.inputVariables.names()]);
+    const suggestion = didYouMean(name, [
+      ...this.captured.keys(),
+      ...(this.own.captured?.keys() ?? []),
+      ...this.inputVariables.names(),
+    ]);
     const hint = [suggestion, this.waysToSet(name)].filter(Boolean).join(' ');
     return new Problem(`the variable ${name} is not set`, { span, hint });
   }
