@@ -82,7 +82,7 @@ inputs:
     description: 'Fill path parameters from list responses: `/orders` gives the id for `/orders/{id}`.'
     default: 'false'
   openapi-needs:
-    description: A request file that the requests of `openapi-smoke` depend on, such as your login.
+    description: A request file, such as your login, that fetching the spec and `openapi-smoke` depend on.
   openapi-exclude:
     description: Paths, tags or operation ids to leave out of `openapi-smoke` and coverage, one per line.
   openapi-include:

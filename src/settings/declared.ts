@@ -168,8 +168,8 @@ const OPENAPI: InputGroup = {
     flag: { help: 'Fill path parameters from list responses' },
   },
   'openapi-needs': {
-    description: 'A request file that the requests of `openapi-smoke` depend on, such as your login.',
-    flag: { value: 'FILE', help: 'Run this file, such as a login, before --openapi-smoke' },
+    description: 'A request file, such as your login, that fetching the spec and `openapi-smoke` depend on.',
+    flag: { value: 'FILE', help: 'Log in with this file for the spec and --openapi-smoke' },
   },
   'openapi-exclude': {
     description: 'Paths, tags or operation ids to leave out of `openapi-smoke` and coverage, one per line.',
