@@ -33,15 +33,14 @@ const FLAG_PREFIXES = wordSet('is has use needs requires allow enable max min nu
 /** These only sound secret: `Access-Control-Allow-Credentials`, `prompt_tokens`. */
 const NOT_SECRET = /^access-control-|^(?:prompt|completion|input|output|cached|reasoning)_?tokens/i;
 const PUBLIC_KEY = /idempotency|public|websocket/i;
-/** These work like a key: a header that bypasses a preview's protection, and the signature of an upload form. */
-const KEY_LIKE = /keys?$|^bypass$/;
-const UPLOAD_SIGNATURE = /^x-(?:amz|goog)-signature$/i;
+/** These work like a key: the bypass of a preview's protection, an upload form's signature, OAuth's device code. */
+const KEY_LIKE = /(?<![a-z])bypass|^x-(?:amz|goog)-signature$|^device_?code$/i;
 /** In a URL, a signature or an OAuth code grants access. In a header, a signature covers one request only. */
-const GRANTS_ACCESS = /(?:(?<![a-z])sig|signature|hmac|^(?:device_)?code)$/i;
+const GRANTS_ACCESS = /(?:(?<![a-z])sig|signature|hmac|^code)$/i;
 
 /** Every name that can get a label contains one of these, so a text is searched for them first. */
 const STEMS =
-  'token|secret|pass|pwd|credential|cookie|key|sess|auth|jwt|bearer|sid|srf|sig|hmac|code(?=[=%])';
+  'token|secret|pass|pwd|credential|cookie|key|sess|auth|jwt|bearer|sid|srf|sig|hmac|code(?=[=%])|device_?code';
 const HAS_STEM = new RegExp(STEMS, 'i');
 export const MAX_NAME_LENGTH = 200;
 const MAX_CACHED_NAMES = 10_000;
@@ -71,9 +70,9 @@ function labelOf(name: string): Label | undefined {
   if (strong >= 0) return { name, confidence: 'strong', inherited: strong >= last ? 'strong' : 'weak' };
   if (words[last] === 'pass') return { name, confidence: 'strong', inherited: 'weak' };
   if (words.some((word) => WEAK_WORD.test(word))) return { name, confidence: 'weak', inherited: 'weak' };
-  const isKey = words.some((word) => KEY_LIKE.test(word)) && !endsInId(words) && !PUBLIC_KEY.test(name);
+  const isKey = words.some((word) => /keys?$/.test(word)) && !endsInId(words) && !PUBLIC_KEY.test(name);
   // The members of a key inherit nothing, since `keys` is also a server's list of public keys.
-  return isKey || UPLOAD_SIGNATURE.test(name) ? { name, confidence: 'weak' } : undefined;
+  return isKey || KEY_LIKE.test(name) ? { name, confidence: 'weak' } : undefined;
 }
 
 /** Whether this names a credential, as `TOKEN` and `X-Session` do. A plain `key` is as often an id, so it does not. */

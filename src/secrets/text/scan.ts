@@ -72,7 +72,8 @@ function readNames(scanner: Scanner, wasEscaped?: WasEscaped): void {
     let end = stem;
     while (start > at && IS_NAME_CHARACTER[text.charCodeAt(start - 1)]) start--;
     while (end < text.length && IS_NAME_CHARACTER[text.charCodeAt(end)]) end++;
-    const isNew = wasEscaped?.(Math.max(0, start - 1), end + 1) ?? true;
+    // The name was read before, unless it or the quote that opens its value was escaped.
+    const isNew = wasEscaped?.(Math.max(0, start - 1), end + ' = "'.length) ?? true;
     const name = isNew && end - start <= MAX_NAME_LENGTH ? nameAt(scanner, start, end) : undefined;
     at = end;
     if (!name) continue;
