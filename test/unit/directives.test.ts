@@ -3,15 +3,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
+import { barbFile as barb, diagnosticsOf as said } from '../support/check.ts';
 
-const barb = (...lines) => parseBarb('a.barb', ['#POST^http://localhost', ...lines].join('\n'));
 const hurl = (...lines) => parseHurl('a.hurl', lines.join('\n'));
 const REQUEST = 'POST http://localhost';
 const written = (template) => template?.parts.map((part) => (part.name ? `<${part.name}>` : part)).join('');
-const said = ({ diagnostics }) =>
-  diagnostics
-    .map(({ severity, line, message, hint }) => `${severity} ${line} ${message}. ${hint}`)
-    .join('\n');
 
 test('both formats read the same lines', () => {
   const lines = [
@@ -39,7 +35,7 @@ test('both formats read the same lines', () => {
   }
 });
 
-test('a comment holds for the request below it, and is refused anywhere else', () => {
+test('a comment applies to the request below it, and is an error anywhere else', () => {
   const { entries } = hurl(REQUEST, 'HTTP 200', '# @events: 2', '', REQUEST, REQUEST);
   assert.deepEqual(
     entries.map(({ events }) => events),
@@ -114,7 +110,7 @@ test('form fields are read as curl reads -F', () => {
   );
 });
 
-test('only what is surely a GraphQL query counts as a read', () => {
+test('a GraphQL request counts as a read only if it is certain to be a query', () => {
   const documents = {
     '{ a }': true,
     '# mutation\nquery A { a(text: "mutation { b }") { ...F } } fragment F on T { mutation }': true,
@@ -126,25 +122,25 @@ test('only what is surely a GraphQL query counts as a read', () => {
   };
   for (const [query, isRead] of Object.entries(documents)) {
     const json = JSON.stringify({ query, variables: {} });
-    const scripts = [
+    const files = [
       barb('#@graphql: true', '', query),
       barb('', json),
       hurl(REQUEST, json),
       hurl(REQUEST, '```graphql', query, '```'),
     ];
     assert.deepEqual(
-      scripts.map(({ entries }) => entries[0].isRead),
+      files.map(({ entries }) => entries[0].isRead),
       Array(4).fill(isRead),
       query,
     );
   }
-  const doubtful = [
+  const uncertain = [
     barb('', '{"query": "{ a }", "delete": true}'),
     barb('', '{"query": "{\\"state\\": 1}"}'),
     barb('#@template: true', '', '{"query": "{KIND} { a }"}'),
     barb('#@safe: false', '', '{"query": "{ a }"}'),
   ];
-  for (const { entries, source } of doubtful) assert.equal(entries[0].isRead, false, source.text);
+  for (const { entries, source } of uncertain) assert.equal(entries[0].isRead, false, source.text);
 });
 
 test('a mistake says what to write', () => {
@@ -183,4 +179,70 @@ test('a mistake says what to write', () => {
   const asserting = (line) => said(hurl(REQUEST, 'HTTP 200', '[Asserts]', line));
   assert.match(asserting('jq ".a" == 1'), /in \.barb only/);
   assert.match(asserting('jsonpath "$.a" == [1]'), /in \.barb only/);
+});
+
+test('login applies to one request, and makes it a read', () => {
+  const { entries } = hurl('# @login: true', REQUEST, REQUEST, '# @login: false', REQUEST);
+  assert.deepEqual(
+    entries.map(({ isLogin, isRead }) => [isLogin, isRead]),
+    [
+      [true, true],
+      [undefined, false],
+      [false, false],
+    ],
+  );
+  assert.equal(barb('#@login: true').entries[0].isRead, true);
+  assert.match(said(barb('#@login: yes')), /^error 2 login takes true or false/);
+  assert.match(said(hurl('# @login: as admin', REQUEST)), /^warning 1 .*@login: true/);
+});
+
+test('cleanup may name the files whose data it removes, and then depends on them', () => {
+  const lines = ['cleanup: a.barb', 'cleanup: "b c.hurl"', 'needs: login.barb'];
+  for (const parsed of [
+    barb(...lines.map((line) => `#@${line}`)),
+    hurl(...lines.map((line) => `# @${line}`), REQUEST),
+  ]) {
+    assert.equal(parsed.cleanup, true);
+    assert.deepEqual(
+      parsed.needs.map(({ path, isUndone }) => [path, isUndone]),
+      [
+        ['a.barb', true],
+        ['b c.hurl', true],
+        ['login.barb', undefined],
+      ],
+    );
+  }
+  assert.equal(barb('#@cleanup: false').cleanup, false);
+  assert.match(said(barb('#@cleanup:')), /^error 2 cleanup takes the file/);
+});
+
+test('in a file of several requests, safe does not cover PUT, PATCH or DELETE', () => {
+  const reads = (...methods) =>
+    hurl('# @safe: true', ...methods.map((method) => `${method} http://localhost`)).entries.map(
+      ({ isRead }) => isRead,
+    );
+  assert.deepEqual(reads('POST', 'PUT', 'PATCH', 'DELETE'), [true, false, false, false]);
+  assert.deepEqual(reads('PUT'), [true]);
+});
+
+test('a second request in a .barb file is an error that shows how to write a flow', () => {
+  const seconds = ['#GET^http://b', '  #post ^ {URL}', 'DELETE^http://b', '#GET http://b'];
+  for (const line of seconds) {
+    for (const parsed of [
+      barb('', '{}', '', line),
+      parseBarb('a.barb', `#GET^http://a\n\n## Next\n\n${line}`),
+    ])
+      assert.match(said(parsed), /^error 5 .*holds one request.*#@needs: a\.barb/, line);
+  }
+  assert.match(said(barb('#GET^http://b')), /^error 2 .*holds one request/);
+  assert.match(said(parseBarb('a.barb', '#GET^http://a\n\nGET http://b')), /^error 3 .*holds one request/);
+  assert.equal(said(barb('', '--batch', 'GET http://b HTTP/1.1', '## GET^http://b')), '');
+});
+
+test('in a .hurl file a regular expression may span lines', () => {
+  const asserting = (...lines) => hurl(REQUEST, 'HTTP 200', '[Asserts]', ...lines);
+  const [{ checks }] = asserting('body matches /a', 'b\\', 'c/', 'regex /(a', ')/ exists').entries;
+  assert.equal(written(checks[0].predicate.operand.template), 'a\nb\\\nc');
+  assert.equal(checks.length, 2);
+  assert.match(said(asserting('body matches /a', 'status == 200', '')), /^error 4 .*not closed/);
 });
