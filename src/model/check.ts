@@ -161,7 +161,9 @@ export type Content =
   | { kind: 'text'; template: Template }
   | { kind: 'graphql'; query: Template; variables?: Template; operationName?: string }
   | { kind: 'bytes'; bytes: Buffer }
-  | { kind: 'file'; path: Template };
+  | { kind: 'file'; path: Template }
+  /** Text with files inserted into it. */
+  | { kind: 'pieces'; pieces: Content[] };
 
 export type Operand =
   | Content
@@ -201,6 +203,11 @@ export interface Capture {
   span: Span;
   /** Written as a `$` or `|` line, for which null is "nothing found". */
   isFilter?: boolean;
+  /**
+   * Set if no line of its own declares it: a script sets it, or another request's placeholder names it.
+   * Such a capture may find nothing. Only one that a script sets as a variable is an output.
+   */
+  origin?: 'script' | 'script-header' | 'chained-response' | 'chained-request';
   secret?: boolean;
 }
 

@@ -48,6 +48,8 @@ export function encodeBody(body: Body, contentType: string | undefined, context:
       const curl = ['--data-binary', `@${displayName(path, settings.displayRoot)}`];
       return { bytes, curl, contentType: sniffs && /\.json$/i.test(path) ? JSON_TYPE : undefined };
     }
+    case 'pieces':
+      return { bytes: Buffer.from(readContent(body, context)) };
     case 'form':
       return {
         bytes: Buffer.from(encodeFields(body.fields, context)),

@@ -69,6 +69,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
   const { context } = placeholder;
   const text = toText(variable.value);
   if (context === 'json-string') return insideJsonString(text);
+  if (context === 'parameter') return percentEncode(text, /%(?![\da-f]{2})|[^\w.~%,:/@-]+/gi);
   if (context === 'body-quoted' || context === 'body-bare') {
     return inBody(variable, context === 'body-quoted', surroundings.bodyFormat);
   }
