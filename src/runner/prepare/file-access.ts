@@ -41,6 +41,8 @@ export function readNamedFile(template: Template, context: TestContext): NamedBy
 export function readContent(content: Content, context: TestContext): string | Buffer {
   const { variables } = context;
   if (content.kind === 'text') return variables.render(content.template);
+  if (content.kind === 'pieces')
+    return Buffer.concat(content.pieces.map((piece) => Buffer.from(readContent(piece, context))));
   if (content.kind === 'graphql') {
     const rest = content.variables ? `,"variables":${compactJson(variables.render(content.variables))}` : '';
     const name = content.operationName ? `,"operationName":"${content.operationName}"` : '';
