@@ -1,12 +1,13 @@
 // Passes a finished run to GitHub. If one part cannot be delivered, the others still are.
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, existsSync, statSync } from 'node:fs';
 import * as core from '@actions/core';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import type { ReportPaths } from '../model/report-format.ts';
-import { renderMarkdown } from '../report/markdown/render.ts';
+import { MAX_SUMMARY_BYTES, renderMarkdown } from '../report/markdown/render.ts';
 import { publish } from '../report/publish.ts';
 import type { RedactedRun, Redactor } from '../report/redact.ts';
 import { renderProblems, totalLines } from '../report/terminal.ts';
+import { writeReportFile } from '../report/write.ts';
 import { errorMessage } from '../support/errors.ts';
 import { comment, type CommentOrder } from './comment/post.ts';
 import { annotateRun } from './log.ts';
@@ -14,8 +15,8 @@ import { writeCaptures, writeExports, writeVerdict, type Outputs } from './outpu
 import type { Repository } from './repository.ts';
 
 const BODIES = { full: 'all', failures: 'failures', table: 'none', off: 'none' } as const;
-/** The runner drops a summary past 1,048,576 bytes. */
-const MAX_SUMMARY_BYTES = 1_000_000;
+
+const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
 interface Destination {
   redactor: Redactor;
@@ -70,16 +71,18 @@ export class Delivery {
   }
 
   private writeSummary(outputNames: string[]): void {
-    const { summary, repository, redactor } = this.to;
-    const path = process.env.GITHUB_STEP_SUMMARY;
-    if (summary === 'off' || !path) return;
+    const { summary, repository, redactor, reports } = this.to;
+    const path = summary === 'off' ? undefined : process.env.GITHUB_STEP_SUMMARY;
+    if (!path && !reports?.markdown) return;
     const markdown = renderMarkdown(this.run, {
-      bodies: BODIES[summary],
+      bodies: summary === 'off' ? 'all' : BODIES[summary],
       maxBytes: MAX_SUMMARY_BYTES,
       urlOf: (file) => repository.urlOf(file),
       outputNames: redactor.data(outputNames),
     });
-    appendFileSync(path, markdown);
+    // The file was written with the other reports, where the links and the summary input are not known.
+    if (reports?.markdown && isFile(reports.markdown)) writeReportFile(reports.markdown, markdown);
+    if (path) appendFileSync(path, markdown);
   }
 
   /** Later steps depend on what this writes, so a failure here fails the run, and the reports are written again. */

@@ -1,10 +1,12 @@
 import * as core from '@actions/core';
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { allDiagnostics } from '../model/result.ts';
+import { groupIfMany, largestFirst, reasonOf } from '../report/causes.ts';
 import { placeOf } from '../report/diagnostics.ts';
 import { inert, inertLine } from '../report/plain-text.ts';
 import type { Redacted, RedactedRun } from '../report/redact.ts';
 import type { VerboseSection } from '../runner/results/verbose-log.ts';
+import { counted, grouped } from '../support/text.ts';
 import type { Repository } from './repository.ts';
 
 /** The runner keeps this many errors, and as many warnings, of a step. */
@@ -30,32 +32,22 @@ export class Log {
   }
 }
 
-function annotate(diagnostic: Diagnostic, repository: Repository, more: number): void {
-  const {
-    message,
-    row,
-    expected,
-    actual,
-    differences = [],
-    hint,
-    file,
-    line,
-    column,
-    length = 1,
-  } = diagnostic;
+function annotate(diagnostic: Diagnostic, repository: Repository, note: string): void {
+  const { row, expected, actual, differences = [], hint, file, line, column, length = 1 } = diagnostic;
+  const reason = reasonOf(diagnostic);
   const path = file && repository.pathOf(file);
   const unpinned = path ? undefined : placeOf(diagnostic);
   const lines = [
     // GitHub would pin a file from elsewhere to this repository's file of that name.
-    unpinned ? `${unpinned}: ${message}` : message,
+    unpinned ? `${unpinned}: ${reason}` : reason,
     row !== undefined && `row: ${row.replace(/^.+(?=:\d+$)/, (table) => repository.pathOf(table) ?? table)}`,
     expected !== undefined && `expected: ${expected}`,
     actual !== undefined && `${expected === undefined ? 'found' : 'actual'}: ${actual}`,
     ...differences,
     hint,
-    more > 0 && `(And ${more} more: see the log and the summary.)`,
+    note,
   ];
-  // No title: the runner does not hide secrets there.
+  // An annotation gets no title, because the runner does not hide secrets there.
   const place = path
     ? {
         file: inertLine(path),
@@ -75,21 +67,26 @@ export function printVerbose(sections: Redacted<VerboseSection[]>): void {
   }
 }
 
+/** If there are more problems than annotations, each annotation goes to another cause, the most common first. */
 export function annotateRun(run: RedactedRun, repository: Repository): void {
   for (const notice of run.notices ?? []) core.notice(inertLine(notice));
+  const ofRun = new Set(run.diagnostics);
   for (const severity of ['error', 'warning']) {
-    const ofSeverity = (diagnostics: Diagnostic[]): Diagnostic[] =>
-      diagnostics.filter((each) => each.severity === severity);
-    const all = ofSeverity(allDiagnostics(run));
-    // When not all fit, each file's first comes before any file's second.
-    const firsts = new Set([
-      ...ofSeverity(run.diagnostics),
-      ...run.files.flatMap((file) => ofSeverity(file.diagnostics).slice(0, 1)),
-    ]);
-    const shown =
-      all.length <= MOST_ANNOTATIONS ? all : [...new Set([...firsts, ...all])].slice(0, MOST_ANNOTATIONS);
-    for (const diagnostic of shown) {
-      annotate(diagnostic, repository, diagnostic === shown.at(-1) ? all.length - shown.length : 0);
+    const groups = largestFirst(
+      groupIfMany(allDiagnostics(run).filter((each) => each.severity === severity)),
+    );
+    const ranked = [...new Set([...groups.filter(([first]) => ofRun.has(first)), ...groups])];
+    const shown = ranked.slice(0, MOST_ANNOTATIONS);
+    const left = ranked.length - shown.length;
+    for (const group of shown) {
+      const notes = [
+        group.length > 1 &&
+          `This cause occurs ${grouped(group.length)} times. The log and the summary list where.`,
+        left > 0 &&
+          group === shown.at(-1) &&
+          `And ${counted(left, 'more cause')}: see the log and the summary.`,
+      ];
+      annotate(group[0], repository, notes.filter(Boolean).join('\n'));
     }
   }
 }

@@ -1,3 +1,3 @@
-export const REPORT_FORMATS = ['junit', 'tap', 'json', 'html'] as const;
+export const REPORT_FORMATS = ['junit', 'tap', 'json', 'html', 'markdown'] as const;
 export type ReportFormat = (typeof REPORT_FORMATS)[number];
 export type ReportPaths = Partial<Record<ReportFormat, string>>;

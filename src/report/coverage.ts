@@ -1,92 +1,114 @@
 // OpenAPI coverage, for the summary, the HTML report and the log. Names and tags may be a server's text.
 import { countCovered, coveragePercent, type Coverage, type OperationCoverage } from '../model/coverage.ts';
 import { cached } from '../support/lazy.ts';
-import { counted, escapeMarkup, excerpt, grouped } from '../support/text.ts';
-import { oneLine, visible } from './plain-text.ts';
+import { counted, excerpt, grouped } from '../support/text.ts';
+import { groupBy, largestFirst } from './causes.ts';
+import { bytesOf, renderWhileFits } from './fit.ts';
+import { code, folded, nameInCell, prose } from './markdown/text.ts';
+import { oneLine } from './plain-text.ts';
+
+const STATES = ['passed', 'failed', 'untested'] as const;
+type State = (typeof STATES)[number];
 
 const LONGEST_TEXT = 200;
+const TAG_WIDTH = 30;
 const BAR_CELLS = 10;
-/** Room for the markup around the rows, and for the lines that say how many were left out. */
-const FRAME_BYTES = 500;
+const MOST_SUGGESTIONS = 3;
+/** Only this many of the most common sets of variables are tried, which keeps the search linear. */
+const MOST_CANDIDATES = 30;
 
-const code = (text: string): string =>
-  `<code>${escapeMarkup(visible(oneLine(excerpt(text, LONGEST_TEXT))))}</code>`;
+const shortened = (text: string): string => oneLine(excerpt(text, LONGEST_TEXT));
 
-/** "OpenAPI coverage: 75%, 3 of 4 operations" */
+function stateOf({ covered, failed }: OperationCoverage): State {
+  if (failed) return 'failed';
+  return covered ? 'passed' : 'untested';
+}
+
+const inState = (operations: OperationCoverage[], state: State): OperationCoverage[] =>
+  operations.filter((operation) => stateOf(operation) === state);
+
+/** "OpenAPI coverage: 60%, 3 of 5 operations (3 passed, 1 failed, 1 untested)" */
 export function coveragePhrase(coverage: Coverage): string {
   const { operations } = coverage;
   const share = `${grouped(countCovered(operations))} of ${counted(operations.length, 'operation')}`;
-  return `OpenAPI coverage: ${coveragePercent(coverage)}%, ${share}`;
+  const states = STATES.map((state) => `${grouped(inState(operations, state).length)} ${state}`);
+  return `OpenAPI coverage: ${coveragePercent(coverage)}%, ${share} (${states.join(', ')})`;
 }
 
-function tagRow(label: string, operations: OperationCoverage[]): string {
-  const percent = coveragePercent({ operations });
-  const filled = Math.floor((percent * BAR_CELLS) / 100);
+/** The variables that unlock the most operations for each one set. `needs` has the unset names of each operation. */
+function bestVariables(needs: string[][]): { names: string[]; unlocked: number } | undefined {
+  const candidates = largestFirst(groupBy(needs, (names) => names.toSorted().join())).slice(
+    0,
+    MOST_CANDIDATES,
+  );
+  return candidates
+    .map(([names]) => ({
+      names,
+      unlocked: needs.filter((each) => each.every((name) => names.includes(name))).length,
+    }))
+    .sort((left, right) => right.unlocked / right.names.length - left.unlocked / left.names.length)[0];
+}
+
+/** "To test more operations, set these variables: owner and repo (58 operations), then id (20 more)." */
+export function variablesAdvice(
+  { operations }: Coverage,
+  format: (name: string) => string,
+): string | undefined {
+  let needs = inState(operations, 'untested').map(({ unsetVariables = [] }) => unsetVariables);
+  const steps: string[] = [];
+  while (steps.length < MOST_SUGGESTIONS) {
+    needs = needs.filter((names) => names.length > 0);
+    const best = bestVariables(needs);
+    if (!best) break;
+    const gain = steps.length === 0 ? counted(best.unlocked, 'operation') : `${grouped(best.unlocked)} more`;
+    const names = best.names.slice(0, 10).map((name) => format(excerpt(name, 60)));
+    steps.push(`${names.join(' and ')} (${gain})`);
+    needs = needs.map((each) => each.filter((name) => !best.names.includes(name)));
+  }
+  return steps.length > 0 ? `To test more, set these variables: ${steps.join(', then ')}.` : undefined;
+}
+
+function tagRow(tag: string | undefined, operations: OperationCoverage[]): string {
+  const filled = Math.floor((coveragePercent({ operations }) * BAR_CELLS) / 100);
   const bar = '█'.repeat(filled) + '░'.repeat(BAR_CELLS - filled);
   const share = `${grouped(countCovered(operations))} of ${grouped(operations.length)}`;
-  return `<tr><td>${label}</td><td align="right">${share}</td><td><code>${bar}</code> ${percent}%</td></tr>\n`;
+  const counts = STATES.map(
+    (state) => `<td align="right">${grouped(inState(operations, state).length)}</td>`,
+  );
+  const label = tag === undefined ? 'No tag' : nameInCell(shortened(tag), TAG_WIDTH);
+  return `<tr><td>${label}</td><td><code>${bar}</code> ${share}</td>${counts.join('')}</tr>\n`;
 }
 
-/** None if the document has no tags, since one row would only repeat the total. */
-function tagRows({ operations }: Coverage): string[] {
-  const byTag = new Map<string, OperationCoverage[]>();
+/** There is no table if the OpenAPI spec has no tags, since its one row would repeat the total. */
+function tagTable({ operations }: Coverage, maxBytes: number): string {
+  const byTag = new Map<string | undefined, OperationCoverage[]>();
   for (const operation of operations) {
     for (const tag of new Set(operation.tags)) cached(byTag, tag, () => []).push(operation);
   }
-  const rows = [...byTag].map(([tag, members]) => tagRow(code(tag), members));
-  const untagged = operations.filter((operation) => operation.tags.length === 0);
-  return rows.length > 0 && untagged.length > 0 ? [...rows, tagRow('No tag', untagged)] : rows;
+  if (byTag.size === 0) return '';
+  const untagged = operations.filter(({ tags }) => tags.length === 0);
+  if (untagged.length > 0) byTag.set(undefined, untagged);
+  const rows = renderWhileFits([...byTag], ([tag, members]) => tagRow(tag, members), maxBytes);
+  const left = byTag.size - rows.length;
+  const more = left > 0 ? `<p>And ${counted(left, 'more tag')}.</p>` : '';
+  const head =
+    '<th align="left">Tag</th><th align="left">Covered</th><th>Passed</th><th>Failed</th><th>Untested</th>';
+  return folded('Coverage by tag', `<table>\n<tr>${head}</tr>\n${rows.join('')}</table>${more}`);
 }
 
-function untestedItems({ operations }: Coverage): string[] {
-  return operations
-    .filter((operation) => !operation.covered)
-    .map(
-      ({ name, untestedReason }) =>
-        `<li>${code(name)}${untestedReason ? `: ${code(untestedReason)}` : ''}</li>\n`,
-    );
-}
-
-function firstThatFit(lines: string[], maxBytes: number): string[] {
-  let room = maxBytes;
-  const end = lines.findIndex((line) => {
-    room -= Buffer.byteLength(line);
-    return room < 0;
-  });
-  return end < 0 ? lines : lines.slice(0, end);
-}
-
-function tagTable(rows: string[], maxBytes: number): string {
-  const shown = firstThatFit(rows, maxBytes);
-  if (shown.length === 0) return '';
-  const left = rows.length - shown.length;
-  const more = left > 0 ? `<tr><td colspan="3">And ${counted(left, 'more tag')}.</td></tr>\n` : '';
-  const head = '<tr><th align="left">Tag</th><th align="right">Tested</th><th align="left">Share</th></tr>\n';
-  return `<table cellpadding="4">\n${head}${shown.join('')}${more}</table>\n`;
-}
-
-function untestedList(items: string[], maxBytes: number): string {
-  if (items.length === 0) return '';
-  const shown = firstThatFit(items, maxBytes);
-  const left = items.length - shown.length;
+function operationList({ operations }: Coverage, state: State, maxBytes: number): string {
+  const listed = inState(operations, state);
+  if (listed.length === 0) return '';
+  const item = ({ name, untestedReason }: OperationCoverage): string =>
+    `<li>${code(shortened(name))}${untestedReason ? `: ${prose(shortened(untestedReason))}` : ''}</li>\n`;
+  const items = renderWhileFits(listed, item, maxBytes);
+  const left = listed.length - items.length;
   const more = left > 0 ? `<li>And ${grouped(left)} more, which the JSON report lists.</li>\n` : '';
-  const title = counted(items.length, 'untested operation');
-  return `<details><summary>${title}</summary><ul>\n${shown.join('')}${more}</ul></details>\n`;
+  return folded(counted(listed.length, `${state} operation`), `<ul>\n${items.join('')}${more}</ul>`);
 }
 
-function tagsAndUntested(coverage: Coverage, maxBytes: number): string {
-  const table = tagTable(tagRows(coverage), maxBytes / 2);
-  return table + untestedList(untestedItems(coverage), maxBytes - Buffer.byteLength(table));
-}
-
-/** One HTML block with no empty line, so GitHub reads none of its text as Markdown. */
-export function coverageMarkdown(coverage: Coverage, maxBytes: number): string {
-  if (maxBytes < FRAME_BYTES) return '';
-  const details = tagsAndUntested(coverage, maxBytes - FRAME_BYTES);
-  return `<div><h4>${coveragePhrase(coverage)}</h4>\n${details}</div>\n\n`;
-}
-
-export function coverageHtml(coverage: Coverage): string {
-  const details = tagsAndUntested(coverage, Infinity);
-  return `<section class="coverage"><h2>${coveragePhrase(coverage)}</h2>\n${details}</section>\n`;
+/** The folded lists, as HTML with no empty line. The markup around them may add 1 KB to `maxBytes`. */
+export function coverageDetails(coverage: Coverage, maxBytes: number): string {
+  const start = tagTable(coverage, maxBytes / 4) + operationList(coverage, 'failed', maxBytes / 4);
+  return start + operationList(coverage, 'untested', maxBytes - bytesOf(start));
 }

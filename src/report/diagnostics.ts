@@ -1,6 +1,8 @@
-// The one renderer of errors and warnings.
+// Renders an error or a warning as text, in the same way for every report.
 import type { Diagnostic } from '../model/diagnostic.ts';
-import { inert, inertLine, oneLine, visible } from './plain-text.ts';
+import type { RequestResult } from '../model/result.ts';
+import { reasonOf } from './causes.ts';
+import { inert, inertLine, oneLine } from './plain-text.ts';
 
 type Paint = (text: string) => string;
 export type Palette = Record<'red' | 'green' | 'yellow' | 'blue' | 'cyan' | 'bold' | 'dim', Paint>;
@@ -20,6 +22,21 @@ export function placeOf({ file, line, column, subject }: Diagnostic): string | u
   return file === undefined
     ? subject && oneLine(subject)
     : [oneLine(file), line, column].filter((part) => part !== undefined).join(':');
+}
+
+/** Leaves out what the reason and the request already say. It is for reports that show those two above it. */
+export function withoutRepeats(diagnostic: Diagnostic, request?: RequestResult): Diagnostic {
+  const { stage, line, source, expected = '', actual } = diagnostic;
+  const reason = reasonOf(diagnostic);
+  const isStatus = actual === String(request?.response?.status);
+  const hasValues =
+    actual !== undefined && reason.includes(actual) && (isStatus || reason.includes(expected));
+  const isRequestLine = line === request?.line && (stage === 'check' || request?.curl !== undefined);
+  return {
+    ...diagnostic,
+    source: isRequestLine ? undefined : source,
+    ...(hasValues && { expected: undefined, actual: undefined }),
+  };
 }
 
 /** The source line with its carets, then expected, actual and what to do. */
@@ -50,22 +67,12 @@ export function detailLines(diagnostic: Diagnostic, palette: Palette = NO_COLOUR
 }
 
 export function renderDiagnostic(diagnostic: Diagnostic, palette: Palette = NO_COLOUR): string {
-  const { severity, message, line } = diagnostic;
+  const { severity, line } = diagnostic;
   const label = severity === 'error' ? palette.red('error') : palette.yellow('warning');
   const place = placeOf(diagnostic);
   return [
-    palette.bold(`${label}: ${inertLine(message)}`),
+    palette.bold(`${label}: ${inertLine(reasonOf(diagnostic))}`),
     ...(place ? [`${' '.repeat(String(line ?? '').length)}${palette.blue('-->')} ${inert(place)}`] : []),
     ...detailLines(diagnostic, palette),
   ].join('\n');
-}
-
-/** The message with expected and actual, for where there is room for one line. */
-export function briefly({ message, expected, actual, differences = [] }: Diagnostic): string {
-  const values = [
-    differences[0],
-    expected !== undefined && `expected ${expected}`,
-    actual !== undefined && `got ${actual}`,
-  ].filter(Boolean);
-  return visible(oneLine(values.length > 0 ? `${message}: ${values.join(', ')}` : message));
 }

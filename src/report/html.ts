@@ -1,129 +1,150 @@
-// One page with no script and nothing to fetch.
-import type { Diagnostic } from '../model/diagnostic.ts';
-import type { Header } from '../model/exchange.ts';
-import { succeeded, mainRequest, titleOf, type CaseResult, type RequestResult } from '../model/result.ts';
-import { cached } from '../support/lazy.ts';
-import { escapeMarkup } from '../support/text.ts';
-import { formatDuration, formatSize } from '../support/units.ts';
-import { coverageHtml } from './coverage.ts';
-import { renderDiagnostic } from './diagnostics.ts';
+// The HTML report: one page with no script and nothing to fetch.
+import { isError } from '../model/diagnostic.ts';
+import { succeeded, type CaseResult, type RunResult } from '../model/result.ts';
+import { counted } from '../support/text.ts';
+import { formatDuration } from '../support/units.ts';
+import { groupReason, groupSkipped, groupTests, type Member, type NonEmpty } from './causes.ts';
+import { coverageDetails, coveragePhrase, variablesAdvice } from './coverage.ts';
 import { STYLE } from './html-style.ts';
-import { visible } from './plain-text.ts';
+import { anchorOf, block, problems, testSection } from './html-test.ts';
+import { waterfall } from './html-waterfall.ts';
+import { code, folded } from './markdown/text.ts';
+import { markupText } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
+import { runHint } from './run-hint.ts';
+import { ShortNames } from './short-names.ts';
 import {
-  curlAdvice,
-  failuresFirst,
+  baselineLines,
   headline,
   hostsPhrase,
   leftOutPhrase,
-  readable,
-  retriesPhrase,
-  statusPhrase,
+  mayShowBodies,
+  withoutBody,
 } from './wording.ts';
 
-const escaped = (text: string): string => escapeMarkup(visible(text));
-const block = (text: string | undefined, style: string = 'wrap'): string =>
-  text ? `<pre class="${style}">${escaped(text)}</pre>` : '';
-const titled = (title: string, text: string | undefined): string =>
-  text ? `<h4>${title}</h4>${block(text)}` : '';
-const headerBlock = (headers: Header[] = []): string =>
-  block(headers.map(({ name, value }) => `${name}: ${value}`).join('\n'));
-const problems = (diagnostics: Diagnostic[]): string =>
-  diagnostics.map((each) => block(renderDiagnostic(each), each.severity)).join('');
+const MOST_OPEN_FAILURES = 3;
+const MOST_PASSES_UNFOLDED = 25;
 
-function exchange(request: RequestResult, diagnostics: Diagnostic[], hasFile: boolean): string {
-  const { method, url, finalUrl, response, filtered, curl, body, headers } = request;
-  const answer = response
-    ? `<h4>Response: ${response.status} ${escaped(response.statusText)}, ${formatSize(response.size)}</h4>` +
-      headerBlock(response.headers) +
-      block(readable(response.body))
-    : '<h4>No response</h4>';
-  const line = hasFile ? ` <span class="muted">line ${request.line}</span>` : '';
-  return (
-    `<h3><code>${escaped(`${method} ${url}`)}</code>${line}</h3>` +
-    problems(diagnostics) +
-    (finalUrl ? `<p class="muted">Redirected to <code>${escaped(finalUrl)}</code></p>` : '') +
-    `<div class="sides"><div><h4>Request</h4>${headerBlock(headers)}${block(body && readable(body))}</div>` +
-    `<div>${answer}${titled('Filter result', filtered && readable(filtered))}</div></div>` +
-    titled(`Repeat with curl${escaped(curlAdvice(curl ?? ''))}`, curl)
-  );
+const section = (title: string, html: string): string => html && `<h2>${title}</h2>\n${html}`;
+
+/** Shows each test in full once. Where it occurs again, under another cause, it is a link. */
+class TestSections {
+  private readonly shown = new Set<number>();
+
+  constructor(private readonly names: ShortNames) {}
+
+  render(tests: CaseResult[], isOpen: boolean = false): string {
+    return tests.map((test) => this.renderOne(test, isOpen)).join('');
+  }
+
+  private renderOne(test: CaseResult, isOpen: boolean): string {
+    if (this.shown.has(test.order)) return testLink(test, this.names);
+    this.shown.add(test.order);
+    return testSection(test, this.names, isOpen);
+  }
 }
 
-function requestSections({ file, requests, unreached = [], diagnostics }: CaseResult): string {
-  const byRequest = new Map<number | undefined, Diagnostic[]>();
-  for (const diagnostic of diagnostics) cached(byRequest, diagnostic.request, () => []).push(diagnostic);
-  const sent = requests.map((request, index) =>
-    exchange(request, byRequest.get(index) ?? [], file !== undefined),
-  );
-  const rest = unreached.map(
-    ({ method, url, line }) =>
-      `<p class="muted">Not reached: <code>${escaped(`${method} ${url}`)}</code>, line ${line}</p>`,
-  );
-  return problems(byRequest.get(undefined) ?? []) + sent.join('') + rest.join('');
+function testLink(test: CaseResult, names: ShortNames): string {
+  return `<p><a href="#${anchorOf(test)}">${code(names.title(test))}</a></p>\n`;
 }
 
-function caseSection(result: CaseResult): string {
-  const facts =
-    result.verdict === 'skipped'
-      ? [result.skipReason]
-      : [statusPhrase(mainRequest(result)), formatDuration(result.durationMs), retriesPhrase(result)];
-  const captures =
-    result.captures.length > 0 ? `<p class="muted">Captured: ${escaped(result.captures.join(', '))}</p>` : '';
-  return (
-    `<details id="file-${result.order}"${result.diagnostics.length > 0 ? ' open' : ''}><summary><b class="${result.verdict}">${result.verdict}</b>` +
-    `<code>${escaped(titleOf(result))}</code> <span class="muted">${escaped(facts.filter(Boolean).join(' · '))}</span></summary>` +
-    `${requestSections(result)}${captures}</details>\n`
-  );
+function causeHeading(members: NonEmpty<Member>, style: string): string {
+  const count = members.length > 1 ? ` <span class="muted">(${counted(members.length, 'test')})</span>` : '';
+  return `<h3 class="cause ${style}">${markupText(groupReason(members))}${count}</h3>\n`;
 }
 
-function bar({ startedAt, durationMs, response }: RequestResult, start: number, length: number): string {
-  const { connect = 0, tls = 0, firstByte = durationMs, total = durationMs } = response?.timings ?? {};
-  const connected = Math.max(connect, tls);
-  // The timings are the last hop's; the time of redirects before it counts as waiting.
-  const phases = {
-    connect: connected,
-    wait: firstByte - connected + durationMs - total,
-    receive: total - firstByte,
-  };
-  const segments = Object.entries(phases).map(
-    ([phase, time]) =>
-      `<i class="${phase}" style="flex:${Math.round(Math.max(time, 0) * 10) + Number(phase === 'wait')}"></i>`,
-  );
-  const percent = (time: number): string => `${((100 * time) / length).toFixed(2)}%`;
-  return `<div class="track"><div class="bar" style="margin-left:${percent(startedAt - start)};width:${percent(durationMs)}">${segments.join('')}</div></div>`;
-}
-
-function waterfall({ files }: RedactedRun): string {
-  const rows = files.flatMap((result) => result.requests.map((request) => ({ result, request })));
-  if (rows.length === 0) return '';
-  const start = rows.reduce((first, { request }) => Math.min(first, request.startedAt), Infinity);
-  const length = rows.reduce(
-    (last, { request }) => Math.max(last, request.startedAt + request.durationMs - start),
-    1,
-  );
-  const lines = rows.map(({ result, request }) => {
-    const label = escaped(
-      result.requests.length > 1 ? `${titleOf(result)}:${request.line}` : titleOf(result),
-    );
-    const link = `<a href="#file-${result.order}"${request.verdict === 'failed' ? ' class="failed"' : ''}>${label}</a>`;
-    return `${link}${bar(request, start, length)}<span>${formatDuration(request.durationMs)}</span>\n`;
+function failureSections(tests: CaseResult[], sections: TestSections): string {
+  const groups = groupTests(tests, 'error').map((members, index) => {
+    const [first, ...others] = members.map(({ test }) => test) as NonEmpty<CaseResult>;
+    const example = sections.render([first], index < MOST_OPEN_FAILURES);
+    const more =
+      others[0] && folded(`${counted(others.length, 'more test')} with this cause`, sections.render(others));
+    return causeHeading(members, 'error') + example + (more ?? '');
   });
-  const keys = ['connect', 'wait', 'receive'].map((phase) => `<i class="key ${phase}"></i>${phase}`).join('');
-  return `<h2>Timing</h2><p class="muted">${formatDuration(length)} from left to right${keys}</p><div class="fall">${lines.join('')}</div>`;
+  return section('Failed', groups.join(''));
+}
+
+function warningSections(run: RunResult, names: ShortNames): string {
+  const tests = run.files.map((test) =>
+    mayShowBodies(test) ? test : { ...test, diagnostics: test.diagnostics.map(withoutBody) },
+  );
+  const groups = groupTests(tests, 'warning').map((members) => {
+    const links = members.map(({ test }) => testLink(test, names)).join('');
+    const list = members.length > 1 ? folded(counted(members.length, 'test'), links) : links;
+    return causeHeading(members, 'warning') + problems(members[0].diagnostics) + list;
+  });
+  return section('Warnings', problems(run.diagnostics.filter((each) => !isError(each))) + groups.join(''));
+}
+
+function skippedSections(tests: CaseResult[], sections: TestSections, names: ShortNames): string {
+  const groups = groupSkipped(tests).map((group) => {
+    const reason = markupText(names.sentence(group[0].skipReason ?? ''));
+    const html = sections.render(group);
+    return group.length > 1 ? folded(`${counted(group.length, 'test')}: ${reason}`, html) : html;
+  });
+  return section('Skipped', groups.join(''));
+}
+
+function passedSections(tests: CaseResult[], sections: TestSections): string {
+  const passes = tests.filter(({ verdict }) => verdict === 'passed');
+  const html = sections.render(passes);
+  return section(
+    'Passed',
+    passes.length > MOST_PASSES_UNFOLDED ? folded(counted(passes.length, 'test'), html) : html,
+  );
+}
+
+function baselineSection(run: RunResult): string {
+  const lines = baselineLines(run);
+  if (!run.baseline || lines.length === 0) return '';
+  const title = `To accept ${counted(lines.length, 'new finding')}, add these lines to ${code(run.baseline.file)}`;
+  return section('Baseline', folded(title, block(lines.join('\n'))));
+}
+
+function introduction(run: RunResult, names: ShortNames): string {
+  const when = new Date(run.startedAt).toISOString().slice(0, 19).replace('T', ' ');
+  const facts = [
+    hostsPhrase(run),
+    names.folder,
+    `${when} UTC`,
+    formatDuration(run.durationMs),
+    leftOutPhrase(run),
+  ];
+  const hint = runHint(run);
+  const { coverage, notices = [] } = run;
+  const sentences = [
+    coverage && coveragePhrase(coverage),
+    coverage && variablesAdvice(coverage, code),
+    ...notices.map(markupText),
+  ];
+  return [
+    `<p class="muted">${markupText(facts.filter(Boolean).join(' · '))}</p>`,
+    hint ? `<p class="hint">${markupText(hint)}</p>` : '',
+    ...sentences.filter(Boolean).map((html) => `<p>${html}</p>`),
+    problems(run.diagnostics.filter(isError)),
+  ].join('');
 }
 
 export function renderHtml(run: RedactedRun): string {
-  const title = escaped(headline(run));
-  const when = new Date(run.startedAt).toISOString().slice(0, 19).replace('T', ' ');
-  const facts = [hostsPhrase(run), `${when} UTC`, formatDuration(run.durationMs), leftOutPhrase(run)];
-  const notices = (run.notices ?? []).map((notice) => `<p>${escaped(notice)}</p>`);
+  const title = markupText(headline(run));
+  const names = new ShortNames(run);
+  const sections = new TestSections(names);
+  const content = [
+    introduction(run, names),
+    failureSections(run.files, sections),
+    warningSections(run, names),
+    skippedSections(run.files, sections, names),
+    passedSections(run.files, sections),
+    baselineSection(run),
+    section('Coverage', run.coverage ? coverageDetails(run.coverage, Infinity) : ''),
+    waterfall(run.files, names),
+  ];
   return `<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>barb: ${title}</title><style>${STYLE}</style></head><body>
 <h1 class="${succeeded(run) ? 'passed' : 'failed'}">${title}</h1>
-<p class="muted">${escaped(facts.filter(Boolean).join(' · '))}</p>${notices.join('')}
-${problems(run.diagnostics)}${failuresFirst(run.files).map(caseSection).join('')}${run.coverage ? coverageHtml(run.coverage) : ''}${waterfall(run)}
+${content.join('\n')}
 </body></html>
 `;
 }

@@ -1,4 +1,5 @@
 import { countVerdicts, succeeded } from '../model/result.ts';
+import { escapeLogCommands } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
 export const REPORT_NAME = 'barb-report';
@@ -7,5 +8,5 @@ export const REPORT_VERSION = 1;
 export function renderJson(run: RedactedRun): string {
   const result = succeeded(run) ? 'success' : 'failure';
   const report = { format: REPORT_NAME, version: REPORT_VERSION, result, counts: countVerdicts(run), ...run };
-  return `${JSON.stringify(report, null, 1)}\n`;
+  return `${escapeLogCommands(JSON.stringify(report, null, 1), 'json')}\n`;
 }

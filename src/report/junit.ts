@@ -1,22 +1,21 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { countVerdicts, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
-import { escapeMarkup } from '../support/text.ts';
-import { briefly, renderDiagnostic } from './diagnostics.ts';
-import { oneLine, visible } from './plain-text.ts';
+import { reasonOf } from './causes.ts';
+import { renderDiagnostic } from './diagnostics.ts';
+import { markupText, oneLine } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
-const escaped = (text: string): string => escapeMarkup(visible(text));
 const seconds = (milliseconds: number): string => (milliseconds / 1000).toFixed(3);
 
 function attributes(values: Record<string, string | number | undefined>): string {
   const present = Object.entries(values).filter(([, value]) => value !== undefined);
-  return present.map(([name, value]) => ` ${name}="${escaped(oneLine(String(value)))}"`).join('');
+  return present.map(([name, value]) => ` ${name}="${markupText(oneLine(String(value)))}"`).join('');
 }
 
 function errorElement(element: 'failure' | 'error', errors: Diagnostic[], curl?: string): string {
   const text = [...errors.map((error) => renderDiagnostic(error)), ...(curl ? [curl] : [])].join('\n\n');
   const [first] = errors;
-  return `      <${element}${attributes({ message: first && briefly(first), type: first?.stage })}>${escaped(text)}</${element}>\n`;
+  return `      <${element}${attributes({ message: first && reasonOf(first), type: first?.stage })}>${markupText(text)}</${element}>\n`;
 }
 
 /** In JUnit a failed check is a failure, and a request that could not be made is an error. */

@@ -1,5 +1,6 @@
 // Joins the shards' JSON reports into one run.
 import { readFileSync } from 'node:fs';
+import { mergeBaselines } from '../model/baseline.ts';
 import { mergeCoverage } from '../model/coverage.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import { findRunErrors, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
@@ -20,7 +21,7 @@ interface ShardReport {
 /** A dependency that ran in several shards counts once, with its worst result. */
 const WEIGHT: Record<Verdict, number> = { skipped: 0, passed: 1, failed: 2 };
 
-const SAME_RUN = 'Give every shard the same inputs, the same commit and the same number of shares.';
+const SAME_RUN = 'Give every shard the same inputs, the same commit and the same number of shards.';
 
 function findShardProblems(reports: ShardReport[], hasUnreadable: boolean): Problem[] {
   const [first] = reports;
@@ -75,7 +76,7 @@ function findMissingTest({ files, coverage }: RunResult): Problem[] {
   const misplaced = coverage ? undefined : files.find(({ order }, index) => order !== index);
   if (!misplaced) return [];
   return [
-    new Problem(`the shards do not hold every case: one is missing before ${titleOf(misplaced)}`, {
+    new Problem(`the shards do not hold every test: one is missing before ${titleOf(misplaced)}`, {
       hint: SAME_RUN,
     }),
   ];
@@ -100,6 +101,7 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
   const distinct = new Map<string, Diagnostic>(
     runs.flatMap((run) => run.diagnostics).map((each) => [JSON.stringify(each), each]),
   );
+  const notices = [...new Set(runs.flatMap((run) => run.notices ?? []))];
   const coverages = runs.flatMap(({ coverage }) => coverage ?? []);
   const required = { operations: [], matched: 0, least: minCoverage };
   const merged: RunResult = {
@@ -108,8 +110,9 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
     files: mergeTests(runs),
     leftOut: runs[0]?.leftOut,
     coverage: coverages.length > 0 || minCoverage > 0 ? mergeCoverage([...coverages, required]) : undefined,
+    baseline: mergeBaselines(runs.flatMap(({ baseline }) => baseline ?? [])),
     diagnostics: [...distinct.values()],
-    notices: runs[0]?.notices,
+    notices: notices.length > 0 ? notices : undefined,
   };
   const errors = (problems.length > 0 ? problems : findMissingTest(merged)).map((each) =>
     diagnose(each, 'runtime'),

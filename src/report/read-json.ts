@@ -6,6 +6,7 @@ import { REPORT_NAME, REPORT_VERSION } from './json.ts';
 const text: Schema = { type: 'string' };
 const number: Schema = { type: 'number', minimum: 0, maximum: 8e15 };
 const integer: Schema = { type: 'integer', minimum: 0 };
+const flag: Schema = { type: 'boolean' };
 const listOf = (items: Schema): Schema => ({ type: 'array', items });
 
 function record(required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
@@ -35,9 +36,11 @@ const diagnostics = listOf(
       source: text,
       expected: text,
       actual: text,
-      quotesBody: { type: 'boolean' },
+      quotesBody: flag,
       differences: listOf(text),
       hint: text,
+      cause: text,
+      runHint: text,
     },
   ),
 );
@@ -46,6 +49,7 @@ const response = record(
   { status: integer, statusText: text, body: text, size: integer },
   { headers, timings },
 );
+const earlierTry = record({ startedAt: number, durationMs: number }, { status: integer });
 const request = record(
   {
     line: integer,
@@ -56,13 +60,22 @@ const request = record(
     startedAt: number,
     durationMs: number,
   },
-  { finalUrl: text, redirects: listOf(integer), headers, body: text, response, filtered: text, curl: text },
+  {
+    finalUrl: text,
+    redirects: listOf(integer),
+    earlierTries: listOf(earlierTry),
+    headers,
+    body: text,
+    response,
+    filtered: text,
+    curl: text,
+  },
 );
 const file = record(
   {
     order: integer,
     verdict: { enum: ['passed', 'failed', 'skipped'] },
-    selected: { type: 'boolean' },
+    selected: flag,
     durationMs: number,
     requests: listOf(request),
     captures: listOf(text),
@@ -72,13 +85,14 @@ const file = record(
     file: text,
     title: text,
     role: { enum: [...ROLES] },
+    isUnchecked: flag,
     skipReason: text,
     unreached: listOf(record({ line: integer, method: text, url: text })),
   },
 );
 const operation = record(
-  { name: text, tags: listOf(text), covered: { type: 'boolean' } },
-  { untestedReason: text },
+  { name: text, tags: listOf(text), covered: flag },
+  { untestedReason: text, failed: flag, unsetVariables: listOf(text) },
 );
 const report = record(
   {
@@ -92,7 +106,8 @@ const report = record(
     shard: record({ index: { ...integer, minimum: 1 }, count: { ...integer, maximum: 9999 }, plan: text }),
     leftOut: integer,
     notices: listOf(text),
-    coverage: record({ operations: listOf(operation), matched: integer, least: number }),
+    coverage: record({ operations: listOf(operation), matched: integer, least: number }, { hasSmoke: flag }),
+    baseline: record({ file: text, accepted: listOf(text), newLines: listOf(text) }),
   },
 );
 

@@ -1,6 +1,6 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { mainRequest, titleOf } from '../model/result.ts';
-import { oneLine, visible } from './plain-text.ts';
+import { escapeLogCommands, oneLine, visible } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
 export interface TapPoint {
@@ -12,7 +12,7 @@ export interface TapPoint {
 const description = (text: string): string => visible(oneLine(text)).replace(/[\\#]/g, '\\$&');
 /** JSON strings are YAML strings. */
 const scalar = (value: string | number): string =>
-  JSON.stringify(typeof value === 'string' ? visible(value) : value);
+  escapeLogCommands(JSON.stringify(typeof value === 'string' ? visible(value) : value), 'json');
 
 function yamlBlock(errors: Diagnostic[], curl: string | undefined): string {
   const lines = errors.flatMap(({ message, file, line, row, expected, actual, differences }) =>

@@ -1,16 +1,28 @@
+import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import { allDiagnostics, succeeded, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
-import { coveragePhrase } from './coverage.ts';
-import { NO_COLOUR, renderDiagnostic, type Palette } from './diagnostics.ts';
+import { groupIfMany, reasonOf, type NonEmpty } from './causes.ts';
+import { coveragePhrase, variablesAdvice } from './coverage.ts';
+import { NO_COLOUR, placeOf, renderDiagnostic, type Palette } from './diagnostics.ts';
 import { inert, inertLine } from './plain-text.ts';
 import type { Redacted, RedactedRun } from './redact.ts';
-import { curlAdvice, headline, hostsPhrase, leftOutPhrase, retriesPhrase, statusPhrase } from './wording.ts';
+import { runHint } from './run-hint.ts';
+import {
+  baselineLines,
+  curlAdvice,
+  headline,
+  hostsPhrase,
+  leftOutPhrase,
+  retriesPhrase,
+  statusPhrase,
+} from './wording.ts';
 
-const MOST_DIAGNOSTICS = 500;
+const MOST_CAUSES = 500;
+const MOST_PLACES = 500;
 const BODY_IN_LOG = 1000;
 
-/** One line for a case. It holds no text from a response but the path where a redirect ended. */
+/** One line for a test. The only text from a response in it is the path where a redirect ended. */
 export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COLOUR): string {
   const { verdict, requests, unreached = [] } = result;
   const title = inertLine(titleOf(result));
@@ -29,7 +41,7 @@ export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COL
 }
 
 function failureContext(result: CaseResult, showsBodies: boolean, palette: Palette): string[] {
-  const request = result.verdict === 'failed' ? mainRequest(result) : undefined;
+  const request = mainRequest(result);
   const body = showsBodies ? request?.response?.body.trim() : undefined;
   return [
     ...(body ? [`${palette.bold('response:')} ${inertLine(excerpt(body, BODY_IN_LOG))}`] : []),
@@ -39,35 +51,55 @@ function failureContext(result: CaseResult, showsBodies: boolean, palette: Palet
   ];
 }
 
-/** Every error and warning, each failure followed by its response and a curl command. */
+/** The other places where a cause occurs, one per line, each with its own reason if that differs. */
+function otherPlaces([first, ...others]: NonEmpty<Diagnostic>, palette: Palette): string[] {
+  if (others.length === 0) return [];
+  const lines = others.slice(0, MOST_PLACES).map((each) => {
+    const reason = reasonOf(each);
+    const facts = [placeOf(each), each.row && `row ${each.row}`, reason !== reasonOf(first) && reason];
+    return `  ${inertLine(facts.filter(Boolean).join(', '))}`;
+  });
+  if (others.length > lines.length) lines.push(`  and ${grouped(others.length - lines.length)} more`);
+  return [palette.bold(`the same cause in ${counted(others.length, 'more place')}:`), ...lines];
+}
+
+/** Errors and warnings, each failure with its response and a curl command. Many are grouped by cause. */
 export function renderProblems(run: RedactedRun, showsBodies: boolean, palette: Palette = NO_COLOUR): string {
-  const blocks = run.diagnostics.map((diagnostic) => renderDiagnostic(diagnostic, palette));
-  // Failures take the room first; warnings get what is left.
-  const noted = run.files.filter((file) => file.diagnostics.length > 0);
-  for (const file of [
-    ...noted.filter(({ verdict }) => verdict === 'failed'),
-    ...noted.filter(({ verdict }) => verdict !== 'failed'),
-  ]) {
-    const rendered = file.diagnostics
-      .slice(0, Math.max(0, MOST_DIAGNOSTICS - blocks.length))
-      .map((each) => renderDiagnostic(each, palette));
-    const last = rendered.pop();
-    if (last !== undefined)
-      blocks.push(...rendered, [last, ...failureContext(file, showsBodies, palette)].join('\n'));
-  }
-  const more = allDiagnostics(run).length - blocks.length;
-  if (more > 0) blocks.push(`${counted(more, 'more problem')} not shown. The JSON report has them all.`);
+  const testOf = new Map(run.files.flatMap((test) => test.diagnostics.map((each) => [each, test] as const)));
+  const all = allDiagnostics(run);
+  const groups = [...groupIfMany(all.filter(isError)), ...groupIfMany(all.filter((each) => !isError(each)))];
+  const shown = groups.slice(0, MOST_CAUSES);
+  const blocks = shown.map((group, index) => {
+    const test = isError(group[0]) ? testOf.get(group[0]) : undefined;
+    const next = shown[index + 1]?.[0];
+    // The response follows the last of a test's errors.
+    const isLast = test && !(next && isError(next) && testOf.get(next) === test);
+    const context = isLast ? failureContext(test, showsBodies, palette) : [];
+    return [renderDiagnostic(group[0], palette), ...context, ...otherPlaces(group, palette)].join('\n');
+  });
+  const left = groups.slice(MOST_CAUSES).flat().length;
+  if (left > 0) blocks.push(`${counted(left, 'more problem')} not shown. The JSON report has them all.`);
   return blocks.map((block) => `${block}\n\n`).join('');
 }
 
-/** What the tags left out, and the coverage. */
+/** What the tags left out, the coverage, and what to do next. */
 export function remarkLines(run: RedactedRun): string[] {
-  return [leftOutPhrase(run) ?? [], run.coverage ? coveragePhrase(run.coverage) : []].flat();
+  const { coverage, baseline } = run;
+  const findings = baselineLines(run).length;
+  const lines = [
+    leftOutPhrase(run),
+    coverage && coveragePhrase(coverage),
+    coverage && variablesAdvice(coverage, String),
+    findings > 0 &&
+      `To accept ${counted(findings, 'new finding')}, run barb --update, or copy the lines from the summary to ${baseline?.file}.`,
+    runHint(run),
+  ];
+  return lines.flatMap((line) => (line ? inertLine(line) : []));
 }
 
 export function totalLines(run: RedactedRun, palette: Palette = NO_COLOUR): string {
   const hosts = hostsPhrase(run);
-  const verdict = (succeeded(run) ? palette.green : palette.red)(headline(run));
-  const total = `${verdict} in ${formatDuration(run.durationMs)}${hosts ? ` on ${inertLine(hosts)}` : ''}`;
+  const counts = (succeeded(run) ? palette.green : palette.red)(headline(run));
+  const total = `${counts} in ${formatDuration(run.durationMs)}${hosts ? ` on ${inertLine(hosts)}` : ''}`;
   return [...remarkLines(run), total].join('\n');
 }

@@ -6,6 +6,7 @@ import { fileErrorReason } from '../support/errors.ts';
 import { renderHtml } from './html.ts';
 import { renderJson } from './json.ts';
 import { junitDocument, junitSuite } from './junit.ts';
+import { MAX_SUMMARY_BYTES, renderMarkdown } from './markdown/render.ts';
 import type { RedactedRun } from './redact.ts';
 import { tapDocument, tapPoints } from './tap.ts';
 
@@ -14,6 +15,12 @@ const RENDERERS: Record<ReportFormat, (run: RedactedRun) => string> = {
   tap: (run) => tapDocument(tapPoints(run, true)),
   json: renderJson,
   html: renderHtml,
+  markdown: (run) =>
+    renderMarkdown(run, {
+      bodies: 'all',
+      maxBytes: MAX_SUMMARY_BYTES,
+      outputNames: [...new Set(run.files.flatMap(({ captures }) => captures))],
+    }),
 };
 
 export function writeReportFile(path: string, content: string | Buffer): void {

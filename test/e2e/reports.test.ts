@@ -52,7 +52,7 @@ test('TAP has a plan, skips, and YAML for each failure', async (t) => {
   assert.deepEqual(tap.match(/^\S.*/gm), points);
   const { errors } = parse(/ {2}---\n(.*?) {2}\.\.\./s.exec(tap)[1]);
   assert.deepEqual(errors, [
-    { message: 'the status check failed', file: 'b #1.barb', line: 2, expected: '201', actual: '200' },
+    { message: 'status: expected 201, got 200', file: 'b #1.barb', line: 2, expected: '201', actual: '200' },
   ]);
 });
 

@@ -1,96 +1,136 @@
 // The job summary and the pull-request comment.
-import { succeeded, type CaseResult } from '../../model/result.ts';
-import { counted, excerpt } from '../../support/text.ts';
+import { isError, type Diagnostic } from '../../model/diagnostic.ts';
+import { succeeded, type CaseResult, type RunResult } from '../../model/result.ts';
+import { counted, excerpt, grouped } from '../../support/text.ts';
 import { formatDuration } from '../../support/units.ts';
-import { coverageMarkdown } from '../coverage.ts';
+import { groupIfMany, groupTests } from '../causes.ts';
+import { coverageDetails, coveragePhrase, variablesAdvice } from '../coverage.ts';
+import { bytesOf, renderWhileFits } from '../fit.ts';
 import type { RedactedRun } from '../redact.ts';
-import { failuresFirst, headline, hostsPhrase, leftOutPhrase } from '../wording.ts';
-import { ICONS, MOST_DIAGNOSTICS, RowWriter, type RowOptions } from './rows.ts';
-import { code, prose } from './text.ts';
+import { runHint } from '../run-hint.ts';
+import { ShortNames } from '../short-names.ts';
+import {
+  baselineLines,
+  headline,
+  hostsPhrase,
+  leftOutPhrase,
+  mayShowBodies,
+  withoutBody,
+} from '../wording.ts';
+import { renderEntries, runEntry, testEntry } from './entries.ts';
+import { ICONS, listBytes, type MarkdownOptions, type Page } from './parts.ts';
+import { problemRows, renderTables } from './table.ts';
+import { block, code, escaped, folded, prose } from './text.ts';
 
-export interface MarkdownOptions extends RowOptions {
-  maxBytes: number;
-  outputNames: string[];
+/** The runner drops a summary past 1,048,576 bytes. */
+export const MAX_SUMMARY_BYTES = 1_000_000;
+/** Room for the markup around the lists, and for the lines that say what did not fit. */
+const FRAME_BYTES = 3000;
+const MOST_OUTPUT_NAMES = 100;
+const MOST_NOTES_UNFOLDED = 5;
+const MOST_BASELINE_LINES_UNFOLDED = 10;
+const LONGEST_VALUE_WITHOUT_BODIES = 80;
+
+/** Where a body is not shown, a failed check does not quote it either. */
+function withShownDiagnostics(test: CaseResult, bodies: MarkdownOptions['bodies']): CaseResult {
+  if (test.diagnostics.length === 0 || (bodies !== 'none' && mayShowBodies(test))) return test;
+  const shorten = ({ actual, differences, ...rest }: Diagnostic): Diagnostic => ({
+    ...rest,
+    actual: actual && excerpt(actual, LONGEST_VALUE_WITHOUT_BODIES),
+    differences: differences?.map((difference) => excerpt(difference, 2 * LONGEST_VALUE_WITHOUT_BODIES)),
+  });
+  return { ...test, diagnostics: test.diagnostics.map(withoutBody).map(shorten) };
 }
 
-const MOST_NAMES = 100;
-/** For the table's own markup, and the line that says how many rows did not fit. */
-const FRAME_BYTES = 500;
-
-const bytesOf = (rows: string[]): number => rows.reduce((sum, row) => sum + Buffer.byteLength(row), 0);
-
-function rowsThatFit(
-  results: CaseResult[],
-  write: (result: CaseResult) => string,
-  maxBytes: number,
-): string[] {
-  const rows: string[] = [];
-  let room = maxBytes;
-  for (const result of results) {
-    const row = write(result);
-    room -= Buffer.byteLength(row);
-    if (room < 0) break;
-    rows.push(row);
-  }
-  return rows;
-}
-
-/** All in full if they fit. Otherwise a short row for as many as can be, and the first of those in full. */
-function fitRows(results: CaseResult[], writer: RowWriter, maxBytes: number): string[] {
-  const full = rowsThatFit(results, (result) => writer.rows(result, true), maxBytes);
-  if (full.length === results.length) return full;
-  // Some room is held back, so that the first few are shown in full however many there are.
-  const rows = rowsThatFit(results, (result) => writer.rows(result, false), maxBytes * 0.9);
-  let room = maxBytes - bytesOf(rows);
-  for (const [index, row] of full.slice(0, rows.length).entries()) {
-    room -= Buffer.byteLength(row) - Buffer.byteLength(rows[index] ?? '');
-    if (room < 0) break;
-    rows[index] = row;
-  }
-  return rows;
-}
-
-/** Spends the room on failures first, and only then on the other cases. */
-function table(results: CaseResult[], writer: RowWriter, maxBytes: number): string {
-  if (results.length === 0) return '';
-  const failures = results.filter(({ verdict }) => verdict === 'failed');
-  const first = fitRows(failures, writer, maxBytes);
-  const others = first.length === failures.length ? failuresFirst(results).slice(failures.length) : [];
-  const rows = [...first, ...fitRows(others, writer, maxBytes - bytesOf(first))];
-  const left = results.length - rows.length;
-  const noun = results.some(({ title }) => title !== undefined) ? 'Case' : 'File';
-  const columns = ['', noun, 'Request', 'Status', 'Time', 'Result'];
-  const head = `<tr>${columns.map((column) => `<th align="left">${column}</th>`).join('')}</tr>\n`;
-  const note =
-    left > 0
-      ? `${counted(left, `more ${noun.toLowerCase()}`)} did not fit here. The log lists them all.\n\n`
-      : '';
-  return `<table>\n${head}${rows.join('')}</table>\n\n${note}`;
-}
-
-function title(run: RedactedRun): string {
+function title(run: RunResult): string {
   // A heading is Markdown, and a host may have come from a server.
   const hosts = hostsPhrase(run)?.replace(/[^\w .,:*[\]-]/g, '?');
   const facts = [headline(run), formatDuration(run.durationMs), hosts && `\`${hosts}\``].filter(Boolean);
   return `### ${succeeded(run) ? ICONS.passed : ICONS.failed} ${facts.join(' · ')}\n\n`;
 }
 
-function outputList(outputNames: string[]): string {
-  const names = outputNames.slice(0, MOST_NAMES).map((name) => code(excerpt(name, 60)));
-  if (outputNames.length > names.length) names.push(`and ${outputNames.length - names.length} more`);
-  return names.length > 0 ? `<p>Outputs: ${names.join(', ')}</p>\n` : '';
+function introduction(run: RunResult): string {
+  const hint = runHint(run);
+  const { coverage } = run;
+  const lines = coverage ? [coveragePhrase(coverage), variablesAdvice(coverage, code)].filter(Boolean) : [];
+  return (
+    (hint ? `<blockquote><b>${prose(hint)}</b></blockquote>` : '') +
+    (lines.length > 0 ? `<p>${lines.join('<br>')}</p>` : '')
+  );
 }
 
-export function renderMarkdown(run: RedactedRun, options: MarkdownOptions): string {
-  const { outputNames, maxBytes } = options;
-  const writer = new RowWriter(options);
-  const general = run.diagnostics
-    .slice(0, MOST_DIAGNOSTICS)
-    .map((diagnostic) => `<div>${writer.diagnostic(diagnostic)}</div>\n\n`);
-  const notes = [leftOutPhrase(run) ?? [], run.notices ?? []]
-    .flat()
-    .map((note) => `<p>${prose(note)}</p>\n\n`);
-  const top = title(run) + general.join('') + notes.join('');
-  const bottom = (run.coverage ? coverageMarkdown(run.coverage, maxBytes / 5) : '') + outputList(outputNames);
-  return top + table(run.files, writer, maxBytes - Buffer.byteLength(top + bottom) - FRAME_BYTES) + bottom;
+function notes(page: Page, run: RunResult): string {
+  const all = [leftOutPhrase(run) ?? [], run.notices ?? []].flat();
+  const shown = renderWhileFits(all, (note) => `<p>${prose(note)}</p>`, listBytes(page)).join('');
+  return all.length > MOST_NOTES_UNFOLDED ? folded(counted(all.length, 'notice'), shown) : shown;
+}
+
+function baselineSection(page: Page, run: RunResult): string {
+  const all = baselineLines(run);
+  if (!run.baseline || all.length === 0) return '';
+  const count = renderWhileFits(all, (line) => escaped(`${line}\n`), page.maxBytes / 5).length;
+  const these = all.length === 1 ? 'this line' : `these ${grouped(all.length)} lines`;
+  const more =
+    count < all.length
+      ? `<p>Only the first ${grouped(count)} fit here. <code>barb --update</code> writes them all.</p>`
+      : '';
+  return folded(
+    `To accept the new findings, add ${these} to ${code(run.baseline.file)}`,
+    block(all.slice(0, count).join('\n')) + more,
+    all.length <= MOST_BASELINE_LINES_UNFOLDED,
+  );
+}
+
+function outputList(outputNames: string[]): string {
+  const names = outputNames.slice(0, MOST_OUTPUT_NAMES).map((name) => code(excerpt(name, 60)));
+  if (outputNames.length > names.length) names.push(`and ${grouped(outputNames.length - names.length)} more`);
+  return names.length > 0 ? `<p>Outputs: ${names.join(', ')}</p>` : '';
+}
+
+export function renderMarkdown(redacted: RedactedRun, options: MarkdownOptions): string {
+  const run = {
+    ...redacted,
+    files: redacted.files.map((test) => withShownDiagnostics(test, options.bodies)),
+  };
+  const page: Page = { ...options, names: new ShortNames(run) };
+  const heading = title(run);
+  let room = options.maxBytes - FRAME_BYTES - bytesOf(heading);
+  /** Sections are rendered in the order of their importance, and each may use a share of the room that is left. */
+  const section = (share: number, render: (maxBytes: number) => string): string => {
+    const html = render(room * share);
+    room -= bytesOf(html);
+    return html;
+  };
+  const runEntries = (diagnostics: Diagnostic[], noun: string): string =>
+    section(1 / 3, (maxBytes) =>
+      renderEntries(groupIfMany(diagnostics), (group) => runEntry(page, group), noun, maxBytes),
+    );
+
+  const top = section(1, () => introduction(run) + notes(page, run));
+  const baseline = section(1, () => baselineSection(page, run));
+  const outputs = section(1, () => outputList(options.outputNames));
+  const runErrors = runEntries(run.diagnostics.filter(isError), 'error');
+  const failures = groupTests(run.files, 'error');
+  const rows = problemRows(page, run.files, failures, room / 2);
+  room -= bytesOf(rows.failed.join('') + rows.skipped.join(''));
+  const failureEntries = section(2 / 3, (maxBytes) =>
+    renderEntries(failures, (group) => testEntry(page, group), 'failure', maxBytes),
+  );
+  const runWarnings = runEntries(
+    run.diagnostics.filter((each) => !isError(each)),
+    'warning',
+  );
+  const warningEntries = section(1 / 3, (maxBytes) =>
+    renderEntries(groupTests(run.files, 'warning'), (group) => testEntry(page, group), 'warning', maxBytes),
+  );
+  const coverage = section(1 / 3, (maxBytes) =>
+    run.coverage ? coverageDetails(run.coverage, maxBytes) : '',
+  );
+  const tables = renderTables(page, run.files, rows, room);
+
+  const sections = [top, runErrors, tables, failureEntries, runWarnings, warningEntries];
+  const footer = baseline + coverage + outputs;
+  const hasEntries = Boolean(failureEntries || runWarnings || warningEntries);
+  const blocks = [...sections, footer && hasEntries ? `<hr>${footer}` : footer].filter(Boolean);
+  return heading + blocks.map((html) => `<div>${html}</div>\n\n`).join('');
 }
