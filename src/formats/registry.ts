@@ -4,12 +4,15 @@ import type { ParsedFile } from '../model/parsed-file.ts';
 import { lazy } from '../support/lazy.ts';
 import { BARB } from './barb/format.ts';
 import { parseBarb } from './barb/parse.ts';
+import type { Surroundings } from './http/surroundings.ts';
 import { HURL } from './hurl/format.ts';
 
 export interface FileToParse {
   /** The path as users see it. */
   name: string;
   text: string;
+  /** For a format that depends on other files or on the run's inputs. */
+  surroundings?(): Promise<Surroundings>;
 }
 
 export interface RegisteredFormat {

@@ -25,7 +25,7 @@ export interface Scripts {
   /** The run's inputs set this name, so that no script can change it. */
   isInput(name: string): boolean;
   /** What the file or its environment defines, or a fresh value such as `$uuid`. */
-  lookUp(name: string, scope: 'file' | 'environment'): Placeholder | undefined;
+  lookUp(name: string, scope: 'file' | 'environment' | 'fresh'): Placeholder | undefined;
 }
 
 /** The capture that holds a header which a script has set for the requests below it. */
