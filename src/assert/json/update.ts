@@ -54,7 +54,7 @@ function hintFor(paths: string[]): string {
 }
 
 /** The new text takes the file's name in one step, so that the file is whole whenever the run is stopped. */
-function replaceFile(path: string, text: string): void {
+export function replaceFile(path: string, text: string): void {
   const exists = existsSync(path);
   const target = exists ? realpathSync(path) : path;
   const temporary = `${target}.${process.pid}.tmp`;
