@@ -1,6 +1,7 @@
 // The fallback for a login that has no `#@login` line. It looks at one request, and only if another uses its result.
 import type { Entry } from '../model/parsed-file.ts';
 import { cleanupTargets, type PlanNode } from '../model/plan.ts';
+import { namesASecret } from '../secrets/names.ts';
 import { cached } from '../support/lazy.ts';
 import {
   namesCapturedBy,
@@ -21,6 +22,8 @@ const LOGIN_FILE = /(?:^|[/_.-])(?:log[-_]?in|sign[-_]?in|auth)\.\w+$/i;
 interface Usage {
   /** The captures that they send in headers such as Authorization. */
   credentials: Set<string>;
+  /** The captures that they use in any other way. */
+  values: Set<string>;
   /** The captures that tell a clean-up which record to remove. */
   cleanupIds: Set<string>;
   isCleanupTarget: boolean;
@@ -32,7 +35,12 @@ export const hasLoginPath = (entry: Entry): boolean => SURE_LOGIN_PATH.test(path
 function findUsage(nodes: PlanNode[]): Map<PlanNode, Usage> {
   const usage = new Map<PlanNode, Usage>();
   const usageOf = (node: PlanNode): Usage =>
-    cached(usage, node, () => ({ credentials: new Set(), cleanupIds: new Set(), isCleanupTarget: false }));
+    cached(usage, node, () => ({
+      credentials: new Set(),
+      values: new Set(),
+      cleanupIds: new Set(),
+      isCleanupTarget: false,
+    }));
   for (const node of nodes) {
     const { testFile, parsed, needs, bindings } = node;
     // The sections below it get its cookies.
@@ -42,7 +50,7 @@ function findUsage(nodes: PlanNode[]): Map<PlanNode, Usage> {
     for (const { name, providers, isCredential } of bindings) {
       const isSent =
         isCredential && sentAsCredentials(parsed.entries.flatMap(({ headers }) => headers)).has(name);
-      for (const { credentials } of providers.map(usageOf)) if (isSent) credentials.add(name);
+      for (const { credentials, values } of providers.map(usageOf)) (isSent ? credentials : values).add(name);
     }
     if (!parsed.cleanup) continue;
     for (const target of cleanupTargets(node)) usageOf(target).isCleanupTarget = true;
@@ -64,6 +72,7 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
     ...(usage?.credentials ?? []),
     ...(usage ? sentAsCredentials(sharedHeaders) : []),
   ]);
+  const values = new Set([...(usage?.values ?? []), ...entries.flatMap(namesInPath)]);
   const usedByLogins = new Set<string>();
   const writes = entries.filter(({ method }) => method !== 'GET');
   const namedByFile =
@@ -72,6 +81,9 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
   const findSign = (entry: Entry, captures: string[]): string | undefined => {
     const credential = captures.find((name) => credentials.has(name));
     if (credential) return `another request sends its ${credential} as a credential`;
+    if (hasLoginPath(entry)) return 'its path looks like one';
+    // The weaker signs do not count for a request that makes a record, as `POST /sessions` may for a conference.
+    if (!entry.isRead && captures.some((name) => values.has(name) && !namesASecret(name))) return undefined;
     if (LIKELY_LOGIN_PATH.test(pathShape(entry))) return 'its path looks like one';
     if (entry === namedByFile) return 'its file is named like one';
     return usage && entry.isRead && captures.some((name) => usedByLogins.has(name))

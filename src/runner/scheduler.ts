@@ -70,10 +70,15 @@ export class Scheduler {
     );
     this.store.expect(nodes.filter(({ testFile }) => awaited.has(testFile)));
     this.casesLeft = casesOf(nodes).length;
-    for (const lanes of stages) await Promise.all(lanes.map((lane) => this.runLane(lane, onEnd)));
+    for (const lanes of stages) {
+      // An error of our own in one test must end the run, and not leave the tests after it waiting.
+      await new Promise((resolve, reject) => {
+        Promise.all(lanes.map((lane) => this.runLane(lane, onEnd, reject))).then(resolve, reject);
+      });
+    }
   }
 
-  private async runLane(lane: Lane, onEnd: OnEnd): Promise<void> {
+  private async runLane(lane: Lane, onEnd: OnEnd, onError: (error: unknown) => void): Promise<void> {
     const { jobs } = this.context.settings;
     const size = jobs === 1 ? 1 : jobs * LOOK_AHEAD;
     const window = new Semaphore(size);
@@ -83,6 +88,7 @@ export class Scheduler {
       const outputs: Promise<CaseOutputs>[] = [];
       for (const testCase of node.cases) {
         if (isCovered) {
+          this.casesLeft--;
           onEnd(testCase, undefined);
           continue;
         }
@@ -98,7 +104,7 @@ export class Scheduler {
         );
         outputs.push(ended);
       }
-      void Promise.all(outputs).then((all) => this.store.put(node, all));
+      Promise.all(outputs).then((all) => this.store.put(node, all), onError);
     }
     // Holding the whole window means that every test of the lane has ended.
     for (let count = 0; count < size; count++) await window.take();

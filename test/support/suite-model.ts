@@ -1,41 +1,76 @@
 // The documented rules for order, names and verdicts, in the slowest and plainest way. It shares no code with src/.
-import { valueOf } from './random-suite.ts';
+import { isToken, valueOf } from './random-suite.ts';
 
 const isCleanup = ({ kind }) => kind === 'cleanup';
 
+/** Each file that runs, in order, with the place among the selected files of the one that brought it in. */
 function runOrder(files, selected) {
-  const order = [];
-  const place = (file) => {
-    if (order.includes(file)) return;
-    for (const need of file.needs) place(files[need]);
-    order.push(file);
+  const order = new Map();
+  const sorted = selected.toSorted(
+    (left, right) =>
+      left.folder.localeCompare(right.folder) || left.place - right.place || left.index - right.index,
+  );
+  const place = (file, root) => {
+    if (order.has(file)) return;
+    for (const need of file.needs) place(files[need], root);
+    order.set(file, { position: sorted.indexOf(root), isLast: isCleanup(root) });
   };
-  const sorted = selected.toSorted((left, right) => left.place - right.place || left.index - right.index);
-  for (const file of [...sorted.filter((each) => !isCleanup(each)), ...sorted.filter(isCleanup)]) place(file);
+  for (const file of [...sorted.filter((each) => !isCleanup(each)), ...sorted.filter(isCleanup)])
+    place(file, file);
   return order;
 }
 
 export class SuiteModel {
-  constructor(files, isGiven) {
+  constructor(files, suite) {
     this.files = files;
-    this.isGiven = isGiven;
-    this.selected = files.filter(({ isLeftOut, index }) => index === 0 || !isLeftOut);
-    this.order = runOrder(files, this.selected);
+    this.suite = suite;
+    this.selected = files.filter(({ isLeftOut }) => !isLeftOut);
+    this.places = runOrder(files, this.selected);
+    this.order = [...this.places.keys()];
     this.fates = new Map();
     for (const file of this.order) this.fates.set(file, this.fateOf(file));
   }
 
   /** Nearest first. */
   ancestorsOf(file) {
-    const needs = file.needs.map((index) => this.files[index]).toReversed();
-    return [...new Set([...needs, ...needs.flatMap((need) => this.ancestorsOf(need))])];
+    const reached = new Set([file]);
+    for (const { needs } of reached) for (const index of needs.toReversed()) reached.add(this.files[index]);
+    return [...reached].slice(1);
   }
 
-  /** The provider, and then those that may stand in for it. */
+  /** The files whose values or cookies it may get, at any depth. */
+  sourcesOf(file) {
+    const reached = new Set([file]);
+    for (const each of reached) {
+      const providers = each.uses.flatMap((name) => this.candidatesFor(each, name));
+      for (const source of [...each.needs.map((index) => this.files[index]), ...providers])
+        reached.add(source);
+    }
+    return [...reached].slice(1);
+  }
+
+  /** A clean-up looks in its own folder first, and there at the files above its own place first. */
+  lookUpwards(file, earlier) {
+    const positionOf = (each) => this.places.get(each).position;
+    const own = earlier.filter(({ folder }) => folder === file.folder);
+    const scope = (own.length > 0 ? own : earlier).toSorted(
+      (left, right) => positionOf(right) - positionOf(left),
+    );
+    const above = scope.filter((each) => positionOf(each) <= positionOf(file));
+    return above.length > 0 ? above : scope;
+  }
+
+  /** The provider, and then its fallbacks. */
   candidatesFor(file, name) {
     const earlier = this.order.slice(0, this.order.indexOf(file)).toReversed();
-    const offering = file.format === 'barb' ? earlier.filter(({ format }) => format === 'barb') : [];
-    return [...this.ancestorsOf(file), ...offering].filter(({ captures }) => captures === name);
+    const gives = ({ captures }) => captures === name;
+    const offering = earlier.filter(
+      (each) => file.format === 'barb' && each.format === 'barb' && gives(each),
+    );
+    const declared = this.ancestorsOf(file).filter(gives);
+    return declared.length === 0 && this.places.get(file).isLast
+      ? this.lookUpwards(file, offering)
+      : [...declared, ...offering];
   }
 
   /** The one file whose value a request may carry, `outside` for a variable or a default, or `none`. */
@@ -43,12 +78,12 @@ export class SuiteModel {
     const candidates = this.candidatesFor(file, name);
     const source = candidates.find(({ fate }) => fate !== 'skips');
     const standsIn = source !== candidates[0];
-    if (standsIn && name !== 'TOKEN' && (isCleanup(file) || (source && file.writes))) return 'none';
+    if (standsIn && !isToken(name) && (isCleanup(file) || (source && file.writes))) return 'none';
     return source ?? 'outside';
   }
 
   outsideValue(file) {
-    if (this.isGiven) return 'given';
+    if (this.suite.isGiven) return 'given';
     return file.hasDefaults && file.format === 'barb' ? 'default' : undefined;
   }
 
@@ -69,7 +104,8 @@ export class SuiteModel {
     const each = (verdict) => file.rows.map(() => verdict);
     const lostNeed =
       !isCleanup(file) && file.needs.some((need) => this.fates.get(this.files[need]).isObstacle);
-    if (lostNeed || file.uses.some((name) => this.lacks(file, name)))
+    const isForbidden = this.suite.readOnly && file.writes;
+    if (isForbidden || lostNeed || file.uses.some((name) => this.lacks(file, name)))
       return { verdicts: each('skipped'), isObstacle: true };
     if (file.fate === 'skips') return { verdicts: each('skipped') };
     if (file.uses.some((name) => this.sourceOf(file, name) === 'outside' && !this.outsideValue(file)))

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { check } from '../support/property.ts';
-import { anySuite, filesOf, serveSuite, textsOf } from '../support/random-suite.ts';
+import { anySuite, filesOf, serveSuite, SPEC, textsOf } from '../support/random-suite.ts';
 import { action, isWindows } from '../support/run.ts';
 import * as laws from '../support/suite-laws.ts';
 import { SuiteModel } from '../support/suite-model.ts';
@@ -13,14 +13,21 @@ const verdictsOf = ({ files }) => files.map(({ file, title, verdict }) => `${tit
 async function runOnce(t, suite, model, inputs, cancelAt) {
   let child;
   const api = await serveSuite(t, model.files, (count) => count === cancelAt && child.kill('SIGINT'));
-  const given = suite.isGiven ? ['A=given', 'B=given', 'TOKEN=given'] : [];
+  const given = suite.isGiven ? ['A=given', 'B=given', 'TOKEN=given', 'ADMIN_TOKEN=given'] : [];
   const leftOut = model.files.filter((file) => !model.selected.includes(file));
   const step = await action(
-    textsOf(model.files),
+    { ...textsOf(model.files), 'api.json': SPEC },
     {
       files: ['.', ...leftOut.map(({ name }) => `!${name}`)].join('\n'),
       variables: [`BASE=${api.url}`, ...given].join('\n'),
       tags: suite.tags,
+      'read-only': suite.readOnly,
+      ...(suite.hasSmoke && {
+        openapi: 'api.json',
+        'openapi-base': api.url,
+        'openapi-smoke': true,
+        'openapi-check': 'off',
+      }),
       'fail-fast': suite.failFast,
       'parallel-writes': suite.parallelWrites,
       'report-json': 'report.json',
@@ -34,18 +41,24 @@ async function runOnce(t, suite, model, inputs, cancelAt) {
     step,
     report: JSON.parse(step.read('report.json')),
     wasCancelled: cancelAt !== undefined,
-    overlapsWrites: suite.parallelWrites && suite.failFast,
+    overlapsWrites: suite.parallelWrites === true && suite.failFast,
   };
   for (const law of Object.values(laws)) law(run, model);
   return run;
 }
 
+/** The laws cover the rest: what tags leave out, and the clean-ups that name their file. */
 function assertAsModelled({ report }, model, { tags, failFast }) {
-  if (failFast) return;
-  const ran = model.order.filter(({ name }) => !tags || report.files.some(({ file }) => file === name));
+  if (failFast || tags) return;
+  const modelled = model.order.filter((file) => file.target === undefined);
   assert.deepEqual(
-    report.files.map(({ file, verdict }) => `${file} ${verdict}`).sort(),
-    ran.flatMap((file) => model.fates.get(file).verdicts.map((verdict) => `${file.name} ${verdict}`)).sort(),
+    report.files
+      .filter(({ file }) => modelled.some(({ name }) => name === file))
+      .map(({ file, verdict }) => `${file} ${verdict}`)
+      .sort(),
+    modelled
+      .flatMap((file) => model.fates.get(file).verdicts.map((verdict) => `${file.name} ${verdict}`))
+      .sort(),
   );
 }
 
@@ -75,12 +88,14 @@ async function cancelSomewhere(t, suite, model, alone) {
   await runOnce(t, suite, model, {}, 1 + (suite.cancelAt % alone.seen.length));
 }
 
-test('in any suite, jobs and shards change no verdict, values come from their providers, and no data is left in silence', async (t) => {
+test('in any suite, nothing forbidden is sent, jobs and shards change no result, values come from their providers, and no data is left in silence', async (t) => {
   await check(
     fc.asyncProperty(anySuite, async (suite) => {
-      const model = new SuiteModel(filesOf(suite), suite.isGiven);
+      const model = new SuiteModel(filesOf(suite), suite);
       try {
         const alone = await runOnce(t, suite, model, { jobs: 1 });
+        if (alone.step.errors.some((error) => /could come from/.test(error)))
+          return assert.deepEqual(alone.seen, []);
         assertAsModelled(alone, model, suite);
         const others = [assertJobsAgree, assertShardsAgree, cancelSomewhere];
         await Promise.all(others.map((other) => other(t, suite, model, alone)));
