@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import type { Surroundings } from '../formats/http/surroundings.ts';
 import { formatOf } from '../formats/registry.ts';
 import { diagnose, Problem, warning } from '../model/diagnostic.ts';
 import type { Format } from '../model/format.ts';
@@ -116,7 +117,9 @@ export class Loader {
       const problem = new Problem(`cannot read this file: ${error.message}`, error.details);
       return [{ ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] }];
     }
-    const all = await parse({ name, text: decodeFile(bytes) });
+    const surroundings = async (): Promise<Surroundings> =>
+      (await import('./nearby-files.ts')).surroundingsOf(dirname(file.realPath), this.settings);
+    const all = await parse({ name, text: decodeFile(bytes), surroundings });
     all[0]?.diagnostics.push(...encodingWarnings(bytes, name));
     return all;
   }

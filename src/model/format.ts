@@ -13,6 +13,8 @@ export interface Format {
   prefixes: { directive: string; option: string };
   /** How to set a variable that is missing. `isInEnvironment` is true if the environment has that exact name. */
   unsetHint(name: string, isInEnvironment: boolean): string;
+  /** How to say that an error status is the right answer, if not with a .barb check. */
+  statusHint?(status: number): string;
 
   /** The environment variables that can set a variable. The first that exists wins. */
   environmentNames(name: string): string[];

@@ -1,7 +1,8 @@
 import type { Capture, Check, ComputedValue, Content } from './check.ts';
-import type { Diagnostic } from './diagnostic.ts';
+import type { Diagnostic, Problem } from './diagnostic.ts';
 import type { Format } from './format.ts';
 import type { OptionName } from './options.ts';
+import type { Scripts } from './script.ts';
 import type { Source, Span } from './source.ts';
 import type { Placeholder, Template } from './template.ts';
 
@@ -73,6 +74,11 @@ export interface Entry {
   /** Read this many server-sent events or JSON lines, then close. */
   events?: number;
   isExemptFromOpenApi?: boolean;
+  /** It neither sends nor keeps cookies. */
+  hasNoCookieStore?: boolean;
+  scripts?: Scripts;
+  /** It uses something that we do not support, so it fails without being sent. The other tests still run. */
+  refusal?: Problem;
 }
 
 export interface Need {
@@ -100,6 +106,8 @@ export interface Embedded {
 export interface Section {
   /** The test is titled `file [label]`. */
   label: string;
+  /** The name that the file gives it. Unlike the label, it need not be unique. */
+  name?: string;
   /** False if it is to run only when another test depends on it. */
   isSelected: boolean;
   /** Why it must not be sent, if the user has not allowed it. */

@@ -54,6 +54,8 @@ export interface RequestResult extends RequestLine {
   response?: ResponseResult;
   /** What the file's unnamed filters made of the body. */
   filtered?: string;
+  /** What its scripts wrote with `client.log`. */
+  log?: string;
   /** The arguments of a curl command that repeats a failed request. Redaction turns them into `curl`. */
   curlArguments?: string[];
   curl?: string;

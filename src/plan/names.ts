@@ -64,7 +64,7 @@ function usesOfManyRequests(parsed: ParsedFile, captured: Map<string, number>): 
 function asGiven(placeholder: Placeholder): OutsideUse {
   return {
     placeholder,
-    isRequired: placeholder.fallback === undefined && placeholder.verbatim === undefined,
+    isRequired: (placeholder.fallback ?? placeholder.verbatim ?? placeholder.definition) === undefined,
   };
 }
 

@@ -56,6 +56,8 @@ export interface Attempt {
   captures: Map<string, Value>;
   /** The results of unnamed filters, if the entry has any. */
   shown?: Value[];
+  /** What its scripts wrote with `client.log`. */
+  log?: string;
   checks: { span: Span; faults: Diagnostic[] }[];
   /** Every reason that it failed. */
   errors: Diagnostic[];

@@ -8,6 +8,7 @@ import { outsideUses } from '../plan/names.ts';
 import { now } from '../support/clock.ts';
 import type { Outcome, RunContext, StopSignals, TestContext } from './context.ts';
 import { RequestRunner, type Progress } from './request.ts';
+import { isOutput } from './response/chained.ts';
 import { resultOf, unsentOutcome } from './results/outcome.ts';
 import { tenths } from './results/record.ts';
 import type { DependencyInputs } from './scheduling/output-store.ts';
@@ -89,7 +90,7 @@ function outcomeOf(progress: Progress, durationMs: number, context: TestContext)
     durationMs,
     requests,
     unreached: unreached.length > 0 ? unreached : undefined,
-    captures: [...tracker.captures.keys()],
+    captures: [...tracker.captures.keys()].filter((name) => isOutput(name, node.parsed)),
     diagnostics: hasPassed ? [...diagnostics, ...shared.errors] : diagnostics,
   });
   if (result.verdict === 'passed' && node.role === 'test' && !progress.hasEvidence) result.isUnchecked = true;

@@ -10,7 +10,8 @@ const WRITTEN_DOMAIN = /^[\w-]*(?:\.[a-z][\w-]*){2,}/i;
 const startOf = (url: string): string => /^[^/]*\/\/[^/?#]*/.exec(url)?.[0] ?? '';
 const originOf = (url: string): string | undefined => (URL.canParse(url) ? new URL(url).origin : undefined);
 
-function isUsersChoice({ url: template }: Entry, url: string, { variables, origins }: TestContext): boolean {
+function isUsersChoice(entry: Entry, url: string, { variables, origins }: TestContext): boolean {
+  const template = variables.expand(entry.url);
   const { parts } = template;
   const captured = parts.findIndex((part) => typeof part !== 'string' && variables.find(part)?.fromServer);
   const origin = captured < 0 ? undefined : originOf(url);

@@ -86,7 +86,8 @@ function contentTypeOf(written: string | undefined, ofBody: string | undefined):
 }
 
 export function prepareRequest(entry: Entry, options: RequestOptions, context: TestContext): PreparedRequest {
-  const { variables, secrets, jar } = context;
+  const { variables, secrets } = context;
+  const jar = entry.hasNoCookieStore ? undefined : context.jar;
   const url = renderUrl(entry, context);
   secrets.scan({ kind: 'request', url, options });
   const own = [

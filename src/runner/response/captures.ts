@@ -6,6 +6,7 @@ import type { Scope } from '../../assert/scope.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { detached } from '../../support/memory.ts';
 import type { Attempt, TestContext } from '../context.ts';
+import { captureChained } from './chained.ts';
 
 /** The queries that pick one piece of a response. What `body` or `url` gives is too much to hide. */
 const SELECTIVE: QueryName[] = ['cookie', 'header', 'jq', 'jsonpath', 'regex', 'xpath'];
@@ -50,8 +51,10 @@ export async function runCapture(
   capture: Capture,
   attempt: Attempt,
   scope: Scope,
-  { secrets, variables }: TestContext,
+  context: TestContext,
 ): Promise<void> {
+  const { secrets, variables } = context;
+  if (capture.origin) return captureChained(capture, attempt, scope, context);
   if (!capture.name) {
     const shown = await extract(capture.extraction, scope);
     attempt.shown ??= [];

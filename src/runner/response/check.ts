@@ -20,6 +20,17 @@ interface Replaced {
   before: Variable;
 }
 
+/** Ask before the entry's own checks run. The checks that the attempt has by then are the tests of a script. */
+export function failsByStatus(
+  { entry, exchange, checks }: Attempt,
+  { settings, node }: TestContext,
+): boolean {
+  const isOn = settings.failOnStatus || node.testFile.file === undefined;
+  return (
+    isOn && entry.failsOnErrorStatus && checks.length === 0 && (exchange?.last.response.status ?? 0) >= 400
+  );
+}
+
 class ResponseChecker {
   private readonly replaced: Replaced[] = [];
   private readonly scope: Scope;
@@ -82,14 +93,16 @@ class ResponseChecker {
 
   private findErrorStatus(): Diagnostic | undefined {
     const { entry } = this.attempt;
-    const { settings, node } = this.context;
+    const { node } = this.context;
     const { status, statusText } = this.exchange.last.response;
     const isFile = node.testFile.file !== undefined;
-    if (!entry.failsOnErrorStatus || status < 400 || (isFile && !settings.failOnStatus)) return undefined;
+    if (!failsByStatus(this.attempt, this.context)) return undefined;
+    const hint =
+      node.parsed.format.statusHint?.(status) ?? `If that is the right answer, add #?status == ${status}`;
     const problem = new Problem(`the server answered ${status} ${statusText}`.trim(), {
       expected: 'a status below 400',
       actual: String(status),
-      hint: status < 500 && isFile ? `If that is the right answer, add #?status == ${status}` : undefined,
+      hint: status < 500 && isFile ? hint : undefined,
     });
     return diagnose(problem, 'check', node.parsed.source, entry.span);
   }

@@ -3,6 +3,7 @@ import type { CaseResult } from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
 import { toText } from '../../model/value.ts';
 import type { ExpectedBody, OperationCall, Outcome } from '../context.ts';
+import { isOutput } from '../response/chained.ts';
 
 /** What a run keeps of its outcomes, in run order. */
 export class ResultCollector {
@@ -15,7 +16,8 @@ export class ResultCollector {
 
   add({ node }: TestCase, outcome: Outcome): void {
     this.results.push(outcome.result);
-    for (const [name, { value }] of outcome.outputs.captures) this.captures.push([name, toText(value)]);
+    for (const [name, { value }] of outcome.outputs.captures)
+      if (isOutput(name, node.parsed)) this.captures.push([name, toText(value)]);
     for (const body of outcome.expectedBodies)
       this.expectedBodies.push({ ...body, source: node.parsed.source });
     for (const call of outcome.operationCalls) this.operationCalls.push(call);

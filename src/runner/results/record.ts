@@ -57,6 +57,7 @@ export function scanAttempt(attempt: Attempt, secrets: SecretStore): void {
   const preview = body.preview(size);
   const quotes = [
     ...[...captures.values(), ...shown].map(toText),
+    ...(attempt.log === undefined ? [] : [attempt.log]),
     ...[...errors, ...warnings].flatMap(({ message, actual = '', differences = [] }) => [
       message,
       actual,
@@ -129,6 +130,7 @@ export function recordRequest(
     record.finalUrl = excerpt(exchange.last.url, LONGEST_URL);
     record.redirects = exchange.calls.slice(0, -1).map(({ response }) => response.status);
   }
+  if (attempt.log !== undefined) record.log = attempt.log;
   if (shown) record.filtered = excerpt(shown.map(toText).join('\n'), size);
   return record;
 }

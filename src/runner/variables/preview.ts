@@ -14,7 +14,10 @@ export function previewUrl(entry: Entry, { node, values }: TestCase, inputVariab
     (capturedNames(parsed).get(name) ?? Infinity) < entry.span.start;
   const shown = (part: TemplatePart): TemplatePart => {
     if (typeof part === 'string') return part;
-    const isKnown = !part.generator && !isCaptured(part.name) && variables.find(part) !== undefined;
+    if (part.definition && !part.compute && !isCaptured(part.name))
+      return { ...part, definition: { ...part.definition, parts: part.definition.parts.map(shown) } };
+    const isFresh = part.generator !== undefined || (part.compute !== undefined && !part.definition);
+    const isKnown = !isFresh && !isCaptured(part.name) && variables.find(part) !== undefined;
     return isKnown ? part : `{${part.name}}`;
   };
   return variables.render({ ...entry.url, parts: entry.url.parts.map(shown) });

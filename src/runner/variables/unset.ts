@@ -21,6 +21,8 @@ function explain(placeholder: Placeholder, { node }: TestCase, variables: Variab
 /** One error for each name. */
 export function findUnset(testCase: TestCase, inputVariables: InputVariables): Diagnostic[] {
   const { parsed, bindings } = testCase.node;
+  const refusal = parsed.entries[0]?.refusal;
+  if (refusal) return [diagnose(refusal, 'runtime', parsed.source)];
   const variables = new Variables(inputVariables, parsed.format, { columns: testCase.values });
   const isSet = (placeholder: Placeholder): boolean =>
     bindings.some(({ name }) => name === placeholder.name) || variables.find(placeholder) !== undefined;

@@ -10,6 +10,7 @@ import { inferValue, toText, typeName } from '../../model/value.ts';
 import { isVariableOfEnvironment, type Variable } from '../../model/variable.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { didYouMean } from '../../support/text.ts';
+import { Definitions, isDefined } from './definitions.ts';
 import { escapeFor, type BodyFormat } from './escaping.ts';
 
 const NOT_TEXT = ['list', 'object', 'bytes', 'node set', 'redirect', 'flag'];
@@ -34,6 +35,7 @@ export interface OwnValues {
 export class Variables {
   /** What the test has captured or set itself. */
   private readonly captured = new Map<string, Variable>();
+  private definitions: Definitions | undefined;
 
   constructor(
     private readonly inputVariables: Outside,
@@ -54,12 +56,8 @@ export class Variables {
 
   /** The nearest value wins: the test's own, its row's, another file's, and then what the run was given. */
   get(name: string): Variable | undefined {
-    const own = this.captured.get(name);
+    const own = this.getOwn(name);
     if (own) return own;
-    const cell = this.own.columns?.get(name);
-    if (cell !== undefined) return { value: inferValue(cell), fromServer: false };
-    const captured = this.own.captured?.get(name);
-    if (captured) return captured;
     const found = this.inputVariables.find(name, this.format);
     if (!found) return undefined;
     this.inputVariables.secrets.scan({ kind: 'variable', name, value: found.value });
@@ -67,9 +65,23 @@ export class Variables {
     return { value: isString ? found.value : inferValue(found.value), fromServer: false };
   }
 
+  /** Leaves out what the run was given. */
+  getOwn(name: string): Variable | undefined {
+    const own = this.captured.get(name);
+    if (own) return own;
+    const cell = this.own.columns?.get(name);
+    return cell === undefined ? this.own.captured?.get(name) : { value: inferValue(cell), fromServer: false };
+  }
+
+  /** Replaces each placeholder that stands for a definition with what that definition holds. */
+  expand(template: Template): Template {
+    return template.parts.some(isDefined) ? this.defined().expand(template) : template;
+  }
+
   /** Undefined if the placeholder has no value and no default. */
   find(placeholder: Placeholder): Variable | undefined {
     const { name, fallback, generator } = placeholder;
+    if (isDefined(placeholder)) return this.defined().find(placeholder);
     if (generator === 'newUuid') return { value: randomUUID(), fromServer: false };
     // Hurl's dates have microseconds.
     if (generator === 'newDate')
@@ -81,22 +93,24 @@ export class Variables {
   }
 
   require(placeholder: Placeholder): Variable {
+    if (isDefined(placeholder)) return this.defined().require(placeholder);
     const variable = this.find(placeholder);
     if (variable) return variable;
     throw this.unset(placeholder);
   }
 
-  unset({ name, span }: Placeholder): Problem {
+  unset({ name, span, unsetHint }: Placeholder): Problem {
     const suggestion = didYouMean(name, [
       ...this.captured.keys(),
       ...(this.own.captured?.keys() ?? []),
       ...this.inputVariables.names(),
     ]);
-    const hint = [suggestion, this.waysToSet(name)].filter(Boolean).join(' ');
+    const hint = unsetHint ?? [suggestion, this.waysToSet(name)].filter(Boolean).join(' ');
     return new Problem(`the variable ${name} is not set`, { span, hint });
   }
 
-  render({ parts }: Template, bodyFormat: BodyFormat = 'plain'): string {
+  render(template: Template, bodyFormat: BodyFormat = 'plain'): string {
+    const { parts } = this.expand(template);
     let text = '';
     for (const [index, part] of parts.entries()) {
       if (typeof part === 'string') text += part;
@@ -133,6 +147,10 @@ export class Variables {
       span: template.span,
       hint: 'Write the path in the file, or pass it as a variable.',
     });
+  }
+
+  private defined(): Definitions {
+    return (this.definitions ??= new Definitions(this, this.inputVariables.secrets));
   }
 
   private waysToSet(name: string): string {
