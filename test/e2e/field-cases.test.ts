@@ -355,7 +355,7 @@ test('masks do not overshoot', async (t) => {
     run.runner.masks.every((mask) => mask.length > 8 && !mask.includes('\n')),
     run.runner.masks.join(),
   );
-  assert.ok(run.summary.includes(`${api.url}/?pin=***`));
+  assert.ok(run.summary.includes('GET /?pin=***'));
   assert.doesNotMatch(everythingWritten(run), /very-private|pin=1|pin\W+1/);
 });
 
@@ -397,7 +397,7 @@ test('a report survives a 2 MB body, a control byte and 5,000 files', async (t) 
   );
   assert.match(
     run.summary,
-    /2 failed, 5,000 passed.*a.barb.*\\x01&lt;é&gt;.*b.hurl.*more files did not fit/s,
+    /2 failed, 5,000 passed.*more tests did not fit.*a.barb.*\\x01&lt;é&gt;.*b.hurl/s,
   );
   assert.equal(parseXml(run.read('out/junit.xml')).getElementsByTagName('testcase').length, 5002);
 });
