@@ -73,6 +73,10 @@ export interface Entry {
   isLogin?: boolean;
   /** Read this many server-sent events or JSON lines, then close. */
   events?: number;
+  /** For a generated request: if the response is a stream, it ends at the headers. */
+  endsAtStream?: boolean;
+  /** For a generated request: a redirect that this refuses is the last response. */
+  followsRedirect?: (url: URL) => boolean;
   isExemptFromOpenApi?: boolean;
   /** It neither sends nor keeps cookies. */
   hasNoCookieStore?: boolean;

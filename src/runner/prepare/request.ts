@@ -118,5 +118,7 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: T
     curlBody: body?.curl,
     options,
     events: entry.events,
+    endsAtStream: entry.endsAtStream,
+    followsRedirect: entry.followsRedirect,
   };
 }

@@ -9,6 +9,8 @@ import type { Attempt } from '../context.ts';
 const SIGN_IN_PATH =
   /\/(?:(?:[\w-]*[-_])?(?:(?:log|sign)[-_]?(?:in|on)|sso|authorize)(?:\.\w+)?(?:\/|$)|(?:auth|sessions?\/new)\/?$)/i;
 
+export const looksLikeSignIn = ({ pathname }: URL): boolean => SIGN_IN_PATH.test(pathname);
+
 export function readsQuery(check: Check, names: QueryName[]): boolean {
   return check.kind === 'predicate' && names.includes(check.extraction.query.name);
 }
@@ -22,7 +24,7 @@ export function redirectWarning({ calls: [first], last }: Exchange): Problem | u
   if (from.origin !== to.origin) {
     return new Problem(`the request was redirected to another origin: ${last.url}`, { hint });
   }
-  if (!SIGN_IN_PATH.test(to.pathname) || SIGN_IN_PATH.test(from.pathname)) return undefined;
+  if (!looksLikeSignIn(to) || looksLikeSignIn(from)) return undefined;
   return new Problem(`the request was redirected to what looks like a sign-in page: ${last.url}`, { hint });
 }
 
