@@ -4,6 +4,7 @@ import type { ParsedFile } from '../model/parsed-file.ts';
 import { lazy } from '../support/lazy.ts';
 import { BARB } from './barb/format.ts';
 import { parseBarb } from './barb/parse.ts';
+import { HTTP } from './http/format.ts';
 import type { Surroundings } from './http/surroundings.ts';
 import { HURL } from './hurl/format.ts';
 
@@ -12,7 +13,7 @@ export interface FileToParse {
   name: string;
   text: string;
   /** For a format that depends on other files or on the run's inputs. */
-  surroundings?(): Promise<Surroundings>;
+  surroundings(): Promise<Surroundings>;
 }
 
 export interface RegisteredFormat {
@@ -22,10 +23,18 @@ export interface RegisteredFormat {
 }
 
 const hurlParser = lazy(() => import('./hurl/parse.ts'));
+const httpParser = lazy(() => import('./http/parse.ts'));
+
+async function parseHttp({ name, text, surroundings }: FileToParse): Promise<ParsedFile[]> {
+  // A file in the .barb syntax may have any extension, and would otherwise be read as nothing but comments.
+  if (/^#[A-Z]+\^/m.test(text)) return [parseBarb(name, text)];
+  return (await httpParser()).parseHttp(name, text, await surroundings());
+}
 
 const FORMATS: [RegisteredFormat, ...RegisteredFormat[]] = [
   { format: BARB, parse: async ({ name, text }) => [parseBarb(name, text)] },
   { format: HURL, parse: async ({ name, text }) => [(await hurlParser()).parseHurl(name, text)] },
+  { format: HTTP, parse: parseHttp },
 ];
 
 function findByExtension(path: string): RegisteredFormat | undefined {
@@ -33,9 +42,11 @@ function findByExtension(path: string): RegisteredFormat | undefined {
   return FORMATS.find(({ format }) => format.extensions.includes(extension));
 }
 
-/** A file with an unknown extension is read as `fallback`, or else as .barb. */
+/** Any file but a .barb or .hurl file is read as `fallback`, if there is one. An unknown extension means .barb. */
 export function formatOf(path: string, fallback?: Format): RegisteredFormat {
-  return findByExtension(path) ?? FORMATS.find(({ format }) => format === fallback) ?? FORMATS[0];
+  const named = findByExtension(path);
+  if (named?.format.isFoundInFolders) return named;
+  return FORMATS.find(({ format }) => format === fallback) ?? named ?? FORMATS[0];
 }
 
 /** Whether naming the file's folder selects it. */
