@@ -167,7 +167,7 @@ test('a large run fits the size limit, and mentions nobody', async (t) => {
   );
   const run = await failing(files, { comment: 'always' }, { event: PULL_REQUEST, env: github.env });
   assert.deepEqual(run.warnings, []);
-  assert.match(github.comments[0].body, /600 failed.*more files did not fit/s);
+  assert.match(github.comments[0].body, /600 failed.*600 tests.*And \d+ more, which the log lists/s);
   assert.doesNotMatch(github.comments[0].body.replace(/<code>.*?<\/code>/g, ''), /@team|about #1/);
 });
 

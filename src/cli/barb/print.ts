@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import type { Header } from '../../model/exchange.ts';
 import { toText } from '../../model/value.ts';
 import type { ResponseBody } from '../../assert/body.ts';
-import { visible } from '../../report/plain-text.ts';
+import { visible, withoutLogCommands } from '../../report/plain-text.ts';
 import type { Attempt } from '../../runner/context.ts';
 import { indentJson, isJson, startsLikeJson } from '../../support/json-text.ts';
 import type { FlagValues } from '../flags.ts';
@@ -35,6 +35,12 @@ function formattedBody(body: ResponseBody, hasColour: boolean): string | Buffer 
   }
 }
 
+/** What is printed for people may end up in the log of a CI system. Only `--body` and `--raw` keep every byte. */
+function forLog(piece: string | Buffer): string | Buffer {
+  if (typeof piece === 'string') return withoutLogCommands(piece);
+  return Buffer.from(withoutLogCommands(piece.toString('latin1')), 'latin1');
+}
+
 export function renderResponse(
   { request, exchange, body, shown: results }: Attempt,
   flags: FlagValues,
@@ -52,7 +58,7 @@ export function renderResponse(
     : (texts?.map((text) => formatted(text, hasColour)).join('') ?? formattedBody(body, hasColour));
   const showsAll = flags.isOn('all-headers');
   if (flags.isOn('headers') && !showsAll)
-    return flags.isOn('body') ? [lines(headers), '\n', content] : [lines(headers)];
+    return [forLog(lines(headers)), ...(flags.isOn('body') ? ['\n', content] : [])];
   if ((flags.isOn('body') || flags.isOn('raw')) && !showsAll) return [content];
 
   const statusLine = (status < 400 ? palette.green : palette.red)(
@@ -63,5 +69,5 @@ export function renderResponse(
     `${statusLine}\n${showsAll ? lines(headers) : ''}`,
     '',
   ];
-  return [head.join('\n'), content];
+  return [head.join('\n'), content].map(forLog);
 }
