@@ -1,4 +1,4 @@
-// What `--dry-run` prints.
+// The list of tests that `--dry-run` prints.
 import { titleOf, type CaseResult } from '../../model/result.ts';
 import { inertLine } from '../../report/plain-text.ts';
 import type { RedactedRun } from '../../report/redact.ts';
@@ -6,36 +6,41 @@ import { leftOutPhrase } from '../../report/wording.ts';
 import { WOULD_RUN } from '../../runner/dry-run.ts';
 import { counted } from '../../support/text.ts';
 
-const WIDEST_COLUMN = 50;
+const MAX_TITLE_WIDTH = 50;
 
-const isHeldBack = ({ skipReason }: CaseResult): boolean =>
+const isSkipped = ({ skipReason }: CaseResult): boolean =>
   skipReason !== undefined && skipReason !== WOULD_RUN;
 
 function remark(result: CaseResult): string {
-  if (isHeldBack(result)) return `  (skipped: ${result.skipReason})`;
-  if (result.file === undefined) return '  (unless a file covers it)';
-  return result.role === 'cleanup' ? '  (clean-up)' : '';
+  if (isSkipped(result)) return `  (skipped: ${result.skipReason})`;
+  return result.file === undefined ? '  (unless a file covers it)' : '';
+}
+
+/** Says the file's role, whether it reads or writes, and why. The rows of a table share one explanation. */
+function explanationOf({ file, explanation }: CaseResult, previous: CaseResult | undefined): string {
+  const isRepeated = file !== undefined && file === previous?.file && explanation === previous.explanation;
+  return explanation && !isRepeated ? `  # ${explanation}` : '';
 }
 
 export function renderListing(run: RedactedRun): string {
   const width = Math.min(
-    WIDEST_COLUMN,
+    MAX_TITLE_WIDTH,
     run.files.reduce((most, result) => Math.max(most, titleOf(result).length), 0),
   );
-  const cases = run.files.flatMap((result) => {
+  const tests = run.files.flatMap((result, index) => {
     const requests = result.unreached?.map(({ method, url }) => `${method} ${url}`) ?? [];
     const [first = '', ...others] = requests;
     return [
-      `${titleOf(result).padEnd(width)}  ${first}${remark(result)}`,
+      `${titleOf(result).padEnd(width)}  ${first}${remark(result)}${explanationOf(result, run.files[index - 1])}`,
       ...others.map((request) => `${' '.repeat(width)}  ${request}`),
     ];
   });
   const untested = (run.coverage?.operations ?? []).flatMap(({ name, untestedReason }) =>
     untestedReason ? [`${name.padEnd(width)}  (not requested: ${untestedReason})`] : [],
   );
-  const count = run.files.filter((result) => !isHeldBack(result)).length;
-  const total = `${counted(count, 'case')} would run. Nothing was sent.`;
-  return [...cases, ...untested, leftOutPhrase(run) ?? [], total]
+  const count = run.files.filter((result) => !isSkipped(result)).length;
+  const total = `${counted(count, 'test')} would run. Nothing was sent.`;
+  return [...tests, ...untested, leftOutPhrase(run) ?? [], total]
     .flat()
     .map((line) => `${inertLine(line).trimEnd()}\n`)
     .join('');

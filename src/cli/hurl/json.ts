@@ -119,9 +119,9 @@ export function entryJson(attempt: Attempt, source: Source, store?: (call: Call)
   };
 }
 
-export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonObject[]): JsonObject {
+export function fileJson({ result, outputs }: Outcome, entries: JsonObject[]): JsonObject {
   return {
-    cookies: cookies.map((cookie) => {
+    cookies: [...outputs.session.cookies.keys()].map((cookie) => {
       const { expires, secure, includesSubdomains, name, path, value } = cookie;
       return {
         domain: cookieDomain(cookie),
@@ -135,7 +135,7 @@ export function fileJson({ result, cookies, blockedBy }: Outcome, entries: JsonO
     }),
     entries,
     filename: titleOf(result),
-    success: result.verdict !== 'failed' && blockedBy === undefined,
+    success: result.verdict !== 'failed' && outputs.blockedBy === undefined,
     time: Math.round(result.durationMs),
   };
 }

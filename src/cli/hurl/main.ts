@@ -1,12 +1,12 @@
 import { diagnose, isError, type Diagnostic } from '../../model/diagnostic.ts';
-import { casesOf } from '../../model/plan.ts';
+import { casesOf, hasErrors } from '../../model/plan.ts';
 import { allDiagnostics, runOf, type RunResult } from '../../model/result.ts';
 import { Redactor } from '../../report/redact.ts';
 import { totalLines } from '../../report/terminal.ts';
 import { SecretStore } from '../../secrets/store.ts';
 import { Inputs, wholeNumber } from '../../settings/inputs.ts';
 import { runPlan } from '../../runner/run-plan.ts';
-import { hasErrors, loadSuite } from '../../load/suite.ts';
+import { loadSuite } from '../../load/suite.ts';
 import { VERSION } from '../../version.ts';
 import type { FlagValues } from '../flags.ts';
 import { exitCodeOf, interruptSignal, paletteFor, printDiagnostics, ProgressLine } from '../terminal.ts';

@@ -109,7 +109,7 @@ export class HurlObserver implements Observer {
     this.collected.curl.push(...(state?.curl ?? []));
     this.collected.cookies.push(
       `\n# Cookies for file <${result.file}>`,
-      ...outcome.cookies.map(formatCookieLine),
+      ...[...outcome.outputs.session.cookies.keys()].map(formatCookieLine),
     );
   }
 
