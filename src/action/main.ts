@@ -17,6 +17,7 @@ import { createSecretStore, readSettings } from '../settings/read.ts';
 import { Delivery } from './delivery.ts';
 import { deploymentVariables } from './deployment.ts';
 import { Log, printVerbose } from './log.ts';
+import { createMask } from './masks.ts';
 import { OidcToken } from './oidc.ts';
 import { collectOutputs } from './outputs.ts';
 import { Repository } from './repository.ts';
@@ -52,7 +53,7 @@ function logObserver(log: Log, redactor: Redactor): SuiteObserver {
 export async function runAction(): Promise<number> {
   const signal = cancellationSignal();
   const inputs = new Inputs(core.getInput, (name) => name, INPUTS);
-  const secrets = createSecretStore(inputs, core.setSecret);
+  const secrets = createSecretStore(inputs, createMask());
   const redactor = new Redactor(secrets);
   const summary = inputs.choice('summary', ['full', 'failures', 'table', 'off']);
   const when = inputs.choice('comment', ['always', 'failure', 'off']);
