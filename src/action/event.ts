@@ -35,6 +35,12 @@ export class Event {
     return this.text('workflow_run.head_sha') ?? this.text('deployment.sha');
   }
 
+  /** The branch that the commit was pushed to. A deployment does not reliably say. */
+  get branch(): string | undefined {
+    if (this.builtCommit) return this.text('workflow_run.head_branch');
+    return /^refs\/heads\/(.+)/.exec(this.text('ref') ?? process.env.GITHUB_REF ?? '')?.[1];
+  }
+
   get environment(): string | undefined {
     return this.text('deployment_status.environment') ?? this.text('deployment.environment');
   }
@@ -58,6 +64,11 @@ export const currentEvent = lazy(() => new Event(process.env.GITHUB_EVENT_PATH))
 
 export function isSameRepository(left: string | undefined, right: string | undefined): boolean {
   return left?.toLowerCase() === right?.toLowerCase();
+}
+
+export function serverName(): 'GitHub' | 'Gitea' {
+  const { GITEA_ACTIONS, GITHUB_API_URL = '' } = process.env;
+  return GITEA_ACTIONS || /\/api\/v1\/?$/.test(GITHUB_API_URL) ? 'Gitea' : 'GitHub';
 }
 
 export function repositoryUrl(): string {

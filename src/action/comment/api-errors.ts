@@ -2,6 +2,7 @@
 import { Problem } from '../../model/diagnostic.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { excerpt } from '../../support/text.ts';
+import { serverName } from '../event.ts';
 
 export interface ApiError {
   status?: number;
@@ -11,6 +12,7 @@ export interface ApiError {
 /** The first hint whose pattern matches GitHub's message is shown. */
 const HINTS: [RegExp, string][] = [
   [/\blocked/i, 'Unlock the conversation, or give github-token the token of a collaborator.'],
+  [/required scope/i, 'Give the token in github-token the scopes write:issue and read:repository.'],
   [/archived/i, 'An archived repository takes no comments.'],
   [
     /not accessible|not found|forbidden|permission/i,
@@ -36,11 +38,13 @@ export function notPosted(reason: string, hint?: string): Problem {
 export function explainApiError(error: unknown): Problem {
   const { status = 0, response } = error as ApiError;
   const reason = excerpt(errorMessage(error), 300);
+  const server = serverName();
   const later = 'Run the job again later.';
-  if (!response) return notPosted(`GitHub did not answer: ${reason}`, later);
-  if (rateLimitWait(error) !== undefined) return notPosted("GitHub's rate limit was reached", later);
-  if (status >= 500) return notPosted(`GitHub answered ${status}`, later);
-  if (status === 401) return notPosted(`GitHub does not accept the token: ${reason}`, 'Check github-token.');
+  if (!response) return notPosted(`${server} did not answer: ${reason}`, later);
+  if (rateLimitWait(error) !== undefined) return notPosted(`${server}'s rate limit was reached`, later);
+  if (status >= 500) return notPosted(`${server} answered ${status}`, later);
+  if (status === 401)
+    return notPosted(`${server} does not accept the token: ${reason}`, 'Check github-token.');
   const hint = HINTS.find(([pattern]) => pattern.test(reason))?.[1];
-  return notPosted(`GitHub refused it: ${reason} (${status})`, hint);
+  return notPosted(`${server} refused it: ${reason} (${status})`, hint);
 }

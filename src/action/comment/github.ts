@@ -1,51 +1,40 @@
-// The calls to GitHub's REST API that the comment needs.
+// The calls to GitHub's REST API that the comment needs. Gitea takes most of them too.
 import { context, getOctokit } from '@actions/github';
 import { sleep } from '../../support/clock.ts';
-import { lazy } from '../../support/lazy.ts';
-import { isSameRepository, type Event } from '../event.ts';
 import { rateLimitWait, type ApiError } from './api-errors.ts';
 
 export interface Comment {
   id: number;
   body?: string;
-  user: { login: string; type: string } | null;
+  /** Gitea gives no `type`. */
+  user: { id: number; login: string; type?: string } | null;
 }
 
-export interface PullRequest {
-  number: number;
-  /** Its latest commit, if that is known. */
-  head?: string;
-}
-
-interface ApiPullRequest {
+export interface ApiPullRequest {
   number: number;
   state: string;
-  head?: { sha: string };
+  head?: { sha: string; ref?: string; label?: string; repo?: { full_name: string } | null };
   base?: { repo?: { full_name: string } };
 }
 
 const MAX_RATE_LIMIT_WAIT_MS = 10_000;
 const PAGE = { per_page: 100 };
+const MAX_RECENT_PULL_REQUESTS = 100;
+/** The user that a job's own token comments as on Gitea. */
+const GITEA_ACTIONS_USER_ID = -2;
 
-/** In a fork, GitHub also lists the pull requests of the parent repository. */
-function isOpenHere({ state, base }: ApiPullRequest): boolean {
-  const here = process.env.GITHUB_REPOSITORY;
-  return state === 'open' && isSameRepository(base?.repo?.full_name ?? here, here);
+const ignore = (): undefined => undefined;
+
+function ignoreNotFound(error: unknown): undefined {
+  if ((error as ApiError).status !== 404) throw error;
 }
 
 export class GitHub {
   private readonly octokit: ReturnType<typeof getOctokit>;
-  /** A personal token comments as its user. The job's own token cannot ask who it is. */
-  private readonly ownLogin = lazy(() =>
-    this.octokit.rest.users.getAuthenticated().then(
-      ({ data }) => data.login,
-      () => undefined,
-    ),
-  );
+  private ownLogin: Promise<string | undefined> | undefined;
 
   constructor(token: string, signal: AbortSignal) {
-    const quiet = (): void => undefined;
-    this.octokit = getOctokit(token, { log: { debug: quiet, info: quiet, warn: quiet, error: quiet } });
+    this.octokit = getOctokit(token, { log: { debug: ignore, info: ignore, warn: ignore, error: ignore } });
     this.octokit.hook.wrap('request', async (request, options) => {
       options.request = Object.assign(options.request ?? {}, { signal });
       try {
@@ -60,80 +49,93 @@ export class GitHub {
     });
   }
 
-  /** The open pull request of this repository that the run is about. */
-  async findPullRequest(event: Event, commit: string): Promise<PullRequest | undefined> {
-    const named = event.at('issue.pull_request') ? 'issue' : 'pull_request';
-    const number = event.at(`${named}.number`);
-    if (typeof number === 'number') return this.refresh(number, event.text(`${named}.state`));
-    const open = (await this.listCandidates(event, commit)).filter(isOpenHere);
-    const found = open.find(({ head }) => head?.sha === commit) ?? open[0];
-    return found && { number: found.number, head: found.head?.sha };
+  /** Returns undefined if the token may not read it. */
+  async getPullRequest(number: number): Promise<ApiPullRequest | undefined> {
+    return (await this.octokit.rest.pulls.get({ ...context.repo, pull_number: number }).catch(ignore))?.data;
   }
 
-  /** Oldest first. Empty if GitHub does not say. */
-  async listCommits(pullRequest: number): Promise<string[]> {
+  async listByCommit(commit: string): Promise<ApiPullRequest[]> {
     const { paginate, rest } = this.octokit;
-    const which = { ...context.repo, ...PAGE, pull_number: pullRequest };
-    const commits = await paginate(rest.pulls.listCommits, which).catch(() => []);
-    return commits.map(({ sha }) => sha);
+    const query = { ...context.repo, ...PAGE, commit_sha: commit };
+    return (
+      (await paginate(rest.repos.listPullRequestsAssociatedWithCommit, query).catch(ignoreNotFound)) ?? []
+    );
+  }
+
+  /** The label is `owner:branch`. */
+  listByBranch(label: string): Promise<ApiPullRequest[]> {
+    const { paginate, rest } = this.octokit;
+    return paginate(rest.pulls.list, { ...context.repo, ...PAGE, state: 'open', head: label });
+  }
+
+  async listRecent(): Promise<ApiPullRequest[]> {
+    const { paginate, rest } = this.octokit;
+    const query = { ...context.repo, ...PAGE, state: 'open', sort: 'updated', direction: 'desc' } as const;
+    const pulls: ApiPullRequest[] = [];
+    for await (const { data } of paginate.iterator(rest.pulls.list, query)) {
+      if (pulls.push(...data) >= MAX_RECENT_PULL_REQUESTS) break;
+    }
+    return pulls;
+  }
+
+  /** Returns the commits oldest first, or none if the token may not read them. */
+  async listCommits(pullRequest: number, head: string): Promise<string[]> {
+    const { paginate, rest } = this.octokit;
+    const query = { ...context.repo, ...PAGE, pull_number: pullRequest };
+    const commits = (await paginate(rest.pulls.listCommits, query).catch(() => [])).map(({ sha }) => sha);
+    // Gitea lists the newest first.
+    return commits[0] === head ? commits.reverse() : commits;
   }
 
   /** Returns only our own comments, since anyone can post one that starts with a marker. */
   async findComments(pullRequest: number, markers: string[]): Promise<Comment[]> {
     const { paginate, rest } = this.octokit;
-    const all = await paginate(rest.issues.listComments, {
-      ...context.repo,
-      ...PAGE,
-      issue_number: pullRequest,
-    });
+    const query = { ...context.repo, ...PAGE, issue_number: pullRequest };
     const own: Comment[] = [];
-    for (const comment of all) {
-      const { body, user } = comment;
-      if (!user || !markers.some((marker) => body?.startsWith(marker))) continue;
-      if (user.type === 'Bot' || user.login === (await this.ownLogin())) own.push(comment);
+    for (const comment of await paginate(rest.issues.listComments, query)) {
+      const isMarked = markers.some((marker) => comment.body?.startsWith(marker));
+      if (isMarked && (await this.isOwn(comment))) own.push(comment);
     }
     return own;
   }
 
   async saveComment(pullRequest: number, existing: Comment | undefined, body: string): Promise<void> {
     const { issues } = this.octokit.rest;
-    try {
-      if (existing) {
-        await issues.updateComment({ ...context.repo, comment_id: existing.id, body });
-        return;
-      }
-    } catch (error) {
-      // A 404 means that someone has deleted the comment since we listed it.
-      if ((error as ApiError).status !== 404) throw error;
-    }
-    await issues.createComment({ ...context.repo, issue_number: pullRequest, body });
+    // A 404 means that someone has deleted the comment since we listed it.
+    const updated =
+      existing &&
+      (await issues.updateComment({ ...context.repo, comment_id: existing.id, body }).catch(ignoreNotFound));
+    if (!updated) await issues.createComment({ ...context.repo, issue_number: pullRequest, body });
   }
 
-  /** The event may be out of date, so it is only the fallback for a token that cannot read pull requests. */
-  private async refresh(number: number, stateInEvent: string | undefined): Promise<PullRequest | undefined> {
-    const answer = await this.octokit.rest.pulls
-      .get({ ...context.repo, pull_number: number })
-      .catch(() => undefined);
-    const current: ApiPullRequest | undefined = answer?.data;
-    return (current?.state ?? stateInEvent) === 'closed' ? undefined : { number, head: current?.head?.sha };
+  /** A job's own token comments as a bot, and a personal token as its user. */
+  private async isOwn({ id, user }: Comment): Promise<boolean> {
+    if (!user) return false;
+    if (user.type === 'Bot' || user.id === GITEA_ACTIONS_USER_ID) return true;
+    const isGitea = user.type === undefined;
+    this.ownLogin ??= this.octokit.rest.users.getAuthenticated().then(
+      ({ data }) => data.login,
+      () => (isGitea ? this.findLoginByReaction(id) : undefined),
+    );
+    const login = await this.ownLogin;
+    // If Gitea will not say who we are, trusting the marker is better than a new comment on every run.
+    return login === undefined ? isGitea : user.login === login;
   }
 
-  /** Asked by commit, GitHub finds no pull request that comes from a fork. */
-  private async listCandidates(event: Event, commit: string): Promise<ApiPullRequest[]> {
-    const { paginate, rest } = this.octokit;
-    const here = { ...context.repo, ...PAGE };
-    const source = event.sourceRepository;
-    if (source && !isSameRepository(source, process.env.GITHUB_REPOSITORY)) {
-      const head = `${source.split('/')[0]}:${event.text('workflow_run.head_branch')}`;
-      return paginate(rest.pulls.list, { ...here, head });
+  /**
+   * On Gitea, a token without the scope read:user cannot ask who it is. The response to a reaction names its
+   * user, and unlike a comment a reaction notifies nobody.
+   */
+  private async findLoginByReaction(commentId: number): Promise<string | undefined> {
+    const reaction = { ...context.repo, comment_id: commentId, content: 'eyes' } as const;
+    const added = await this.octokit.rest.reactions.createForIssueComment(reaction).catch(ignore);
+    // A 200 means that the user had already reacted, so the reaction is not ours to remove.
+    if (added?.status === 201) {
+      const route = 'DELETE /repos/{owner}/{repo}/issues/comments/{comment_id}/reactions';
+      await this.octokit
+        .request(route, { ...context.repo, comment_id: commentId, data: { content: reaction.content } })
+        .catch(ignore);
     }
-    const listed = await paginate(rest.repos.listPullRequestsAssociatedWithCommit, {
-      ...here,
-      commit_sha: commit,
-    });
-    if (listed.some(isOpenHere) || !event.at('deployment')) return listed;
-    // A deployment does not say which fork its commit came from.
-    const recent = await rest.pulls.list({ ...here, sort: 'updated', direction: 'desc' });
-    return recent.data.filter(({ head }) => head.sha === commit);
+    return added?.data.user?.login;
   }
 }

@@ -5,11 +5,12 @@ import { code } from '../../report/markdown/text.ts';
 import type { RedactedRun, Redactor } from '../../report/redact.ts';
 import type { Inputs } from '../../settings/inputs.ts';
 import { escapeMarkup, excerpt } from '../../support/text.ts';
-import { currentEvent, repositoryUrl, type Event } from '../event.ts';
+import { currentEvent, repositoryUrl, serverName, type Event } from '../event.ts';
 import type { Repository } from '../repository.ts';
+import { explainApiError, notPosted } from './api-errors.ts';
 import type { GitHub } from './github.ts';
 import { identify } from './identity.ts';
-import { explainApiError, notPosted } from './api-errors.ts';
+import { findPullRequest } from './pull-request.ts';
 import { chooseComment, isNewer, readStamp, stampLine, type Stamp } from './stamp.ts';
 
 export interface CommentOrder {
@@ -42,7 +43,9 @@ function footer({ commit, run }: Stamp, environment: string | undefined, redacto
   const tested = link(`commit/${commit}`, code(commit.slice(0, 7)));
   const place = environment === undefined ? '' : ` in ${name(environment)}`;
   const job = name(`${process.env.GITHUB_WORKFLOW} / ${process.env.GITHUB_JOB}`);
-  return `<p>Commit ${tested}${place} · ${link(`actions/runs/${run}`, 'Responses and log')} of ${job}</p>\n`;
+  // Gitea's address of a run holds its number in the repository, not its id.
+  const runInUrl = (serverName() === 'Gitea' && process.env.GITHUB_RUN_NUMBER) || run;
+  return `<p>Commit ${tested}${place} · ${link(`actions/runs/${runInUrl}`, 'Responses and log')} of ${job}</p>\n`;
 }
 
 async function post(request: CommentOrder, event: Event, github: GitHub): Promise<string> {
@@ -52,9 +55,9 @@ async function post(request: CommentOrder, event: Event, github: GitHub): Promis
     variant: identity.variant,
     commit: testedCommit(event, repository),
     run: Number(process.env.GITHUB_RUN_ID ?? 0),
-    attempt: Number(process.env.GITHUB_RUN_ATTEMPT ?? 1),
+    attempt: Number(process.env.GITHUB_RUN_ATTEMPT || 1),
   };
-  const found = await github.findPullRequest(event, own.commit);
+  const found = await findPullRequest(event, own.commit, github);
   if (!found) return 'No comment: this commit has no open pull request.';
   // A run that a comment started need not have checked out any commit of the pull request.
   const pullRequest = event.at('issue') ? { ...found, head: undefined } : found;

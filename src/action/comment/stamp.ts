@@ -1,6 +1,7 @@
 // A comment's last line says which run wrote it, so that another run can tell whether to overwrite it.
-import type { Comment, GitHub, PullRequest } from './github.ts';
+import type { Comment, GitHub } from './github.ts';
 import type { Identity } from './identity.ts';
+import type { PullRequest } from './pull-request.ts';
 
 export interface Stamp {
   variant: string;
@@ -60,8 +61,11 @@ export async function isNewer(
   if (own.commit === head) return false;
   if (commit === head) return true;
   if (commit === undefined) return isOfLaterRun;
-  // Deployments end in any order, so the later run may have the older commit. A commit that a force-push removed is at -1.
-  const commits = await github.listCommits(number);
-  const commitsAhead = commits.indexOf(commit) - commits.indexOf(own.commit);
+  // Deployments end in any order, so the later run may have the older commit.
+  const commits = await github.listCommits(number, head);
+  // A commit that is not listed was removed by a force-push, unless GitHub cut the list at 250 commits.
+  const unlisted = commits.includes(head) ? -1 : commits.length;
+  const position = (sha: string): number => (commits.includes(sha) ? commits.indexOf(sha) : unlisted);
+  const commitsAhead = position(commit) - position(own.commit);
   return commitsAhead === 0 ? isOfLaterRun : commitsAhead > 0;
 }
