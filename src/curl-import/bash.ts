@@ -2,7 +2,14 @@
 import { isUtf8 } from 'node:buffer';
 import { split } from 'shlex';
 import { Cursor } from '../formats/cursor.ts';
-import { refuseOpenQuote, refuseOperator, type Command, type ShellContext, type Word } from './command.ts';
+import {
+  OUTPUT_NOTE,
+  refuseOpenQuote,
+  refuseOperator,
+  type Command,
+  type ShellContext,
+  type Word,
+} from './command.ts';
 
 /** What separates words: spaces, or a continued line with its `>` prompt. PowerShell continues with a backtick. */
 const GAP = /[ \t\u00a0]+|(?:\\|(?<= )`)[ \t]*\n(?:> )?/y;
@@ -57,7 +64,7 @@ class BashReader {
     if (cursor.take(/\d?>&\d/y)) return;
     cursor.take(/[\d&]?>+[ \t]*/y);
     this.readWord();
-    this.context.notes.add('The redirection of the output is not carried over.');
+    this.context.notes.add(OUTPUT_NOTE);
   }
 
   private readInput(): void {

@@ -1,76 +1,112 @@
-// One command of Windows' cmd, as browsers write it and as people type it.
+// Reads one command of Windows' cmd, as browsers write it and as people type it.
+// Two parsers see such a command: cmd removes carets outside quotes, and then curl removes quotes and backslashes.
 import { Cursor } from '../formats/cursor.ts';
-import { refuseOpenQuote, refuseOperator, type Command, type ShellContext, type Word } from './command.ts';
+import {
+  OUTPUT_NOTE,
+  refuseOpenQuote,
+  refuseOperator,
+  type Command,
+  type ShellContext,
+  type Word,
+} from './command.ts';
 
-const PROMPT = /\s*(?:[A-Za-z]:\\[^>\n]*> *)?/y;
-const GAP = /(?:[ \t]|\^[ \t]*\n){1,999}/y;
-/** Three letters first, so that `%C3%A9` is not taken for one. */
-const VARIABLE = /%([A-Z_]{3}\w*)%/y;
-/** What would hide a caret in Bash. Group 1 keeps `^"` from opening a quote. */
+const PROMPT = /\s*(?:[A-Za-z]:\\[^>\n]*> *|@)?/y;
+/** Spaces, or a continued line with its prompt. The line break may have been lost when the command was pasted. */
+const GAP = /(?:[ \t]|\^[ \t]*\n(?:More\? )?|\^[ \t]){1,999}/y;
+/** In `%C3%A9`, the `%C3%` is not a variable. */
+const VARIABLE = /%(?![\da-f]{2}[^%]*%[\da-f]{2})([a-z_]\w*)%/iy;
+
+/** Bash's comments, escapes and quotes. Group 1 keeps a caret's character, so that `^"` opens no quote. */
 const BASH_QUOTING =
-  /^#.*|\\[^]|\$'(?:[^'\\]|\\[^]){0,99999}'|'[^']*'|(\^["\n])|"(?:[^"\\]|\\[^]){0,99999}"/gm;
+  /^#.*|(\^[^'])|\\[^]|\$'(?:[^'\\]|\\[^]){0,99999}'|'[^']*'|"(?:[^"\\]|\\[^]){0,99999}"/gm;
+/** Browsers put carets even between plain quotes, as in `"^{^\^"a^\^":1^}"`, where cmd would not remove them. */
+const BROWSER_CARETS = /\^\\\^["\\]|%\^\w|\^%|\^\{.{0,999}\^\}|\^\[.{0,999}\^\]|\^&[\w.-]+=|[?&]\^\$\w/;
+/** Quotes that are doubled inside JSON, a `%VARIABLE%`, and a path with backslashes. */
+const TYPED_FOR_CMD = [
+  /[{[,:] ?"{2,3}[\w$@][^"]*"{2,3} ?[:,\]}]/,
+  /(?<!')%(?![\dA-F]{2}[^%]*%[\dA-Fa-f]{2})[A-Z_][A-Z_\d]+%/,
+  /[\s@=]"?(?:[A-Za-z]:|\.{1,2})\\\w/,
+];
 
-/** True if, outside quotes, a caret escapes a quote or a line's end; or if only cmd would know its variables. */
 export function isForCmd(text: string): boolean {
-  const outsideQuotes = text.replace(BASH_QUOTING, '$1');
-  if (/\^["\n]/.test(outsideQuotes) || /^\s*[A-Za-z]:\\/.test(text)) return true;
-  return /^\s*curl\.exe /.test(text) && !/['`$]/.test(text);
+  const unquoted = text.replace(BASH_QUOTING, (quoted, escaped?: string) => escaped ?? quoted.charAt(0));
+  if (/^\s*[A-Za-z]:\\/.test(text) || /\^(?:["&|<>]|[ \t]*\n)/.test(unquoted)) return true;
+  // cmd has no single quotes, and does not continue a line with a backslash or a backtick.
+  if (/(?:^|\s)\$?'/.test(unquoted) || /[\\`][ \t]*\n/.test(text)) return false;
+  if (BROWSER_CARETS.test(text)) return true;
+  if (/\$[\w{(]/.test(text)) return false;
+  return /^\s*(?:@curl|curl\.exe) /.test(text) || TYPED_FOR_CMD.some((pattern) => pattern.test(text));
 }
 
 class CmdReader {
   private readonly cursor: Cursor;
-  private isQuoted: boolean = false;
+  private readonly isFromBrowser: boolean;
+  /** For cmd every quote counts, even one after a backslash, but not one after a caret. */
+  private isQuotedForCmd: boolean = false;
+  private isQuotedForCurl: boolean = false;
 
   constructor(
     text: string,
     private readonly context: ShellContext,
   ) {
     this.cursor = new Cursor(text);
+    this.isFromBrowser = BROWSER_CARETS.test(text);
   }
 
   read(): Command {
     const { cursor } = this;
-    const words: Word[] = [];
+    const command: Command = { words: [] };
     cursor.take(PROMPT);
     while (!cursor.sees(/\n|&[&\s]|$/y)) {
       if (cursor.sees(/[|&]/y)) refuseOperator(cursor.peek(), cursor.spanFrom(cursor.at));
-      words.push(this.readWord());
+      if (cursor.take(/\d?>+[ \t]*&?/y)) {
+        this.readWord();
+        this.context.notes.add(OUTPUT_NOTE);
+      } else if (cursor.take(/<[ \t]*/y)) command.input = { kind: 'file', text: this.readWord().text };
+      else command.words.push(this.readWord());
       cursor.take(GAP);
     }
     cursor.take(/\s+/y);
     if (!cursor.atEnd) refuseOperator(';', cursor.spanFrom(cursor.at));
-    return { words };
+    return command;
   }
 
   private readWord(): Word {
     const { cursor } = this;
     const start = cursor.at;
     let text = '';
-    while (this.isQuoted || !cursor.sees(/[ \t\n|&]|$/y)) {
+    while (this.isQuotedForCurl || !cursor.sees(/\^?[ \t]|[\n|&]|$/y)) {
       if (cursor.atEnd) refuseOpenQuote(cursor.spanFrom(start));
+      const at = cursor.at;
       text += this.readPiece();
+      const plainQuotes = cursor.textFrom(at).match(/(?<!\^)"/g)?.length ?? 0;
+      if (plainQuotes % 2 === 1) this.isQuotedForCmd = !this.isQuotedForCmd;
     }
     return { text, span: cursor.spanFrom(start) };
   }
 
   private readPiece(): string {
     const { cursor } = this;
+    // A caret and two line ends stand for one line break.
     const lineEnd = cursor.match(/\^\n(\n?)/y);
     if (lineEnd) return lineEnd[1] ?? '';
+    const caretEscapes = !this.isQuotedForCmd || this.isFromBrowser;
     // Browsers double every backslash, though Windows halves only those before a quote.
-    if (cursor.accept('^\\^\\')) return '\\';
-    if (cursor.take(/\^?\\\^?"/y)) return '"';
+    if (caretEscapes && cursor.accept('^\\^\\')) return '\\';
+    if (cursor.take(caretEscapes ? /\^?\\\^?"/y : /\\"/y)) return '"';
     if (cursor.take(/\\\\(?=\\{0,99}\^?")/y)) return '\\';
-    if (this.isQuoted && cursor.accept('""')) return '"';
-    if (cursor.take(/\^?"/y)) {
-      this.isQuoted = !this.isQuoted;
+    if (this.isQuotedForCurl && cursor.take(/""|\^"\^"/y)) return '"';
+    if (cursor.take(caretEscapes ? /\^?"/y : /"/y)) {
+      this.isQuotedForCurl = !this.isQuotedForCurl;
       return '';
     }
+    // A batch file doubles the percent signs of a URL.
+    if (cursor.take(/%%(?=[\da-f]{2})/iy)) return '%';
     const name = cursor.match(VARIABLE)?.[1];
     if (name) return this.context.placeholders.variable(name);
-    // Between plain quotes, a caret before a letter is itself. Browsers put one there only after a percent sign.
-    const escaped = cursor.match(this.isQuoted ? /\^([^\w\s])|(?<=%)\^(\w)/y : /\^(.)/y);
-    return escaped?.[1] ?? escaped?.[2] ?? cursor.next();
+    // Inside a quoted argument, a caret before a letter is meant as text. Browsers put one only after a percent sign.
+    if (caretEscapes) cursor.take(this.isQuotedForCurl ? /\^(?=[^\w\s])|(?<=%)\^(?=\w)/y : /\^(?=.)/y);
+    return cursor.next();
   }
 }
 

@@ -22,6 +22,8 @@ export interface ShellContext {
   notes: Set<string>;
 }
 
+export const OUTPUT_NOTE = 'The redirection of the output is not carried over.';
+
 export function refuseOperator(operator: string, span: Span): never {
   if (operator === '|') {
     const hint = 'Give the curl command alone. In the file, a line such as #|.items filters with jq.';

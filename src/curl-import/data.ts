@@ -15,7 +15,7 @@ export interface Data {
   span: Span;
 }
 
-const DATA_FLAGS = ['data', 'data-ascii', 'data-binary', 'data-raw', 'data-urlencode', 'json'];
+export const DATA_FLAGS = ['data', 'data-ascii', 'data-binary', 'data-raw', 'data-urlencode', 'json'];
 const IN_ONE_FILE = 'Save the whole body in one file, and give it as --data-binary @file.';
 
 const encode = (text: string): string =>
@@ -69,15 +69,18 @@ export function readData(flags: CurlFlags, command: Command, context: ShellConte
       span: file.span,
       hint: IN_ONE_FILE,
     });
-  const joined = pieces.map(({ text }, index) =>
-    index === 0 || given[index]?.name === 'json' ? text : `&${text}`,
+  const text = pieces.reduce(
+    (joined, piece, index) =>
+      joined + (joined === '' || given[index]?.name === 'json' ? '' : '&') + piece.text,
+    '',
   );
-  return { ...first, text: joined.join('') };
+  return { ...first, text };
 }
 
 export function readUpload(flags: CurlFlags, command: Command): Data | undefined {
-  const flag = flags.last('upload-file');
-  return flag && readFileArgument(flag.value, flag, command);
+  // Each upload goes with one URL, and only the first URL is carried over. A dot also means standard input.
+  const [flag] = flags.all('upload-file');
+  return flag && readFileArgument(flag.value === '.' ? '-' : flag.value, flag, command);
 }
 
 export function readQuery(flags: CurlFlags, { notes }: ShellContext): string[] {
@@ -93,12 +96,19 @@ function formWord(text: string): string {
   return /^[@<"\s]|;|\s$/.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
 }
 
-function splitFormValue({ name }: CurlFlag, content: string): { text: string; settings: string } {
+function splitFormValue(
+  { name }: CurlFlag,
+  content: string,
+  { notes }: ShellContext,
+): { text: string; settings: string } {
   if (name === 'form-string') return { text: content, settings: '' };
   const [, quoted, after] = /^"((?:[^"\\]|\\[^]){0,99999})"(;[^]*|)$/.exec(content) ?? [];
   if (quoted !== undefined) return { text: quoted.replace(/\\(["\\])/g, '$1'), settings: after ?? '' };
   const settingsAt = content.search(/;\s*(?:type|filename|headers|encoder)=|$/);
-  return { text: content.slice(0, settingsAt).trim(), settings: content.slice(settingsAt) };
+  const text = content.slice(0, settingsAt).trim();
+  if (text.includes(';'))
+    notes.add('curl ends the value of a form field at a semicolon. The file sends all of it.');
+  return { text, settings: content.slice(settingsAt) };
 }
 
 /** The value of a `#@form` line. */
@@ -107,7 +117,13 @@ export function readFormField(flag: CurlFlag, context: ShellContext): string {
   const [name, content] = splitOnce(flag.value, '=');
   if (content === undefined) throw new Problem(`${written} takes name=value`, { span });
   const sign = flag.name === 'form' ? (/^[@<]/.exec(content)?.[0] ?? '') : '';
-  const { text, settings } = splitFormValue(flag, content.slice(sign.length));
+  const { text, settings } = splitFormValue(flag, content.slice(sign.length), context);
+  if (flag.name === 'form' && (sign === '@' ? /^@[^";]*,/ : /^\((?:;|$)/).test(content)) {
+    throw new Problem('a .barb file cannot nest several parts in one form field', {
+      span,
+      hint: 'Give each part a -F of its own.',
+    });
+  }
   if (sign !== '') {
     if (text === '-') throw new Problem(`${written} reads standard input`, { span, hint: 'Name a file.' });
     noteFile(text, context);

@@ -1,8 +1,10 @@
 // curl's arguments, each under its long name.
 import { Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
-import { splitOnce } from '../support/text.ts';
 import type { Word } from './command.ts';
+import { IGNORED_SWITCHES, LONG_NAMES, SHORT_NAMES, VALUE_FLAGS } from './flag-names.ts';
+import { Placeholders } from './placeholders.ts';
+import { expandVariables } from './variables.ts';
 
 export interface CurlFlag {
   /** A URL with no flag is named `url`. */
@@ -14,50 +16,9 @@ export interface CurlFlag {
   written: string;
 }
 
-const names = (text: string): string[] => text.split(/\s+/);
-
-const VALUE_FLAGS = names(
-  `abstract-unix-socket alt-svc aws-sigv4 cacert capath cert cert-type ciphers config connect-timeout connect-to
-  continue-at cookie cookie-jar create-file-mode crlfile curves data data-ascii data-binary data-raw data-urlencode
-  delegation dns-interface dns-ipv4-addr dns-ipv6-addr dns-servers doh-url dump-header ech egd-file engine
-  etag-compare etag-save expect100-timeout form form-string ftp-port happy-eyeballs-timeout-ms haproxy-clientip
-  header hsts interface ip-tos json keepalive-cnt keepalive-time key key-type krb libcurl limit-rate local-port
-  login-options max-filesize max-redirs max-time netrc-file noproxy oauth2-bearer output output-dir parallel-max
-  pass pinnedpubkey preproxy proto proto-default proto-redir proxy proxy-cacert proxy-capath proxy-cert
-  proxy-cert-type proxy-ciphers proxy-crlfile proxy-header proxy-key proxy-key-type proxy-pass proxy-pinnedpubkey
-  proxy-service-name proxy-tls13-ciphers proxy-tlsauthtype proxy-tlspassword proxy-tlsuser proxy-user proxy1.0 quote
-  random-file range rate referer request request-target resolve retry retry-delay retry-max-time service-name
-  socks4 socks4a socks5 socks5-hostname speed-limit speed-time stderr telnet-option time-cond tls-max tls13-ciphers
-  tlsauthtype tlspassword tlsuser trace trace-ascii trace-config unix-socket upload-file url url-query user
-  user-agent variable write-out`,
-);
-
-/** They change only what curl prints, or ask for what barb does anyway. */
-export const IGNORED_SWITCHES = names(
-  'basic buffer disable fail fail-with-body include progress-bar progress-meter show-error show-headers silent verbose',
-);
-
-/** Each is the .barb option of the same name. */
-export const SHARED_SWITCHES = names(
-  `compressed digest http1.0 http1.1 http2 http2-prior-knowledge insecure ipv4 ipv6 location location-trusted netrc
-  netrc-optional ntlm path-as-is`,
-);
-
-const KNOWN = [...VALUE_FLAGS, ...IGNORED_SWITCHES, ...SHARED_SWITCHES, 'get', 'globoff', 'head', 'next'];
-
-const SHORT_NAMES = new Map(
-  names(
-    `#=progress-bar 0=http1.0 4=ipv4 6=ipv6 :=next A=user-agent b=cookie C=continue-at c=cookie-jar D=dump-header
-    d=data E=cert e=referer F=form f=fail G=get g=globoff H=header I=head i=include K=config k=insecure L=location
-    m=max-time N=buffer n=netrc o=output P=ftp-port Q=quote q=disable r=range S=show-error s=silent T=upload-file
-    t=telnet-option U=proxy-user u=user v=verbose w=write-out X=request x=proxy Y=speed-limit y=speed-time
-    z=time-cond`,
-  ).map((pair) => splitOnce(pair, '=')),
-);
-
-/** curl takes any start of a name that fits no other. */
+/** Older versions of curl take any start of a name that fits no other. */
 function expandAbbreviation(name: string): string {
-  const matches = KNOWN.filter((known) => known.startsWith(name));
+  const matches = LONG_NAMES.filter((known) => known.startsWith(name));
   return matches.length === 1 ? (matches[0] ?? name) : name;
 }
 
@@ -67,7 +28,8 @@ function readLongFlag({ text, span }: Word, nextValue: NextValue): CurlFlag {
   const [written = ''] = /^--[\w.-]*/.exec(text) ?? [];
   const isOff = written.startsWith('--no-');
   const name = expandAbbreviation(written.slice(isOff ? 5 : 2));
-  if (isOff || !VALUE_FLAGS.includes(name)) return { name, value: String(!isOff), span, written };
+  if (isOff || !VALUE_FLAGS.includes(name.replace(/^expand-/, '')))
+    return { name, value: String(!isOff), span, written };
   const value = text === written ? nextValue(written) : text.slice(written.length + 1);
   return { name, value, span, written };
 }
@@ -91,6 +53,7 @@ function readShortFlags({ text, span }: Word, nextValue: NextValue): CurlFlag[] 
 function parseFlags(words: Word[]): CurlFlag[] {
   const flags: CurlFlag[] = [];
   const rest = words.values();
+  let takesFlags = true;
   for (const word of rest) {
     const { text, span } = word;
     const nextValue: NextValue = (written) => {
@@ -98,10 +61,10 @@ function parseFlags(words: Word[]): CurlFlag[] {
       if (next.done) throw new Problem(`${written} has no value`, { span, hint: 'Copy the whole command.' });
       return next.value.text;
     };
-    if (text === '--') continue;
-    if (text.startsWith('--')) flags.push(readLongFlag(word, nextValue));
-    else if (/^-./.test(text)) readShortFlags(word, nextValue).forEach((flag) => flags.push(flag));
-    else flags.push({ name: 'url', value: text, span, written: 'a URL' });
+    if (!takesFlags || !/^-./.test(text)) flags.push({ name: 'url', value: text, span, written: 'a URL' });
+    else if (text === '--') takesFlags = false;
+    else if (text.startsWith('--')) flags.push(readLongFlag(word, nextValue));
+    else readShortFlags(word, nextValue).forEach((flag) => flags.push(flag));
   }
   return flags;
 }
@@ -112,8 +75,8 @@ export class CurlFlags {
   private readonly used = new Set<string>(IGNORED_SWITCHES);
 
   /** The words after `curl`. */
-  constructor(words: Word[]) {
-    this.flags = parseFlags(words);
+  constructor(words: Word[], placeholders: Placeholders) {
+    this.flags = expandVariables(parseFlags(words), placeholders);
   }
 
   /** In the command's order. */
@@ -128,6 +91,11 @@ export class CurlFlags {
 
   isOn(name: string): boolean {
     return this.last(name)?.value === 'true';
+  }
+
+  /** Of switches that replace each other, the one that the command turns on last. */
+  lastOn(...names: string[]): string | undefined {
+    return this.all(...names).findLast(({ name }) => this.isOn(name))?.name;
   }
 
   unused(): CurlFlag[] {

@@ -44,7 +44,7 @@ function addCookies(flags: CurlFlags, headers: Headers, { notes }: ShellContext)
   const cookies: CurlFlag[] = [];
   for (const flag of flags.all('cookie')) {
     if (flag.value.includes('=') || hasMarks(flag.value)) cookies.push(flag);
-    else
+    else if (flag.value !== '')
       notes.add(
         notCarried(flag, 'it reads a file. A .barb file gets the cookies of the files that it depends on'),
       );

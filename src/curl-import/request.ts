@@ -5,10 +5,11 @@ import { percentEncode, splitOnce } from '../support/text.ts';
 import type { Command, ShellContext } from './command.ts';
 import { checkPort, Credentials } from './credentials.ts';
 import { noteFile, readData, readFormField, readQuery, readUpload, type Data } from './data.ts';
+import { findDifferences } from './differences.ts';
 import { CurlFlags, notCarried, type CurlFlag } from './flags.ts';
 import { readHeaders, type Headers } from './headers.ts';
 import { readOptions, type Setting } from './options.ts';
-import { hasMarks, mapText } from './placeholders.ts';
+import { hasMarks, mapText, withoutMarks } from './placeholders.ts';
 
 export interface ImportedRequest {
   /** The request line: `name` is the method, and `value` is the URL. */
@@ -23,14 +24,17 @@ const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
 const FORM_TYPE = 'application/x-www-form-urlencoded';
 const JSON_TYPE = 'application/json';
 
-function readFlags({ words: [program, ...words] }: Command): CurlFlags {
+function readFlags({ words: [program, ...words] }: Command, { placeholders }: ShellContext): CurlFlags {
   if (!program || !/(?:^|[\\/])curl(?:\.exe)?$/i.test(program.text)) {
     throw new Problem('this is not a curl command', {
       span: program?.span,
       hint: 'Give one command that starts with curl. In a browser, choose "Copy as cURL".',
     });
   }
-  const flags = new CurlFlags(words);
+  const flags = new CurlFlags(words, placeholders);
+  const [info] = flags.all('help', 'manual', 'version');
+  if (info)
+    throw new Problem(`with ${info.written}, curl sends no request`, { span: info.span, hint: 'Remove it.' });
   const next = flags.last('next');
   if (!next) return flags;
   throw new Problem(`${next.written} starts a second request`, {
@@ -45,6 +49,12 @@ function chooseUrl(flags: CurlFlags, command: Command, { notes }: ShellContext):
     throw new Problem('the command has no URL', {
       span: command.words[0]?.span,
       hint: 'Copy the whole command.',
+    });
+  }
+  if (first.value.startsWith('@')) {
+    throw new Problem('a .barb file cannot read its URL from a file', {
+      span: first.span,
+      hint: 'Write the URL in the command.',
     });
   }
   const notUrl = others.length > 0 && [first, ...others].find(({ value }) => !/^https?:\/\//i.test(value));
@@ -72,10 +82,16 @@ function readUrl(flag: CurlFlag, flags: CurlFlags, context: ShellContext): strin
   checkPort(flag.value.trim(), flag.span);
   const [written] = splitOnce(flag.value.trim(), '#');
   const url = flags.isOn('globoff') ? written : withoutGlobs(written, context);
-  const scheme = /^([a-z][a-z\d+.-]*):\/\//i.exec(url)?.[1];
-  if (scheme === undefined) return url.startsWith('\0') ? url : `http://${url}`;
-  if (/^https?$/i.test(scheme)) return url;
-  throw new Problem(`barb sends only HTTP requests, not ${scheme}`, { span: flag.span });
+  if (url.startsWith('\0')) return url;
+  const given = /^([a-z][a-z\d+.-]*):\/\//i.exec(url)?.[1];
+  // Without a scheme, curl takes a host such as ftp.example.com as a sign of the protocol.
+  const scheme =
+    given ??
+    flags.last('proto-default')?.value ??
+    /^(dict|ftp|imap|ldap|pop3|smtp)\./i.exec(url)?.[1] ??
+    'http';
+  if (/^https?$/i.test(scheme)) return given ? url : `${scheme}://${url}`;
+  throw new Problem(`barb sends only HTTP requests, not ${withoutMarks(scheme)}`, { span: flag.span });
 }
 
 function withQuery(url: string, pairs: string[]): string {
@@ -150,6 +166,7 @@ function inlineBody(
   { text, span }: Data,
   method: string,
   headers: Headers,
+  flags: CurlFlags,
   context: ShellContext,
 ): ImportedRequest['body'] {
   if (!SENDS_BODY.includes(method)) {
@@ -166,12 +183,19 @@ function inlineBody(
     context.notes.add(
       "The body's variables are percent-encoded, since its Content-Type is a form's. Correct it if it is not one.",
     );
+  } else if (
+    isForm &&
+    flags.all('data', 'data-ascii', 'data-binary', 'data-raw').some(({ value }) => hasMarks(value))
+  ) {
+    context.notes.add(
+      "The file percent-encodes the body's variables, and curl does not. Give them values that are not yet encoded.",
+    );
   }
   return { text: hidden, contentType, span };
 }
 
 export function readRequest(command: Command, context: ShellContext): ImportedRequest {
-  const flags = readFlags(command);
+  const flags = readFlags(command, context);
   const credentials = new Credentials(context.placeholders);
   const urlFlag = chooseUrl(flags, command, context);
   const given = readData(flags, command, context);
@@ -203,12 +227,16 @@ export function readRequest(command: Command, context: ShellContext): ImportedRe
     options: [
       ...headers.variable,
       ...removedHeaders(headers, body),
-      ...readOptions(flags, headers.valueOf('Accept-Encoding') !== undefined, context),
+      ...readOptions(flags, method, headers.valueOf('Accept-Encoding') !== undefined, context),
       ...form.map((flag) => ({ name: 'form', value: readFormField(flag, context), span: flag.span })),
       ...(body?.kind === 'file' ? [bodyFile(body, context)] : []),
     ],
-    body: body?.kind === 'text' && body.text !== '' ? inlineBody(body, method, headers, context) : undefined,
+    body:
+      body?.kind === 'text' && body.text !== ''
+        ? inlineBody(body, method, headers, flags, context)
+        : undefined,
   };
+  for (const note of findDifferences({ flags, method, url, body })) context.notes.add(note);
   for (const flag of flags.unused()) context.notes.add(notCarried(flag));
   return request;
 }

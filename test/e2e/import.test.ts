@@ -2,9 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { convertCurl } from '../../src/curl-import/convert.ts';
+import { curl } from '../support/curl.ts';
 import { check } from '../support/property.ts';
-import { barb } from '../support/run.ts';
-import { serve } from '../support/server.ts';
+import { barb, workspaceOf } from '../support/run.ts';
+import { reply, serve } from '../support/server.ts';
 
 const imported = (input) => barb({}, ['import'], { input });
 
@@ -44,19 +45,48 @@ test('the command explains itself, and does not repeat its arguments', async () 
   assert.doesNotMatch(stderr, /hunter2/);
 });
 
-test('an imported form has the fields that curl would send', async (t) => {
-  const server = await serve(t);
-  const { stdout } = await imported(
-    `curl ${server.url} -F 'a="x;y"' --form-string 'b=@{no} "file" ' -F 'c=@n.txt;type=text/csv'`,
-  );
-  const run = await barb({ 'a.barb': stdout, 'n.txt': '1,2' }, ['a.barb']);
-  assert.equal(run.exitCode, 0, run.stderr);
-  const [{ bytes, headers }] = server.requests;
-  const form = await new Response(bytes, { headers }).formData();
-  assert.deepEqual(
-    [form.get('a'), form.get('b'), form.get('c').name, form.get('c').type],
-    ['x;y', '@{no} "file" ', 'n.txt', 'text/csv'],
-  );
+const SAME_AS_CURL = [
+  ['-d', 'a=1', '-d', '', '--data-urlencode', 'b=é &'],
+
+  ['-G', '-d', 'a=1', '--data-urlencode', 'b=c d'],
+  ['--url-query', 'a=b c', '--url-query', '+d=%20'],
+  ['--json', '{"a":', '--json', '1}'],
+  ['-X', 'PUT', '-H', 'Content-Type:', '-d', '{"a":1}'],
+  ['-I', '-A', '', '-e', 'http://from.test/', '-r', '5'],
+  ['-H', 'Accept:', '-H', 'X-Empty;', '-H', 'X-A: 1', '-H', 'X-A: 2'],
+  ['-H', 'Transfer-Encoding: chunked', '--data-binary', '@n.txt'],
+  ['-T', 'n.txt', '-H', 'Expect:'],
+  ['--http1.1', '-0', '--parallel'],
+  ['--retry', '2', '-d', 'refuse'],
+  ['-F', 'a="x;y"', '--form-string', 'b=@{no} "file" ', '-F', 'c=@n.txt;type=text/csv', '-F', 'd=<n.txt'],
+];
+
+test('an imported file sends what curl sends', async (t) => {
+  const server = await serve(t, {
+    '*': (request, response) => reply(request.body === 'refuse' ? 400 : 200)(request, response),
+  });
+  const withoutBoundary = (request) => {
+    const boundary = /boundary=(.*)/.exec(request.headers['content-type'])?.[1];
+    if (!boundary) return request;
+    const headers = { ...request.headers, 'content-type': undefined, 'content-length': undefined };
+    return { ...request, headers, body: request.body.replaceAll(boundary, '') };
+  };
+  const seen = () =>
+    server.requests
+      .splice(0)
+      .map(withoutBoundary)
+      .map(asSeen)
+      .sort((one, other) => one.url.localeCompare(other.url));
+  const commands = SAME_AS_CURL.map((flags, index) => [...flags, `${server.url}/${index}`]);
+  const files = commands.map((words, index) => [
+    `${index}.barb`,
+    convertCurl(`curl '${words.join("' '")}'`).file,
+  ]);
+  const workspace = workspaceOf({ ...Object.fromEntries(files), 'n.txt': '1,2' });
+  await barb(workspace, ['.']);
+  const ours = seen();
+  await Promise.all(commands.map((words) => curl(words, {}, workspace)));
+  assert.deepEqual(ours, seen());
 });
 
 const textOf = (...units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 12 });
@@ -92,29 +122,26 @@ function hurlEntry(base, { method, target, headers, body }, index) {
   ].join('\n');
 }
 
-function asSeen({ method, url, headers, body }) {
-  return { method, url, body, headers: { ...headers, 'user-agent': undefined } };
+function asSeen({ method, url, httpVersion, headers, body }) {
+  return { method, url, httpVersion, body, headers: { ...headers, 'user-agent': undefined } };
 }
 
 test('a request that goes to our curl line and back is the same to the server', async (t) => {
   const server = await serve(t);
   const seen = () => Object.fromEntries(server.requests.splice(0).map((each) => [each.url, asSeen(each)]));
-  const property = fc.asyncProperty(
-    fc.array(requests, { minLength: 1, maxLength: 80, size: 'max' }),
-    async (list) => {
-      const file = list.map((request, index) => hurlEntry(server.url, request, index));
-      const there = await barb({ 'all.hurl': file }, ['hurl', '--curl', 'curl.txt', 'all.hurl']);
-      assert.equal(there.exitCode, 0, there.stderr);
-      const expected = seen();
+  const property = fc.asyncProperty(fc.array(requests, { minLength: 150, maxLength: 150 }), async (list) => {
+    const file = list.map((request, index) => hurlEntry(server.url, request, index));
+    const there = await barb({ 'all.hurl': file }, ['hurl', '--curl', 'curl.txt', 'all.hurl']);
+    assert.equal(there.exitCode, 0, there.stderr);
+    const expected = seen();
 
-      const commands = there.read('curl.txt').trimEnd().split('\n');
-      const files = commands.map((command, index) => [`${index}.barb`, convertCurl(command).file]);
-      const back = await barb(Object.fromEntries(files), ['.']);
-      assert.equal(back.exitCode, 0, back.stderr);
-      assert.doesNotMatch(back.stderr, /^warning/m);
-      assert.equal(server.requests.length, list.length);
-      for (const [url, request] of Object.entries(seen())) assert.deepEqual(request, expected[url]);
-    },
-  );
-  await check(property, 5);
+    const commands = there.read('curl.txt').trimEnd().split('\n');
+    const files = commands.map((command, index) => [`${index}.barb`, convertCurl(command).file]);
+    const back = await barb(Object.fromEntries(files), ['.']);
+    assert.equal(back.exitCode, 0, back.stderr);
+    assert.doesNotMatch(back.stderr, /^warning/m);
+    assert.equal(server.requests.length, list.length);
+    for (const [url, request] of Object.entries(seen())) assert.deepEqual(request, expected[url]);
+  });
+  await check(property, 1);
 });

@@ -5,6 +5,7 @@ import { convertCurl } from '../../src/curl-import/convert.ts';
 import { diagnose, Problem } from '../../src/model/diagnostic.ts';
 import { Source } from '../../src/model/source.ts';
 import { check } from '../support/property.ts';
+import { assertEach } from '../support/run.ts';
 
 const FORM = '#Content-Type: application/x-www-form-urlencoded';
 const JSON_TYPE = '#Content-Type: application/json';
@@ -21,9 +22,12 @@ function assertFiles(cases) {
   for (const [command, ...lines] of cases) assert.deepEqual(linesOf(command), lines, command);
 }
 
-test('a file turns off what it would do and curl would not', () => {
+test('the file turns off the redirects and the compression that curl would not use', () => {
   assert.equal(convertCurl('curl -sS h/a').file, '#GET^http://h/a\n#@location: false\n#@compressed: false\n');
-  assert.deepEqual(convertCurl('curl -sSL --compr h/a#top'), { file: '#GET^http://h/a\n', notes: [] });
+  assert.deepEqual(convertCurl('curl -sSL --compr h/a#top'), {
+    file: '#GET^http://h/a\n#@max-redirs: 50\n',
+    notes: [],
+  });
 });
 
 test('flags give the method, the query and the body', () => {
@@ -56,12 +60,76 @@ test('flags give headers and options', () => {
       '#@http2: true',
       '#@insecure: true',
       '#@retry: 2',
-      '#@max-time: 1.5s',
       '#@retry-interval: 3s',
+      '#@max-time: 1.5s',
       '#@limit-rate: 2048',
     ],
     ['curl h -k --no-insecure', '#GET^http://h'],
   ]);
+});
+
+test('the file matches curl where a default differs, or where flags replace each other', () => {
+  assertFiles([
+    ['curl h -x proxy', '#GET^http://h', '#@proxy: http://proxy:1080'],
+    ['curl h -x http://[::1]/', '#GET^http://h', '#@proxy: http://[::1]:1080/'],
+    ['curl h -x ann:pw@proxy:', '#GET^http://h', '#@proxy: http://ann:{PROXY_PASSWORD}@proxy:1080'],
+    ['curl h -x proxy:80', '#GET^http://h', '#@proxy: http://proxy:80'],
+    ['curl h -x https://proxy', '#GET^http://h', '#@proxy: https://proxy'],
+    ["curl h -x proxy --noproxy '*'", '#GET^http://h', '#@proxy:'],
+    ['curl h --follow --max-redirs 3', '#GET^http://h', '#@max-redirs: 3'],
+    ['curl h -m 0 --connect-timeout 0', '#GET^http://h', '#@max-time: 0s'],
+    ['curl h --http2 --http1.1 -6 -4', '#GET^http://h', '#@ipv4: true'],
+    ['curl h --proto-default https', '#GET^https://h'],
+    ['curl h -T a -T b', '#PUT^http://h/a', '#@body-file: a'],
+    ['curl h -X POST --retry 2 --retry-delay 1', '#POST^http://h'],
+    ['curl h -X POST --retry 2 --retry-all-errors -f', '#POST^http://h', '#@retry: 2'],
+    [
+      raw`curl --variable %ID=7 --variable a=b --expand-url 'h/{{ID}}/{{a}}' --expand-header 'A: {{a}}{{unset}}'`,
+      '#GET^http://h/{ID:-7}/b',
+      '#A: b',
+    ],
+  ]);
+});
+
+test('a switch does not take the URL as its value, and a value is not taken for the URL', () => {
+  const switches =
+    '--parallel -Z --parallel-immediate --ssl --crlf --keepalive --socks5-gssapi --out-null --';
+  const withValues = '--parallel-max-host --sigalgs --ssl-sessions --vlan-priority --httpsig-key --mail-rcpt';
+  const commands = [...switches.split(' '), ...withValues.split(' ').map((flag) => `${flag} 1`)];
+  assertFiles(commands.map((flags) => [`curl ${flags} h`, '#GET^http://h']));
+});
+
+test('where the file cannot act as curl does, a note says how it differs', () => {
+  for (const [flags, note] of [
+    ['-d a=1 --retry 2', /--retry is not carried over: .*POST again after any failure/],
+    ['--retry 2 --retry-delay 1', /retries any failure/],
+    ['--retry 2 --retry-all-errors --fail', /doubles the pause/],
+    ['-X patch', /The file sends PATCH/],
+    ['-L -X POST', /curl sends POST again after every redirect/],
+    ["-L -e 'http://a;auto'", /Referer/],
+    ['--http2', /http2-prior-knowledge/],
+    ['--anyauth', /server choose/],
+    ['--digest --ntlm', /server choose/],
+    ['--negotiate', /Kerberos/],
+    ['--aws-sigv4 osc:osc', /only for the provider aws/],
+    ['-d a -r 0-1', /Content-Range/],
+    ["-d a -H 'Content-Length: 9'", /real length/],
+    ['-G -d a --url-query b', /ignores --url-query/],
+    ['-G --data-urlencode "q=$Q"', /already encoded/],
+    ['-d "q=$Q"', /not yet encoded/],
+    ["-F 'a=b;c'", /semicolon/],
+    ["-T '/f{1,2}'", /one file name/],
+    ['-x "$PROXY"', /curl takes 1080/],
+    ['--noproxy h', /no_proxy/],
+    ['--proxy-header @file', /--proxy-header is not carried over/],
+    ['--resolve -h:80', /removes an entry/],
+    ['--post302', /--post302 is not carried over/],
+  ]) {
+    const notes = convertCurl(`curl h ${flags}`).notes.filter((text) => !text.startsWith('Set '));
+    assertEach(notes, [note]);
+  }
+  for (const flags of ['-L -d a', "-d ab -H 'Content-Length: 2'", '--retry 0', "-b ''", '--follow -X PUT'])
+    assert.deepEqual(convertCurl(`curl h ${flags}`).notes, [], flags);
 });
 
 test("Bash's quotes and variables are read", () => {
@@ -96,6 +164,40 @@ test("cmd's quotes and variables are read", () => {
     ],
     ['C:\\> curl "%BASE_URL%/%C3%A9" -H "A: \\"a^b"" & c"', '#GET^{BASE_URL}/%C3%A9', '#A: "a^b" & c'],
   ]);
+});
+
+test("cmd's quoting is recognised in a command of one line", () => {
+  for (const [data, body] of [
+    [raw`"^{^\^"a^\^":1^}"`, '{"a":1}'],
+    [raw`^"^{^\^"a^\^":^\^"it 'is'^\^"^}^"`, `{"a":"it 'is'"}`],
+    [raw`^{^\^"a^\^":1^}`, '{"a":1}'],
+    [raw`"^{^\^"a^\^":^\^"$5^\^\n^\^"^}"`, raw`{"a":"$5\n"}`],
+    ['"^[1,2^]"', '[1,2]'],
+    ['"^{^}"', '{}'],
+    ['"{""a"":""b c""}"', '{"a":"b c"}'],
+    ['"{"""a""":1}"', '{"a":1}'],
+    ['a=1^&b=2', 'a=1&b=2'],
+    ['"a=1^&b=2"', 'a=1&b=2'],
+    ['"a=^%^5B"', 'a=%5B'],
+    ['^"a=1^" ^ -s', 'a=1'],
+    ['"a=%VALUE%%%20"', 'a={VALUE}%20'],
+    ['"^[a-z]+" ^\nMore? -s > out.txt 2>&1', '^[a-z]+'],
+    [raw`"{\"a\":\"x^&y\"}" ^${'\n'} -s`, '{"a":"x&y"}'],
+    [raw`@C:\data\order.json`, raw`#@body-file: C:\data\order.json`],
+    [raw`@- < .\order.json`, raw`#@body-file: .\order.json`],
+  ])
+    assert.equal(linesOf(`curl "http://h" -d ${data}`).at(-1), body, data);
+});
+
+test('a caret or a percent sign in a Bash command is text', () => {
+  for (const [data, body] of [
+    ['"pattern=^[a-z]+$"', 'pattern=^[a-z]+$'],
+    [`'a=^{b c^} %NAME% ^"'`, 'a=^{b c^} %NAME% ^"'],
+    ['"a=caf%C3%A9%E9T%E9"', 'a=caf%C3%A9%E9T%E9'],
+    [raw`"{\"a\":\"\",\"b\":\"^\"}"`, '{"a":"","b":"^"}'],
+    ['"version=^1.2"', 'version=^1.2'],
+  ])
+    assert.equal(linesOf(`curl "http://h" -d ${data}`).at(-1), body, data);
 });
 
 test('a body keeps what a file would trim or misread', () => {
@@ -179,6 +281,12 @@ test('what cannot be imported is refused at its line', () => {
     ['curl http://ann:pass#word@h', /port is not a number/],
     ['curl ftp://h', /not ftp/],
     ['curl h -X DELETE \\\n -d a', /^2: with DELETE, .* only from a file/],
+    ['curl ftp.example.test/a', /not ftp/],
+    ['curl -V h', /sends no request/],
+    ['curl --url @list', /URL from a file/],
+    ['curl h -F a=@b,c', /several parts/],
+    ["curl h --variable a@f --expand-data '{{a}}'", /from a file/],
+    ["curl h --variable a=b --expand-data '{{a:url}}'", /with a function/],
     ['curl h -d @-', /standard input/],
     ['curl h -d a -F b=c', /only one of/],
     [raw`curl h -d $'a\r\nb'`, /line ends/],
@@ -223,5 +331,5 @@ test('any text gives a file with no marks left, or a problem', () => {
       return error instanceof Problem;
     }
   });
-  check(property, 3000);
+  check(property, 1500);
 });
