@@ -130,13 +130,16 @@ function applyConnectTo(origin: Endpoint, rules: string[]): Endpoint {
 
 /** The addresses that `resolve` options give this endpoint, if any do. */
 export function fixedAddresses({ host, port }: Endpoint, rules: string[] = []): string[] | undefined {
-  for (const rule of rules) {
+  const entries = rules.map((rule) => {
     const [, name = '', listedPort, list = ''] = new RegExp(`^\\+?${HOST}:(\\d+):(.+)$`).exec(rule) ?? [];
     const addresses = list.split(',').map(withoutBrackets);
     if (!addresses.every(isIP)) throw new Problem('resolve takes HOST:PORT:ADDRESS', { actual: rule });
-    if ((name === '*' || name.toLowerCase() === host) && Number(listedPort) === port) return addresses;
-  }
-  return undefined;
+    return { name: name.toLowerCase(), port: Number(listedPort), addresses };
+  });
+  const find = (name: string): string[] | undefined =>
+    entries.find((entry) => entry.name === name && entry.port === port)?.addresses;
+  // As in curl, an entry for the host wins over one for any host.
+  return find(host) ?? find('*');
 }
 
 export function routeTo(url: URL, options: RequestOptions, settings: ClientSettings): Route {

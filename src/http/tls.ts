@@ -28,7 +28,8 @@ export interface TlsSettings {
   caEnvironment: Environment | undefined;
 }
 
-const contexts = new Map<string, SecureContext>();
+/** A context parses every CA that it trusts, so connections with the same certificates share one. */
+const contexts = new Map<Environment | undefined, Map<string, SecureContext>>();
 const caStores = new WeakMap<Environment, CaStore>();
 
 const caStoreOf = (caEnvironment: Environment): CaStore =>
@@ -111,12 +112,12 @@ export function startTls(
   options: RequestOptions,
   { offersHttp2, caEnvironment }: TlsSettings,
 ): TLSSocket {
-  const key = `${certificatesKey(options)}\n${caEnvironment !== undefined}`;
+  const known = cached(contexts, caEnvironment, () => new Map<string, SecureContext>());
   return connect({
     socket,
     host,
     servername: isIP(host) ? undefined : host,
-    secureContext: cached(contexts, key, () => createContext(options, caEnvironment)),
+    secureContext: cached(known, certificatesKey(options), () => createContext(options, caEnvironment)),
     rejectUnauthorized: !options.insecure,
     checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
     ALPNProtocols: offersHttp2 ? ['h2', 'http/1.1'] : ['http/1.1'],

@@ -7,11 +7,17 @@ test('wait-for fails the run at its deadline, with the last answer, and nothing 
   const api = await serve(t, { '/health': reply(503) });
   const run = await failing(
     { 'a.barb': `#GET^${api.url}/a` },
-    { 'wait-for': '{BASE}/health', 'wait-timeout': '400ms', variables: `BASE=${api.url}` },
+    { 'wait-for': '{BASE}/health', 'wait-timeout': '1ms', variables: `BASE=${api.url}` },
   );
-  assertEach(run.errors, [/not ready within the wait-timeout of 400 ms.*status 503/s]);
-  assert.match(run.log, /Not ready after .*: status 503/);
+  assertEach(run.errors, [/not ready within the wait-timeout of 1 ms.*status 503/s]);
   assert.deepEqual([api.last('/a'), run.counts], [undefined, [0, 0, 1]]);
+});
+
+test('wait-for says why the server is not ready yet, and then runs the tests', async (t) => {
+  const api = await serve(t, { '/health': inTurn(reply(503), reply(200)) });
+  const run = await passing({ 'a.barb': `#GET^${api.url}/a` }, { 'wait-for': `${api.url}/health` });
+  assert.match(run.log, /Not ready after .*: status 503.*Ready after/s);
+  assert.deepEqual(api.paths(), ['/health', '/health', '/a']);
 });
 
 test('retry repeats a failed read, but not a write that reached the server', async (t) => {
@@ -38,10 +44,17 @@ test('retry does repeat a write that never left', async () => {
   assert.match(run.log, /try 1 of 3 failed \(.*refused.*failed after 2 retries/s);
 });
 
-test('Retry-After lengthens the pause', async (t) => {
-  const api = await serve(t, { '/': inTurn(reply(429, '', { 'Retry-After': '1' }), reply(200)) });
-  const run = await passing({ 'a.barb': `#GET^${api.url}` }, { retry: 1, 'retry-interval': '1ms' });
-  assert.match(run.log, /try 1 of 2 failed \(status 429\), again in 1 s/);
+test('Retry-After lengthens the pause', { skip: isWindows }, async (t) => {
+  const api = await serve(t, { '/': reply(429, '', { 'Retry-After': '50' }) });
+  // The run is cancelled once it has announced the pause, so the test does not sit through it.
+  const onStart = (child) => child.stdout.on('data', (text) => /again in/.test(text) && child.kill('SIGINT'));
+  const run = await failing(
+    { 'a.barb': `#GET^${api.url}` },
+    { retry: 1, 'retry-interval': '1ms' },
+    { onStart },
+  );
+  assert.match(run.log, /try 1 of 2 failed \(status 429\), again in 50 s/);
+  assert.equal(api.requests.length, 1);
 });
 
 const cleanupSuite = (api) => ({
@@ -72,22 +85,26 @@ test('clean-up runs when the file it needs failed a check after capturing', asyn
   assert.deepEqual(api.paths(), ['/create', '/orders/7']);
 });
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
+// A clean-up that hangs uses up its share of the time after a cancellation, so only one of the runs has one.
+for (const [signal, route] of [
+  ['SIGINT', silence],
+  ['SIGTERM', reply(204)],
+]) {
   test(
-    `${signal} aborts what is in flight, cleans up past a clean-up that hangs, and reports`,
+    `${signal} aborts what is in flight, runs every clean-up, and reports`,
     { skip: isWindows },
     async (t) => {
       let child;
       const api = await serve(t, {
         '/create': { id: 7 },
         '/read': () => void child.kill(signal),
-        '/hang': silence,
+        '/hang': route,
       });
       const onStart = (started) => (child = started);
       const files = { ...cleanupSuite(api), '0-hang.barb': [`#DELETE^${api.url}/hang`, '#@cleanup: true'] };
       const run = await failing(files, { timeout: '10m' }, { onStart });
       assert.deepEqual(api.paths(), ['/create', '/read', '/hang', '/remove']);
-      assert.deepEqual([run.captures, run.counts], [{ ID: '7' }, [2, 0, 4]]);
+      assert.deepEqual([run.captures, run.counts], [{ ID: '7' }, route === silence ? [2, 0, 4] : [3, 0, 3]]);
       assert.match(run.summary, /the run was cancelled/);
     },
   );
@@ -98,7 +115,8 @@ test('SIGINT also ends a wait, and a filter that never ends', { skip: isWindows 
   const onStart = (started) => (child = started);
   const api = await serve(t, {
     '/health': () => void child.kill('SIGINT'),
-    '/a': () => (setTimeout(() => child.kill('SIGINT'), 2000), {}),
+    // The result is the same if the signal comes before the filter has started.
+    '/a': (_, response) => void response.end('{}', () => setTimeout(() => child.kill('SIGINT'), 300)),
   });
   const waiting = await failing(
     { 'a.barb': `#GET^${api.url}/a` },

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { serveProxy } from '../support/proxy.ts';
 import { barb, isWindows, workspaceOf } from '../support/run.ts';
-import { inTurn, reply, serve, silence } from '../support/server.ts';
+import { inTurn, reply, serve, serveRaw, silence } from '../support/server.ts';
 import { authority, identity, lockKey, serveTls } from '../support/tls.ts';
 
 const entry = (url, options, ...rest) => [`GET ${url}`, '[Options]', ...options, ...rest];
@@ -18,7 +18,7 @@ async function hurl(lines, code = 0, files = {}, flags = []) {
   return run;
 }
 
-test('retry, repeat, skip, header, no-header and variable', async (t) => {
+test('retry, repeat, skip, header, no-header and variable change what is sent', async (t) => {
   const api = await serve(t, { '/poll': inTurn(reply(404), reply(404), reply(200)) });
   await hurl([
     ...entry(`${api.url}/poll`, ['retry: 5', 'retry-interval: 1ms'], 'HTTP 200'),
@@ -36,52 +36,43 @@ test('retry, repeat, skip, header, no-header and variable', async (t) => {
   assert.match(headers['user-agent'], /^hurl\/8 \(compatible; barb\/\d+\.\d+\.\d+\)$/);
 });
 
-test('max-time, max-redirs and limit-rate', async (t) => {
+test('max-time, max-redirs and connect-timeout end a request, and what Node cannot do is refused', async (t) => {
   const api = await serve(t, {
     '/silent': silence,
     '/on': (request, response) => reply(302, '', { Location: `${request.url}x` })(request, response),
-    '/big': reply(200, 'x'.repeat(200_000)),
   });
-  assert.match((await hurl(entry(`${api.url}/silent`, ['max-time: 100ms']), 3)).stderr, /timeout of 100 ms/);
-  assert.match(
-    (await hurl(entry(`${api.url}/on?x`, ['location: true', 'max-redirs: 2']), 3)).stderr,
-    /limit of 2 redirects/,
-  );
-  assert.match(
-    (await hurl(entry(`${api.url}/big`, ['limit-rate: 1000', 'max-time: 500ms']), 3)).stderr,
-    /while reading the body/,
-  );
-  assert.equal((await hurl(entry(`${api.url}/big`, ['limit-rate: 1000000']))).stdout.length, 200_000);
+  const stalling = await serveRaw(t, silence);
+  const failures = [
+    [`${api.url}/silent`, ['max-time: 20ms'], /timeout of 20 ms/],
+    [`${api.url}/on?x`, ['location: true', 'max-redirs: 2'], /limit of 2 redirects/],
+    [`https://127.0.0.1:${stalling.port}`, ['connect-timeout: 20ms'], /connect-timeout of 20 ms/],
+    [`http://localhost:${api.port}/never`, ['ipv6: true'], /\(::1: [^;]*\)/],
+    [`${api.url}/never`, ['http3: true'], /HTTP\/3 is not/],
+    [`${api.url}/never`, ['negotiate: true'], /Negotiate/],
+    [`${api.url}/never`, ['proxy: socks5://127.0.0.1:9'], /SOCKS/],
+  ];
+  const lines = failures.flatMap(([url, options]) => entry(url, options));
+  const { stderr } = await hurl(lines, 3, {}, ['--continue-on-error']);
+  for (const [, , message] of failures) assert.match(stderr, message);
+  assert.equal(api.last('/never'), undefined);
 });
 
-test('connect-timeout ends a TLS handshake that stalls', async (t) => {
-  const api = await serve(t, {}, { create: () => createServer().removeAllListeners('connection') });
-  assert.match(
-    (await hurl(entry(`https://127.0.0.1:${api.port}`, ['connect-timeout: 100ms']), 3)).stderr,
-    /connect-timeout of 100 ms/,
-  );
-});
-
-test('resolve, connect-to, proxy, ipv4 and ipv6 choose the address', async (t) => {
+test('resolve, connect-to, proxy and ipv4 choose the address', async (t) => {
   const [api, proxy] = [await serve(t), await serveProxy(t)];
   await hurl([
     ...entry(`http://api.test:${api.port}/resolved`, [`resolve: api.test:${api.port}:127.0.0.1`]),
     ...entry('http://localhost:9/connected', [`connect-to: localhost:9:127.0.0.1:${api.port}`]),
     ...entry(`${api.url}/proxied`, [`proxy: ${proxy.address}`]),
-    ...entry(`http://localhost:${api.port}/four`, ['ipv4: true']),
+    ...entry(`http://localhost:${api.port}/four`, ['ipv4: true', 'limit-rate: 1000000']),
   ]);
   assert.deepEqual(
     [api.last('/resolved').headers.host, api.last('/connected').headers.host],
     [`api.test:${api.port}`, 'localhost:9'],
   );
   assert.deepEqual(proxy.seen, [`GET ${api.url}/proxied`]);
-  assert.match(
-    (await hurl(entry(`http://localhost:${api.port}`, ['ipv6: true']), 3)).stderr,
-    /\(::1: [^;]*\)/,
-  );
 });
 
-test('unix-socket', { skip: isWindows }, async (t) => {
+test('unix-socket connects through a socket file', { skip: isWindows }, async (t) => {
   const path = join(workspaceOf({}), 'api.sock');
   const server = createServer((request, response) => response.end(request.headers.host));
   await once(server.listen(path), 'listening');
@@ -89,7 +80,7 @@ test('unix-socket', { skip: isWindows }, async (t) => {
   assert.equal((await hurl(entry('http://localhost/', [`unix-socket: ${path}`]))).stdout, 'localhost');
 });
 
-test('path-as-is, HTTP/1.0, Expect and a chunked body', async (t) => {
+test('path-as-is, HTTP/1.0, Expect and a chunked body are sent as written', async (t) => {
   const api = await serve(t);
   await hurl([
     ...entry(`${api.url}/a/../b`, ['path-as-is: true', 'http1.0: true']),
@@ -123,7 +114,7 @@ test('HTTP/2 is negotiated over TLS, unless http1.1 is set', async (t) => {
   );
 });
 
-test('cacert, a client certificate with a locked key, a pinned key and the certificate query', async (t) => {
+test('cacert, a client certificate with a locked key, a pinned key and the certificate query work together', async (t) => {
   const own = identity();
   const api = await serveTls(t, {}, { ...own, ca: authority, requestCert: true });
   const locked = lockKey(own.key, 'open');
@@ -142,19 +133,22 @@ test('cacert, a client certificate with a locked key, a pinned key and the certi
     0,
     files,
   );
-  assert.match(
-    (await hurl(entry(api.url, [...options, 'pinnedpubkey: sha256//AAAA']), 3, files)).stderr,
-    /not the pinned one/,
+  const refused = [
+    [...options, 'pinnedpubkey: sha256//AAAA'],
+    [...options, 'cert: cert.pem:wrong'],
+    ['cacert: ca.pem'],
+  ];
+  const { stderr } = await hurl(
+    refused.flatMap((each) => entry(api.url, each)),
+    3,
+    files,
+    ['--continue-on-error'],
   );
-  assert.match(
-    (await hurl(entry(api.url, [...options, 'cert: cert.pem:wrong']), 3, files)).stderr,
-    /cannot use the client certificate/,
-  );
-  await hurl(entry(api.url, ['cacert: ca.pem']), 3, files);
+  assert.match(stderr, /not the pinned one.*cannot use the client certificate/s);
   assert.equal(api.requests.length, 1);
 });
 
-test('netrc and digest', async (t) => {
+test('netrc gives the user, and Digest answers a challenge with qop', async (t) => {
   const md5 = (...parts) => createHash('md5').update(parts.join(':')).digest('hex');
   const api = await serve(t, {
     '/digest': (request, response) => {
@@ -216,14 +210,8 @@ test('aws-sigv4 signs what is sent', async (t) => {
   assert.deepEqual([signature, scope.slice(8)], [expected.toString('hex'), '/eu-west-1/shop/aws4_request']);
 });
 
-test('what Node cannot do is refused by name', async (t) => {
-  const api = await serve(t);
-  const options = {
-    'http3: true': /HTTP\/3 is not/,
-    'negotiate: true': /Negotiate/,
-    'proxy: socks5://127.0.0.1:9': /SOCKS/,
-  };
-  for (const [option, message] of Object.entries(options))
-    assert.match((await hurl(entry(api.url, [option]), 3)).stderr, message);
-  assert.deepEqual(api.requests, []);
+test("the curl line has NTLM and the proxy's headers", async (t) => {
+  const lines = entry((await serve(t)).url, ['ntlm: true', 'user: ann:pw', 'proxy-header: X-Route: eu']);
+  const run = await hurl(lines, 0, {}, ['--curl', 'curl.txt']);
+  assert.match(run.read('curl.txt'), /--ntlm --proxy-header 'X-Route: eu' --user/);
 });

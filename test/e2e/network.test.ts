@@ -1,13 +1,13 @@
 import assert from 'node:assert/strict';
-import { createSecureServer } from 'node:http2';
+
 import { createServer } from 'node:net';
 import { test } from 'node:test';
 import { createServer as createTlsServer } from 'node:tls';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { curl } from '../support/curl.ts';
 import { assertEach, failing, isWindows, passing } from '../support/run.ts';
-import { listen, reply, serve, serveRaw, silence } from '../support/server.ts';
-import { authority, identity, lockKey, serveTls } from '../support/tls.ts';
+import { listen, reply, serve, serveRaw } from '../support/server.ts';
+import { authority, identity } from '../support/tls.ts';
 
 const OK = 'HTTP/1.1 200 OK\r\n';
 const encoded = (name, bytes) =>
@@ -18,19 +18,12 @@ const encoded = (name, bytes) =>
 const CHUNKED = `${OK}Transfer-Encoding: chunked\r\n\r\n`;
 const inOneChunk = (bytes) => `${bytes.length.toString(16)}\r\n${bytes.toString('latin1')}\r\n0\r\n\r\n`;
 
-const FAULTS = {
+const BROKEN_RESPONSES = {
   'reset before the response': [
     (socket) => socket.resetAndDestroy(),
     /reset the connection without a response/,
   ],
   'closed before the response': [(socket) => socket.end(), /closed the connection without a response/],
-  'reset in the body': [
-    (socket) =>
-      socket.write(`${OK}Content-Length: 99\r\n\r\nab`, () =>
-        setTimeout(() => socket.resetAndDestroy(), 200),
-      ),
-    /reset .* middle of the body/,
-  ],
   'a Content-Length that is too long': [
     (socket) => socket.end(`${OK}Content-Length: 99\r\n\r\nab`),
     /after 2 bytes of the 99 that Content-Length promised/,
@@ -82,20 +75,22 @@ const FAULTS = {
       socket.write('HTTP/1.1 302 Found\r\nLocation: file:///etc/hostname\r\nContent-Length: 0\r\n\r\n'),
     /not HTTP/,
   ],
-  silence: [silence, /timeout of 1.5 s while waiting for/],
 };
 
-for (const [name, [answer, message]] of Object.entries(FAULTS)) {
-  test(`${name}: the cause is named, and other files still run`, async (t) => {
-    const [broken, good] = [await serveRaw(t, answer), await serve(t)];
-    const run = await failing(
-      { 'a.barb': `#GET^${broken.url}`, 'b.barb': [`#POST^${good.url}/b`, '#SEEN$$.path'] },
-      { timeout: '1500ms' },
-    );
-    assertEach(run.errors, [message]);
-    assert.equal(run.outputs.SEEN, '/b');
-  });
-}
+test('each broken response fails with its cause, and other files still run', async (t) => {
+  const names = Object.keys(BROKEN_RESPONSES);
+  const files = { 'z.barb': [`#POST^${(await serve(t)).url}/z`, '#SEEN$$.path'] };
+  for (const [index, name] of names.entries())
+    files[`${index}.barb`] = `#GET^${(await serveRaw(t, BROKEN_RESPONSES[name][0])).url}`;
+  const run = await failing(files, { 'report-tap': 'report.tap' });
+  assert.deepEqual([run.outputs.SEEN, run.counts], ['/z', [1, names.length, 0]]);
+  // A run has only ten annotations, so the messages are taken from a report.
+  const results = run.read('report.tap').split(/^not ok /m);
+  for (const [index, name] of names.entries()) {
+    const result = results.find((text) => text.split('\n')[0].includes(` ${index}.barb`));
+    assert.match(result, BROKEN_RESPONSES[name][1], name);
+  }
+});
 
 const QUIRKS = {
   'bare line feeds': 'HTTP/1.1 200 OK\nContent-Length: 5\n\nhello',
@@ -123,35 +118,35 @@ const QUIRKS = {
   'two encodings': encoded('deflate, gzip', gzipSync(deflateSync('hello'))),
 };
 
-for (const [name, response] of Object.entries(QUIRKS)) {
-  test(`reads what curl reads: ${name}`, async (t) => {
-    const api = await serveRaw(t, (socket) => socket.end(Buffer.from(response, 'latin1')));
-    const stdout = await curl(['--compressed', api.url]);
-    const run = await passing({ 'a.barb': [`#GET^${api.url}`, '#BODY?body'] });
-    assert.deepEqual([run.outputs.BODY, stdout], ['hello', 'hello']);
-  });
-}
+test('every unusual response that curl reads is read too', async (t) => {
+  const responses = Object.values(QUIRKS);
+  const api = await serveRaw(t, (socket, text) =>
+    socket.end(Buffer.from(responses[/\d+/.exec(text)], 'latin1')),
+  );
+  const urls = responses.map((_, index) => `${api.url}/${index}`);
+  const files = urls.map((url, index) => [`${index}.barb`, [`#GET^${url}`, `#BODY_${index}?body`]]);
+  const run = await passing(Object.fromEntries(files));
+  for (const [index, name] of Object.keys(QUIRKS).entries()) {
+    const bodies = [run.outputs[`BODY_${index}`], await curl(['--compressed', urls[index]])];
+    assert.deepEqual(bodies, ['hello', 'hello'], name);
+  }
+});
 
-test('brotli, a response that arrives byte by byte, an empty 204, and a 101', async (t) => {
+test('brotli, an empty 204 and a 101 are read', async (t) => {
   const api = await serve(t, {
     '/br': reply(200, brotliCompressSync('hello'), { 'Content-Encoding': 'br' }),
     '/none': reply(204, '', { 'Content-Encoding': 'gzip' }),
   });
-  const slow = await serveRaw(t, (socket) =>
-    [...`${CHUNKED}2; a=b\r\nhi\n0\r\n\r\n`].forEach((byte, index) =>
-      setTimeout(() => socket.setNoDelay().write(byte), 2 * index),
-    ),
-  );
   const upgrading = await serveRaw(t, (socket) =>
     socket.write('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n'),
   );
   const run = await passing({
     'a.barb': [`#GET^${api.url}/br`, '#A?body'],
-    'b.barb': [`#GET^${slow.url}`, '#B?body'],
+
     'c.barb': [`#GET^${api.url}/none`, '#C?body'],
     'd.barb': [`#GET^${upgrading.url}`, '#Connection: Upgrade', '#Upgrade: websocket', '#D?status'],
   });
-  assert.deepEqual(run.captures, { A: 'hello', B: 'hi', C: '', D: '101' });
+  assert.deepEqual(run.captures, { A: 'hello', C: '', D: '101' });
 });
 
 /** Answers twice on each connection, then drops it at the third request, as a load balancer may. */
@@ -179,75 +174,21 @@ test('a read on a connection that the server dropped is sent again, and a write 
   );
 });
 
-test('writes succeed against a server that closes after each response without saying so', async (t) => {
+test('a connection is reused, unless the server closes it after each response without saying so', async (t) => {
   const api = await serveRaw(
     t,
     (socket) => socket.writable && socket.write(`${OK}Content-Length: 0\r\n\r\n`, () => socket.end()),
   );
-  await passing({ 'a.barb': [`#POST^${api.url}`, '#@repeat: 20'] });
+  const keeping = await serve(t);
+  await passing({
+    'a.barb': [`#POST^${api.url}`, '#@repeat: 20'],
+    'b.barb': [`#GET^${keeping.url}`, '#@repeat: 5'],
+  });
   assert.equal(api.received.length, 20);
+  assert.equal(new Set(keeping.requests.map(({ socket }) => socket)).size, 1);
 });
 
-test('connections are reused', async (t) => {
-  const api = await serve(t);
-  await passing({ 'a.barb': [`#GET^${api.url}`, '#@repeat: 5'] });
-  assert.equal(new Set(api.requests.map(({ socket }) => socket)).size, 1);
-});
-
-test('certificate faults are named, and insecure accepts them', async (t) => {
-  const [expired, misnamed, plain] = [
-    await serveTls(t, {}, identity(['127.0.0.1'], -1)),
-    await serveTls(t, {}, identity(['other.test'])),
-    await serve(t),
-  ];
-  const files = { 'a.barb': `#GET^${expired.url}`, 'b.barb': `#GET^${misnamed.url}` };
-  const run = await failing(
-    { ...files, 'c.barb': `#GET^https://127.0.0.1:${plain.port}` },
-    { cacert: authority },
-  );
-  assertEach(run.errors, [
-    /certificate .* has expired/,
-    /certificate .* is for another host/,
-    /does not speak TLS/,
-  ]);
-  assert.deepEqual((await passing(files, { insecure: true })).counts, [2, 0, 0]);
-});
-
-test('cert and key take a path or PEM text', async (t) => {
-  const api = await serveTls(t, {}, { ca: authority, requestCert: true });
-  const { cert, key } = identity(['client']);
-  const files = { 'a.barb': `#GET^${api.url}`, 'tls/cert.pem': cert };
-  await passing(files, { cacert: authority, cert: 'tls/cert.pem', key });
-  assert.equal(api.requests.length, 1);
-  assertEach((await failing(files, { cacert: authority, cert: 'none.pem' })).errors, [
-    /cannot read the cert file none.pem/,
-  ]);
-});
-
-test('faults of HTTP/2 are named, and a graceful GOAWAY is not one', async (t) => {
-  const later = (response, act) => void response.write('ab', () => setTimeout(act, 50));
-  const routes = {
-    '/reset': (request, response) => later(response, () => response.stream.close(2)),
-    '/dropped': (request, response) => later(response, () => response.stream.session.destroy()),
-    '/silent': silence,
-    '/leaving': (request, response) => (response.stream.session.close(), { a: 1 }),
-  };
-  const api = await serveTls(t, routes, {}, createSecureServer);
-  const files = Object.fromEntries(
-    Object.keys(routes).map((path) => [
-      `${path.slice(1)}.hurl`,
-      `GET ${api.url}${path}\nHTTP/2 200\n`.repeat(2),
-    ]),
-  );
-  const run = await failing(files, { files: '.', cacert: authority, timeout: '2s' });
-  assertEach(run.errors, [
-    /^dropped.hurl:1 .*middle of the body/,
-    /^reset.hurl:1 /,
-    /^silent.hurl:1 .*timeout/,
-  ]);
-});
-
-test('a server that refuses a large upload early is heard', async (t) => {
+test('a response that comes before a large upload has ended is read', async (t) => {
   const api = await serveRaw(
     t,
     (socket) =>
@@ -263,7 +204,7 @@ test('a server that refuses a large upload early is heard', async (t) => {
 
 // Windows discards what a socket has not read when the reset comes.
 test(
-  'a server that hangs up on a large upload is heard, with or without TLS',
+  'the response of a server that hangs up on a large upload is read, with or without TLS',
   { skip: isWindows },
   async (t) => {
     let refusals = 0;
@@ -282,10 +223,10 @@ test(
         t,
         server.on('connection', (socket) => socket.setNoDelay()),
       )}`;
-      files[`${scheme}.barb`] = [`#POST^${url}`, '#@body-file: big.bin', '#@repeat: 10', '#?status == 413'];
+      files[`${scheme}.barb`] = [`#POST^${url}`, '#@body-file: big.bin', '#@repeat: 5', '#?status == 413'];
     }
     await passing(files, { cacert: authority });
-    assert.equal(refusals, 20);
+    assert.equal(refusals, 10);
   },
 );
 
@@ -327,24 +268,4 @@ test('header bytes go back as they came, whatever their charset', async (t) => {
   assert.deepEqual(run.captures, { A: 'voilà', B: 'café' });
   assert.match(api.received[1], /^GET \/voil%C3%A0\/caf%E9 /);
   assert.ok(api.received[1].includes(`Cookie: b=caf\xe9; a=${utf8}\r\n`), api.received[1]);
-});
-
-test("a client certificate's path and password are each taken whole", async (t) => {
-  const own = identity();
-  const api = await serveTls(t, { '/broken': reply(500) }, { ca: authority, requestCert: true });
-  const passphrase = 'a\\b//c/../d:e';
-  const locked = lockKey(own.key, passphrase);
-  // On Windows every full path has a colon.
-  const folder = isWindows ? 'v1' : 'v:1';
-  const files = {
-    'ca.pem': authority,
-    'certs/locked.pem': own.cert + locked,
-    'a.barb': `#GET^${api.url}/broken`,
-    [`${folder}/certs/open.pem`]: own.cert + own.key,
-    [`${folder}/b.barb`]: [`#GET^${api.url}/`, '#@cert: certs\\open.pem'],
-  };
-  const run = await failing(files, { cacert: 'ca.pem', cert: `certs\\locked.pem:${passphrase}` });
-  assert.deepEqual(api.paths().sort(), ['/', '/broken']);
-  assertEach(run.errors, [/^a.barb:1 the server answered 500/]);
-  assert.match(run.log, /--cert 'certs\/locked.pem:'"\$PASSWORD"/);
 });

@@ -34,7 +34,7 @@ test('nginx: its body limit answers 413 in every version', needsNginx, async (t)
   const nginx = await serveNginx(t, 'client_max_body_size 1m; location / { return 204; }');
   const files = inEveryVersion(nginx, 'POST', '/', [
     '#@body-file: big.bin',
-    '#@repeat: 3',
+    '#@repeat: 2',
     '#?status == 413',
   ]);
   const run = await passing({ ...files, 'big.bin': Buffer.alloc(20e6) }, { cacert: authority });

@@ -1,6 +1,7 @@
 import { createPrivateKey, generateKeyPairSync } from 'node:crypto';
 import { createServer } from 'node:https';
 import forge from 'node-forge';
+import { lazy } from '../../src/support/lazy.ts';
 import { serve } from './server.ts';
 
 const DAY = 86_400_000;
@@ -25,7 +26,11 @@ function issue(name, key, extensions, daysLeft = 30, issuer = { name: 'Test CA',
 
 export const authority = issue('Test CA', authorityKey, [{ name: 'basicConstraints', cA: true }]);
 
-export function identity(names = ['127.0.0.1', 'api.test'], daysLeft = 30) {
+/** Signing is slow, so the usual identity is issued once. */
+const usualIdentity = lazy(() => identity(['127.0.0.1', 'api.test']));
+
+export function identity(names = undefined, daysLeft = 30) {
+  if (!names) return usualIdentity();
   const altNames = names.map((name) => (/^\d/.test(name) ? { type: 7, ip: name } : { type: 2, value: name }));
   return {
     key: leafKey,
@@ -43,7 +48,7 @@ export function serveTls(t, routes = {}, options = {}, create = createServer) {
   });
 }
 
-/** A server's identity, issued by an authority that `authority` has issued in turn. */
+/** A server's identity, issued by an intermediate CA below `authority`. */
 export function chainedIdentity() {
   const issuer = { name: 'Test Intermediate', key: newKey() };
   const altNames = [{ type: 7, ip: '127.0.0.1' }];
