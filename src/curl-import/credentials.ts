@@ -1,43 +1,21 @@
 // Puts placeholders in place of the credentials in each part of a request.
 import { Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
-import { namesASecret } from '../secrets/names.ts';
-import { findShapes } from '../secrets/text/shapes.ts';
-import { endOfJsonValue, startsLikeJson } from '../support/json-text.ts';
+import { NameClassifier, namesASecret } from '../secrets/names.ts';
+import { findInText } from '../secrets/text/scan.ts';
+import { looksRandom, looksSecret } from '../secrets/values.ts';
 import { percentDecode, splitOnce } from '../support/text.ts';
 import { hasMarks, withoutMarks, type Placeholders } from './placeholders.ts';
 
-/** These names hold a credential only if the value looks like one: `key=name` does not. */
-const MAY_HOLD_A_SECRET =
-  /(?<!idempotency.?|public.?|websocket.?)key$|(?:^|[\W_])(?:sig|code)$|signature|[cx]srf|bypass/i;
 const SCHEME =
   /^(?:basic|bearer|token|digest|oauth|negotiate|ntlm|bot|key|api-?key|ssws|dpop|jwt|aws4-[\w-]+) +/i;
-/** Keys that requests carry and responses seldom do, so a run does not look for them. */
-const MORE_SHAPES =
-  /\b(?:sk-|AIza)[\w-]{20,}|(?<=\/bot)\d+:[\w-]{30,}|(?<=\/(?:services\/T\w{1,20}\/B\w{1,20}|api\/webhooks\/\d{1,25})\/)[\w-]{16,}/g;
 const USER_IN_URL = /(?<=\w:\/\/)[^\s/?#"]+(?=@)/g;
 
-/** Each has a name and then a value, which ends the match. */
-const NAMED_VALUES = [
-  // A query or a form.
-  /(?<=[?&;])([\w.%[\]-]{1,100})=([^\s&"<>\\]+)/g,
-  // A field of a multipart body.
-  /name="([^"\r\n]{1,100})"(?:\r?\n.+){0,3}\r?\n\r?\n(.+)/g,
-  // XML.
-  /<(?:[\w.-]{1,50}:)?([\w.-]{1,100})(?: [^<>]{0,200})?>(?:<!\[CDATA\[)?([^<]*[^<\s])(?=\s*<\/|\]\]>)/g,
-  // JSON or GraphQL inside a JSON string.
-  /\b([\w-]{1,100})(?:\\")?\s*:\s*\\"((?:[^"\\]|\\\\\\.){1,9999})(?=\\")/g,
-  // GraphQL, an XML attribute, and JSON with looser quotes.
-  /\b([\w-]{1,100})["']?\s*[:=]\s*"([^"\n]+)(?=")/g,
-  /\b([\w-]{1,100})["']?\s*[:=]\s*'([^'\n]+)(?=')/g,
-  // YAML and properties.
-  /^[ \t]*([\w.-]{1,100})(?:: +| *= *)([^\s"'&][^\r\n&]*)$/gm,
-];
+const names = new NameClassifier();
 
-const looksRandom = (value: string): boolean => /^\S{16,}$/.test(value) && /\d|[a-z][A-Z]/.test(value);
-
+/** A name such as `key` has a credential only if the value looks like one, so `key=name` stays. */
 function isCredential(name: string, value: string): boolean {
-  return namesASecret(name) || (MAY_HOLD_A_SECRET.test(name) && looksRandom(value));
+  return namesASecret(name) || (names.ofParameter(name) !== undefined && looksSecret(value));
 }
 
 /** A password that holds `/`, `?` or `#` ends the host early, so nothing would show where it is. */
@@ -121,57 +99,21 @@ export class Credentials {
     return pairs.join('&');
   }
 
+  /** The file may be committed, so this also replaces values that a run would leave readable, such as a word. */
   private inText(text: string, place: string): string {
-    const { placeholders } = this;
-    let hidden = startsLikeJson(text) ? this.inJson(text, place) : text;
-    for (const pattern of NAMED_VALUES) {
-      hidden = hidden.replace(pattern, (all, name: string, value: string) => {
-        if (!isCredential(name, value)) return all;
-        return (
-          all.slice(0, -value.length) +
-          placeholders.credential(name, value, `the value of ${name} in ${place}`)
-        );
-      });
-    }
-    return this.byShape(hidden, place).replace(MORE_SHAPES, (token) =>
-      placeholders.credential('TOKEN', token, `the token in ${place}`),
+    const findings = findInText(text, names).sort(
+      (one, other) => one.start - other.start || other.end - one.end,
     );
-  }
-
-  private byShape(text: string, place: string): string {
-    let hidden = '';
+    let replaced = '';
     let done = 0;
-    for (const { name, start, end } of findShapes(text).sort((one, other) => one.start - other.start)) {
-      if (start < done) continue;
-      const meaning = `the ${name.toLowerCase().replace('_', ' ')} in ${place}`;
-      hidden += text.slice(done, start) + this.placeholders.credential(name, text.slice(start, end), meaning);
+    for (const { start, end, value, name, member = name, confidence } of findings) {
+      const isSecret = confidence !== 'weak' || isCredential(name, value);
+      if (start < done || !isSecret || /^(?:true|false|null)$/.test(value)) continue;
+      const meaning = `the value of ${withoutMarks(member)} in ${place}`;
+      replaced +=
+        text.slice(done, start) + this.placeholders.credential(member, text.slice(start, end), meaning);
       done = end;
     }
-    return hidden + text.slice(done);
-  }
-
-  /** Under a key that names a secret, every value is one. */
-  private inJson(json: string, place: string): string {
-    const start = /"|(?<![\w\0])-?\d/g;
-    let hidden = '';
-    let done = 0;
-    let key = '';
-    let endOfSecret = 0;
-    for (let found = start.exec(json); found; found = start.exec(json)) {
-      const end = endOfJsonValue(json, found.index);
-      start.lastIndex = end;
-      const quote = found[0] === '"' ? '"' : '';
-      const value = json.slice(found.index + quote.length, end - quote.length);
-      const colon = /^\s*:\s*/.exec(json.slice(end, end + 100))?.[0];
-      if (colon !== undefined) {
-        key = withoutMarks(value);
-        if (end > endOfSecret && namesASecret(key)) endOfSecret = endOfJsonValue(json, end + colon.length);
-      } else if (end <= endOfSecret || isCredential(key, value)) {
-        const mark = this.placeholders.credential(key, value, `the value of ${key} in ${place}`);
-        hidden += json.slice(done, found.index) + quote + mark + quote;
-        done = end;
-      }
-    }
-    return hidden + json.slice(done);
+    return replaced + text.slice(done);
   }
 }
