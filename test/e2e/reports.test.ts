@@ -4,11 +4,16 @@ import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { promisify } from 'node:util';
 import { parse } from 'yaml';
+import { error, firstOpenApiRun, runResult, testResult } from '../support/results.ts';
 import { ALL_REPORTS, assertEach, failing, isWindows } from '../support/run.ts';
 import { closedPort, serve } from '../support/server.ts';
 import { parseXml } from '../support/xml.ts';
 
-async function mixedRun(t) {
+let sharedRun;
+/** One run with a pass, a failure, an error and a skip serves the tests of all formats. */
+const mixedRun = (t) => (sharedRun ??= runMixed(t));
+
+async function runMixed(t) {
   const api = await serve(t);
   const files = {
     'a.barb': `#GET^${api.url}/a`,
@@ -19,7 +24,7 @@ async function mixedRun(t) {
   return failing(files, ALL_REPORTS);
 }
 
-test('JUnit has a case a file, with its file and line, and tells failures from errors', async (t) => {
+test('JUnit has a testcase for each test, with its file and line, and tells failures from errors', async (t) => {
   const document = parseXml((await mixedRun(t)).read('out/junit.xml'));
   const [suite] = document.getElementsByTagName('testsuite');
   assert.deepEqual(
@@ -133,4 +138,38 @@ test('a stored report of format version 1 still opens whole', async () => {
   );
   assert.deepEqual(JSON.parse(run.read('merged.json')).files, JSON.parse(stored).files);
   assert.deepEqual(run.counts, [4, 2, 0]);
+});
+
+test('a merge keeps causes, tries, the states of operations and the baseline', async () => {
+  const { coverage } = firstOpenApiRun();
+  const tests = [
+    testResult('login.barb', { isUnchecked: true }),
+    testResult('GET /a', {
+      diagnostics: [error('broken', { cause: 'a rule', runHint: 'Set headers.' })],
+      request: { earlierTries: [{ startedAt: 1, durationMs: 2, status: 503 }] },
+    }),
+  ];
+  const { files } = JSON.parse(JSON.stringify(runResult(tests)));
+  const shard = (index) =>
+    JSON.stringify({
+      format: 'barb-report',
+      version: 1,
+      counts: { passed: 2 - index, failed: index - 1, skipped: 0 },
+      ...runResult([]),
+      files: [files[index - 1]],
+      shard: { index, count: 2, plan: 'abcdef12' },
+      notices: ['for both', `for shard ${index}`],
+      coverage: { ...coverage, hasSmoke: true },
+      baseline: { file: 'known.txt', accepted: ['old', `old ${index}`], newLines: [`new ${index}`] },
+    });
+  const run = await failing(
+    { '1.json': shard(1), '2.json': shard(2) },
+    { 'merge-reports': '?.json', 'report-json': 'merged.json' },
+  );
+  const merged = JSON.parse(run.read('merged.json'));
+  assert.deepEqual(merged.files, files);
+  assert.deepEqual(merged.notices, ['for both', 'for shard 1', 'for shard 2']);
+  assert.deepEqual([merged.baseline.accepted.length, merged.baseline.newLines], [3, ['new 1', 'new 2']]);
+  assert.equal(merged.coverage.hasSmoke, true);
+  assert.match(run.summary, /3 accepted findings.*60 failed, 52 untested.*<code>id<\/code> \(30 operations/s);
 });
