@@ -8,7 +8,7 @@ import { coverageDetails, coveragePhrase, variablesAdvice } from './coverage.ts'
 import { STYLE } from './html-style.ts';
 import { anchorOf, block, problems, testSection } from './html-test.ts';
 import { waterfall } from './html-waterfall.ts';
-import { code, folded } from './markdown/text.ts';
+import { advice, code, folded } from './markdown/text.ts';
 import { markupText } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 import { runHint } from './run-hint.ts';
@@ -119,7 +119,7 @@ function introduction(run: RunResult, names: ShortNames): string {
   ];
   return [
     `<p class="muted">${markupText(facts.filter(Boolean).join(' · '))}</p>`,
-    hint ? `<p class="hint">${markupText(hint)}</p>` : '',
+    hint ? `<p class="hint">${advice(hint)}</p>` : '',
     ...sentences.filter(Boolean).map((html) => `<p>${html}</p>`),
     problems(run.diagnostics.filter(isError)),
   ].join('');

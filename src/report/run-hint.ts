@@ -21,41 +21,41 @@ const COMMON_CAUSES: CommonCause[] = [
     pattern: /\b40[13]\b/,
     statuses: [401, 403],
     advice:
-      'Pass a valid token in the headers input, such as "Authorization: Bearer {TOKEN}" with TOKEN set in secrets, or let the tests depend on a login.',
-    loginAdvice: 'If that is the login, check its credentials in the secrets input.',
+      'Pass a valid token in the `headers` input, such as `Authorization: Bearer {TOKEN}` with `TOKEN` set in `secrets`, or let the tests depend on a login.',
+    loginAdvice: 'If that is the login, check its credentials in the `secrets` input.',
   },
   {
     pattern: /\b404\b/,
     statuses: [404],
     needsMajority: true,
     advice:
-      'Check the base URL in the variables input, or openapi-base for generated requests. It may lack a prefix such as /api/v1.',
+      'Check the base URL in the `variables` input, or `openapi-base` for generated requests. It may lack a prefix such as `/api/v1`.',
   },
   {
     pattern: /\b50[234]\b/,
     statuses: [502, 503, 504],
-    advice: 'If the server was still starting, set wait-for to a URL that answers once it is ready.',
+    advice: 'If the server was still starting, set `wait-for` to a URL that answers once it is ready.',
   },
   {
     pattern: /^cannot connect to /,
     advice:
-      'Check the address in the variables input. If the server was still starting, set wait-for to a URL that answers once it is ready.',
+      'Check the address in the `variables` input. If the server was still starting, set `wait-for` to a URL that answers once it is ready.',
   },
   {
     pattern: /^cannot (?:find the address of|resolve) /,
-    advice: 'Check the host name in the variables input.',
+    advice: 'Check the host name in the `variables` input.',
   },
   {
     pattern: /^the certificate of .* is not trusted/,
-    advice: 'Set cacert to the certificate of the CA that signed it.',
+    advice: 'Set `cacert` to the certificate of the CA that signed it.',
   },
   {
     pattern: /^(?:stopped at the timeout|timed out)/,
-    advice: 'If the server needs longer, raise timeout. If it is overloaded, lower jobs.',
+    advice: 'If the server needs longer, raise `timeout`. If it is overloaded, lower `jobs`.',
   },
   {
     pattern: /^the variable \S+ is not set/,
-    advice: 'Set it in the variables input, or in secrets if its value must stay hidden.',
+    advice: 'Set it in the `variables` input, or in `secrets` if its value must stay hidden.',
   },
 ];
 

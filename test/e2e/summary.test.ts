@@ -35,7 +35,14 @@ test('a failure gives the same reason everywhere, and the summary input chooses 
 test('barb writes the summary to a file, without its secrets, also when the run fails', async (t) => {
   const api = await serve(t, { '/a': { id: 7 }, '/b': reply(500, 'key is s3cr3t-value') });
   const files = { 'a.barb': [`#GET^${api.url}/a`, '#ID$$.id'], 'b.barb': `#GET^${api.url}/b` };
-  const run = await barb(files, ['--test', '--secret', 'K=s3cr3t-value', '--report-markdown', 'out/s.md', '.']);
+  const run = await barb(files, [
+    '--test',
+    '--secret',
+    'K=s3cr3t-value',
+    '--report-markdown',
+    'out/s.md',
+    '.',
+  ]);
   assert.equal(run.exitCode, 4);
   assert.match(run.read('out/s.md'), /^### ❌ 1 failed, 1 passed.*key is \*\*\*.*Outputs: <code>ID/s);
 });
@@ -56,21 +63,30 @@ test('the ten annotations go to ten different causes, the most common first', as
     endColumn: '21',
   });
   assert.match(run.errors[9], /And 3 more causes/);
-  for (const text of [run.summary, run.log]) assert.match(text, /36 of 48 tests failed for one reason.*headers/);
+  for (const text of [run.summary, run.log])
+    assert.match(text, /36 of 48 tests failed for one reason.*headers/);
 });
 
 test('the common ways to fail a whole run each name their input', async (t) => {
   const silent = await serve(t, { '*': () => new Promise(() => {}) });
   const ways = [
     [`http://127.0.0.1:${await closedPort()}`, {}, /wait-for/],
-    [silent.url, { timeout: '50ms' }, /raise timeout/],
-    ['{BASE_URL}', {}, /BASE_URL.*variables input/],
+    [silent.url, { timeout: '50ms' }, /raise <code>timeout/],
+    ['{BASE_URL}', {}, /BASE_URL.*<code>variables/],
   ];
   const runs = await Promise.all(
-    ways.map(([url, inputs]) => failing(filesOf('a', 3, () => `#GET^${url}`), inputs)),
+    ways.map(([url, inputs]) =>
+      failing(
+        filesOf('a', 3, () => `#GET^${url}`),
+        inputs,
+      ),
+    ),
   );
   assertEach(
-    runs.map(({ summary }) => /<blockquote><b>3 of 3 tests failed.*?<\/b>/.exec(summary)?.[0] ?? summary.slice(0, 99)),
+    runs.map(
+      ({ summary }) =>
+        /<blockquote><b>3 of 3 tests failed.*?<\/b>/.exec(summary)?.[0] ?? summary.slice(0, 99),
+    ),
     ways.map(([, , advice]) => advice),
   );
 });
@@ -87,7 +103,11 @@ test('the commands of other CI systems are inert in the terminal and in every re
     barb(files, ['--test', '--verbose', ...flags, '.']),
     barb(files, ['--all-headers', 'a.barb']),
   ]);
-  const texts = [suite.stdout + suite.stderr, single.stdout + single.stderr, ...Object.values(reports).map(suite.read)];
+  const texts = [
+    suite.stdout + suite.stderr,
+    single.stdout + single.stderr,
+    ...Object.values(reports).map(suite.read),
+  ];
   for (const text of texts) {
     assert.match(text, /##vso/);
     assert.doesNotMatch(text, /##\w*\[/);

@@ -108,15 +108,21 @@ test('a sentence names the input to set only if one cause explains the run', () 
   assert.equal(hintOf(refusals(9, 500)), '9 of 9 tests failed for one reason: the server answered 500.');
   assert.match(
     hintOf({ ...refused('login.barb'), role: 'dependency' }, skipped('a.barb', 'it needs login.barb')),
-    /credentials in the secrets input/,
+    /credentials in the `secrets` input/,
   );
   const given = error('the server answered 401', { runHint: 'Set openapi-needs.' });
-  assert.match(hintOf(refusals(3), testResult('GET /a', { status: 401, diagnostics: [given] })), /401\. Set openapi-needs\.$/);
+  assert.match(
+    hintOf(refusals(3), testResult('GET /a', { status: 401, diagnostics: [given] })),
+    /401\. Set openapi-needs\.$/,
+  );
 
   assert.equal(hintOf(refusals(1), passes(1)), undefined);
   assert.equal(hintOf(refusals(6, 404), passes(50)), undefined);
   assert.equal(hintOf(awkwardTests(20, 20)), undefined);
-  assert.doesNotMatch(hintOf(times(9, (index) => failing(`${index}.barb`, error('$.id: expected 401')))), /headers/);
+  assert.doesNotMatch(
+    hintOf(times(9, (index) => failing(`${index}.barb`, error('$.id: expected 401')))),
+    /headers/,
+  );
 });
 
 test('the variables that unlock the most operations are named, with those that they need beside them', () => {

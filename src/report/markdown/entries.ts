@@ -8,7 +8,7 @@ import { renderWhileFits } from '../fit.ts';
 import { oneLine } from '../plain-text.ts';
 import { curlAdvice, formatBody } from '../wording.ts';
 import { ICONS, link, listItems, requestList, responseTitle, status, type Page } from './parts.ts';
-import { block, code, folded, FULL_WIDTH, prose } from './text.ts';
+import { advice, block, code, folded, FULL_WIDTH, prose } from './text.ts';
 
 const MOST_DIAGNOSTICS = 12;
 const MOST_ENTRIES_UNFOLDED = 5;
@@ -36,7 +36,7 @@ function explanation(diagnostic: Diagnostic, request?: RequestResult): string {
   const all = detailLines({ ...withoutRepeats(diagnostic, request), hint: undefined });
   // Carets would point at the wrong place under a line that wraps.
   const lines = source.length > FULL_WIDTH - 8 ? all.filter((line) => !/^ *\| *\^+$/.test(line)) : all;
-  const help = hint?.includes('\n') ? block(hint) : hint && `<p>${prose(hint)}</p>`;
+  const help = hint?.includes('\n') ? block(hint) : hint && `<p>${advice(hint)}</p>`;
   return (lines.length > 0 ? block(lines.join('\n')) : '') + (help ?? '');
 }
 

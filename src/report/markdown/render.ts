@@ -20,7 +20,7 @@ import {
 import { renderEntries, runEntry, testEntry } from './entries.ts';
 import { ICONS, listBytes, type MarkdownOptions, type Page } from './parts.ts';
 import { problemRows, renderTables } from './table.ts';
-import { block, code, escaped, folded, prose } from './text.ts';
+import { advice, block, code, escaped, folded, prose } from './text.ts';
 
 /** The runner drops a summary past 1,048,576 bytes. */
 export const MAX_SUMMARY_BYTES = 1_000_000;
@@ -54,7 +54,7 @@ function introduction(run: RunResult): string {
   const { coverage } = run;
   const lines = coverage ? [coveragePhrase(coverage), variablesAdvice(coverage, code)].filter(Boolean) : [];
   return (
-    (hint ? `<blockquote><b>${prose(hint)}</b></blockquote>` : '') +
+    (hint ? `<blockquote><b>${advice(hint)}</b></blockquote>` : '') +
     (lines.length > 0 ? `<p>${lines.join('<br>')}</p>` : '')
   );
 }

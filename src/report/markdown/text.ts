@@ -49,10 +49,12 @@ export function prose(sentence: string, width?: number): string {
   const start = words.findIndex(needsCode);
   if (start < 0) return escaped(text);
   const end = words.findLastIndex(needsCode) + 1;
-  const parts = [
-    escaped(words.slice(0, start).join(' ')),
-    codeInCell(words.slice(start, end).join(' '), width ?? Infinity),
-    escaped(words.slice(end).join(' ')),
-  ];
-  return parts.filter(Boolean).join(' ');
+  const asCode = codeInCell(words.slice(start, end).join(' '), width ?? Infinity);
+  return [...words.slice(0, start).map(escaped), asCode, ...words.slice(end).map(escaped)].join(' ');
+}
+
+/** Advice of our own, which may put the name of an input in backticks. */
+export function advice(text: string): string {
+  const parts = text.split(/`([^`]+)`/);
+  return parts.map((part, index) => (index % 2 === 0 ? prose(part) : code(part))).join('');
 }
