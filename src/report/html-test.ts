@@ -54,6 +54,7 @@ function exchange(
     (finalUrl ? `<p class="muted">Redirected to <code>${markupText(finalUrl)}</code></p>` : '') +
     `<div class="sides"><div><h4>Request</h4>${headerBlock(headers)}${block(body && formatBody(body))}</div>` +
     `<div>${responseSide(request, test)}</div></div>` +
+    titled('Script log', request.log) +
     titled(`Repeat with curl${markupText(curlAdvice(curl ?? ''))}`, curl)
   );
 }

@@ -68,6 +68,7 @@ const request = record(
     body: text,
     response,
     filtered: text,
+    log: text,
     curl: text,
   },
 );

@@ -63,7 +63,16 @@ function otherPlaces([first, ...others]: NonEmpty<Diagnostic>, palette: Palette)
   return [palette.bold(`the same cause in ${counted(others.length, 'more place')}:`), ...lines];
 }
 
-/** Errors and warnings, each failure with its response and a curl command. Many are grouped by cause. */
+function scriptLogs(run: RedactedRun, palette: Palette): string[] {
+  return run.files.flatMap((test) => {
+    const lines = test.requests.flatMap(({ log }) => log ?? []);
+    return lines.length > 0
+      ? `${palette.bold(`log of ${inertLine(titleOf(test))}:`)}\n${inert(lines.join('\n'))}`
+      : [];
+  });
+}
+
+/** What scripts logged, then the errors and warnings. A failure comes with its response and a curl command. */
 export function renderProblems(run: RedactedRun, showsBodies: boolean, palette: Palette = NO_COLOUR): string {
   const testOf = new Map(run.files.flatMap((test) => test.diagnostics.map((each) => [each, test] as const)));
   const all = allDiagnostics(run);
@@ -79,7 +88,7 @@ export function renderProblems(run: RedactedRun, showsBodies: boolean, palette: 
   });
   const left = groups.slice(MOST_CAUSES).flat().length;
   if (left > 0) blocks.push(`${counted(left, 'more problem')} not shown. The JSON report has them all.`);
-  return blocks.map((block) => `${block}\n\n`).join('');
+  return [...scriptLogs(run, palette), ...blocks].map((block) => `${block}\n\n`).join('');
 }
 
 /** What the tags left out, the coverage, and what to do next. */

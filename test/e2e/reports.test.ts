@@ -146,7 +146,7 @@ test('a merge keeps causes, tries, the states of operations and the baseline', a
     testResult('login.barb', { isUnchecked: true }),
     testResult('GET /a', {
       diagnostics: [error('broken', { cause: 'a rule', runHint: 'Set headers.' })],
-      request: { earlierTries: [{ startedAt: 1, durationMs: 2, status: 503 }] },
+      request: { log: 'logged', earlierTries: [{ startedAt: 1, durationMs: 2, status: 503 }] },
     }),
   ];
   const { files } = JSON.parse(JSON.stringify(runResult(tests)));

@@ -175,6 +175,20 @@ test('the comment holds no body, even where a reason quotes one', () => {
   assert.doesNotMatch(comment, /private/);
 });
 
+test("a script's log is in the log and the HTML report, and in the summary only under a failure", () => {
+  const run = runResult([
+    testResult('a.http', { request: { log: 'from-pass\n::error::forged' } }),
+    testResult('b.http', { request: { log: 'from-failure' }, diagnostics: [error('broken')] }),
+  ]);
+  const logged = (text) => text.match(/from-\w+/g)?.sort();
+  assert.match(renderProblems(run, true), /^log of a.http:\nfrom-pass\n\\::error/);
+  assert.deepEqual([renderHtml(run), summaryOf(run), summaryOf(run, COMMENT)].map(logged), [
+    ['from-failure', 'from-pass'],
+    ['from-failure'],
+    undefined,
+  ]);
+});
+
 test('a large run fits the limit, keeps its failures, and counts what it left out', () => {
   const many = times(300, (index) => warning(`warning ${index} ${'&'.repeat(500)}`));
   const { coverage, baseline } = firstOpenApiRun();

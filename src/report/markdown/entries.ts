@@ -65,15 +65,16 @@ function failedRequest(page: Page, test: CaseResult): RequestResult | undefined 
   return page.bodies !== 'none' && request?.verdict === 'failed' ? request : undefined;
 }
 
-function responseAndCurl(request: RequestResult): string {
+function responseDetails(request: RequestResult): string {
   const body = request.response?.body.trim() ?? '';
-  const { curl } = request;
+  const { curl, log } = request;
   const response =
     body.length <= INLINE_BODY && !body.includes('\n')
       ? body && `<p>Response: ${code(body)}</p>`
       : folded(responseTitle(request), block(excerpt(formatBody(excerpt(body, FOLDED_BODY)), FOLDED_BODY)));
   const title = `Repeat with curl${prose(curlAdvice(curl ?? ''))}`;
-  return response + (curl ? folded(title, block(excerpt(curl, LONGEST_CURL))) : '');
+  const logged = log ? folded('Script log', block(excerpt(log, FOLDED_BODY))) : '';
+  return response + logged + (curl ? folded(title, block(excerpt(curl, LONGEST_CURL))) : '');
 }
 
 /** `reason` is what the heading above has said. */
@@ -89,7 +90,7 @@ function memberInFull(page: Page, member: Member, reason: string, intro: string 
   if (left > 0) parts.push(`<p>And ${grouped(left)} more, which the log lists.</p>`);
   if (isError(diagnostics[0])) {
     const request = failedRequest(page, test);
-    parts.push(requestList(page, test), request ? responseAndCurl(request) : '');
+    parts.push(requestList(page, test), request ? responseDetails(request) : '');
   }
   return `<p>${intro}${locationLine(page, member)}</p>${parts.join('')}`;
 }
