@@ -1,8 +1,9 @@
 // The one place that decides which file gives a captured value to which. The nearest one wins.
-import { runsLast, type Binding, type PlanNode } from '../model/plan.ts';
+import { cleanupTargets, runsLast, type Binding, type PlanNode } from '../model/plan.ts';
+import { namesASecret } from '../secrets/names.ts';
 import { lazy } from '../support/lazy.ts';
 import { CleanupProviders } from './cleanup-providers.ts';
-import { capturedNames, credentialNames, outsideUses } from './names.ts';
+import { capturedNames, namesCapturedBy, namesInPath, outsideUses, sentAsValues } from './names.ts';
 import {
   DependencyProviders,
   indexCaptures,
@@ -10,6 +11,15 @@ import {
   upToFirstSure,
   type NodesByName,
 } from './providers.ts';
+
+/** Whether a value that is not sent in a header such as Authorization still says who is asking, as in `?token={TOKEN}`. */
+function isLoginResult(name: string, provider: PlanNode, user: PlanNode): boolean {
+  // A name in a path stands for a record, as in `/api-keys/{API_KEY_ID}`.
+  if (user.parsed.entries.some((entry) => namesInPath(entry).includes(name))) return false;
+  if (cleanupTargets(user).includes(provider)) return false;
+  const capturing = provider.parsed.entries.findLast((entry) => namesCapturedBy(entry).includes(name));
+  return capturing?.isLogin ?? namesASecret(name);
+}
 
 /** Binds nodes in run order, each to those before it. */
 export class Binder {
@@ -27,9 +37,8 @@ export class Binder {
       ({ placeholder: { name } }) =>
         this.capturedSoFar.has(name) && !cases.every(({ values }) => values?.has(name)),
     );
-    const credentials = lazy(() => credentialNames(parsed));
+    const values = lazy(() => sentAsValues(parsed));
     const bindings = [...new Set(uses.map(({ placeholder }) => placeholder.name))].flatMap((name) => {
-      const isCredential = credentials().has(name);
       const declared = this.dependencies.find(node, name);
       // A check above the file's own capture must not pick up the value of a file that has nothing to do with it.
       const looksFurther =
@@ -37,10 +46,12 @@ export class Binder {
       const earlier = !looksFurther
         ? []
         : runsLast(node) && declared.length === 0
-          ? this.forCleanups.find(node, position, name, isCredential)
+          ? this.forCleanups.find(node, position, name)
           : (this.offering.get(name) ?? []).slice(-MOST_PROVIDERS).reverse();
       const providers = upToFirstSure([...declared, ...earlier]);
-      return providers.length > 0 ? { name, providers, isDeclared: declared.length > 0, isCredential } : [];
+      if (!providers[0]) return [];
+      const isCredential = !values().has(name) || isLoginResult(name, providers[0], node);
+      return { name, providers, isDeclared: declared.length > 0, isCredential };
     });
 
     const captured = capturedNames(parsed);

@@ -60,7 +60,7 @@ export class CleanupProviders {
   }
 
   /** Looks in the clean-up's own folder first, and then in each folder above it. The nearest comes first. */
-  find(cleanup: PlanNode, position: number, name: string, isCredential: boolean): PlanNode[] {
+  find(cleanup: PlanNode, position: number, name: string): PlanNode[] {
     this.unindexed.splice(0).forEach((candidate) => this.insert(candidate));
     const byFolder = this.index.get(name);
     const inScope =
@@ -73,7 +73,7 @@ export class CleanupProviders {
       .slice(Math.max(0, end - MOST_PROVIDERS), end)
       .map(({ node }) => node)
       .reverse();
-    if (!isCredential && candidates.length > 1) this.lookups.push({ cleanup, name, candidates });
+    if (candidates.length > 1) this.lookups.push({ cleanup, name, candidates });
     return candidates;
   }
 
@@ -89,6 +89,7 @@ export class CleanupProviders {
     }
     for (const lookup of this.lookups) {
       const { cleanup, name, candidates } = lookup;
+      if (cleanup.bindings.some((binding) => binding.name === name && binding.isCredential)) continue;
       const [nearest, ...others] = candidates as [PlanNode, ...PlanNode[]];
       const isPlainlyNearest = (other: PlanNode): boolean =>
         isBelowUrlOf(cleanup, nearest) && !isBelowUrlOf(cleanup, other);

@@ -47,9 +47,11 @@ function findUsage(nodes: PlanNode[]): Map<PlanNode, Usage> {
     if (testFile.isOpenApiLogin || (testFile.sections && testFile.sections.at(-1) !== testFile))
       usageOf(node);
     needs.forEach(usageOf);
+    const sent = sentAsCredentials(
+      bindings.length > 0 ? parsed.entries.flatMap(({ headers }) => headers) : [],
+    );
     for (const { name, providers, isCredential } of bindings) {
-      const isSent =
-        isCredential && sentAsCredentials(parsed.entries.flatMap(({ headers }) => headers)).has(name);
+      const isSent = isCredential && sent.has(name);
       for (const { credentials, values } of providers.map(usageOf)) (isSent ? credentials : values).add(name);
     }
     if (!parsed.cleanup) continue;

@@ -111,15 +111,10 @@ export function sentAsCredentials(headers: Field[]): Set<string> {
   return new Set(placeholdersInCredentials(headers).map(({ name }) => name));
 }
 
-/**
- * The names that say who is asking, by their wording or because they are sent only as credentials.
- * A name in a path stands for a record, as in `/api-keys/{API_KEY_ID}`.
- */
-export function credentialNames({ entries, uses }: ParsedFile): Set<string> {
+/** The names that a file sends anywhere else than as credentials. */
+export function sentAsValues({ entries, uses }: ParsedFile): Set<string> {
   const inCredentials = new Set(placeholdersInCredentials(entries.flatMap(({ headers }) => headers)));
-  const elsewhere = uses.filter((use) => !inCredentials.has(use) && !namesASecret(use.name));
-  const records = new Set([...elsewhere.map(({ name }) => name), ...entries.flatMap(namesInPath)]);
-  return new Set(uses.map(({ name }) => name).filter((name) => !records.has(name)));
+  return new Set(uses.filter((use) => !inCredentials.has(use)).map(({ name }) => name));
 }
 
 /** The values that say which record a node acts on. In `/projects/{P}/tasks/{T}`, P only says where the record is. */
