@@ -6,13 +6,14 @@ import type { Surroundings } from '../formats/http/surroundings.ts';
 import { formatOf } from '../formats/registry.ts';
 import { diagnose, Problem, warning } from '../model/diagnostic.ts';
 import type { Format } from '../model/format.ts';
+import { MAX_FILES } from '../model/limits.ts';
 import { emptyParsedFile, type Need, type ParsedFile } from '../model/parsed-file.ts';
 import { nameOf, type Dependency, type TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { Source } from '../model/source.ts';
 import { decodeFile } from '../support/charset.ts';
 import { cached } from '../support/lazy.ts';
-import { didYouMean } from '../support/text.ts';
+import { didYouMean, grouped } from '../support/text.ts';
 import { checkFileCount, realPathOf, statOf, type FoundFile } from './files/find.ts';
 import { displayName, encodingWarnings, readSmallFile } from './files/read.ts';
 import type { Rows } from './table-rows.ts';
@@ -24,6 +25,13 @@ export interface Selection extends FoundFile {
   content?: Buffer;
   /** Its format, if its extension names none. */
   fallbackFormat?: Format;
+}
+
+export function checkCaseCount(count: number): void {
+  if (count <= MAX_FILES) return;
+  throw new Problem(`there are more tests than the limit of ${grouped(MAX_FILES)} a run`, {
+    hint: 'Split the files and tables over several runs.',
+  });
 }
 
 function suggestNeighbour(path: string): string | undefined {
@@ -43,6 +51,8 @@ export class Loader {
   /** By real path. A file gives several test files if it has sections. */
   private readonly testFiles = new Map<string, TestFile[]>();
   private readonly realPaths = new Map<string, string | undefined>();
+  /** Counted as tables are read, so that too many rows are refused before they fill the memory. */
+  private rowCount: number = 0;
 
   constructor(private readonly settings: Settings) {}
 
@@ -89,7 +99,13 @@ export class Loader {
   private async createTestFile(parsed: ParsedFile, folder: string, selected: boolean): Promise<TestFile> {
     const title = nameOf({ parsed });
     const rows: Rows = parsed.each
-      ? (await import('./table-rows.ts')).readRows(parsed, parsed.each, folder, this.settings.displayRoot)
+      ? (await import('./table-rows.ts')).readRows(
+          parsed,
+          parsed.each,
+          folder,
+          this.settings.displayRoot,
+          (count) => checkCaseCount((this.rowCount += count)),
+        )
       : { diagnostics: [] };
     return {
       parsed,

@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { provenValidJq } from '../assert/jq/run.ts';
 import { verify } from '../assert/verify.ts';
 import { diagnose, Problem } from '../model/diagnostic.ts';
-import { MAX_FILES } from '../model/limits.ts';
 import type { Plan, TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
@@ -11,9 +10,8 @@ import { inRunOrder } from '../plan/order.ts';
 import { hasErrors } from '../model/plan.ts';
 import { plan } from '../plan/plan.ts';
 import { cached } from '../support/lazy.ts';
-import { grouped } from '../support/text.ts';
 import { realPathOf, statOf } from './files/find.ts';
-import { asDependency, Loader, type Selection } from './loader.ts';
+import { asDependency, checkCaseCount, Loader, type Selection } from './loader.ts';
 import { findUnselectedCleanups } from './unselected-cleanups.ts';
 
 /** Changes what a file says before it is planned, as some flags do. */
@@ -57,13 +55,6 @@ async function loadOpenApiLogin(
   throw new Problem(
     `openapi-needs names ${openApi.needs}, but a clean-up runs after the requests that would need it`,
   );
-}
-
-export function checkCaseCount(count: number): void {
-  if (count <= MAX_FILES) return;
-  throw new Problem(`there are more tests than the limit of ${grouped(MAX_FILES)} a run`, {
-    hint: 'Split the files and tables over several runs.',
-  });
 }
 
 /** What is wrong with a file is in its step's diagnostics. What is wrong with the selection is thrown. */

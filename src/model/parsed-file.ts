@@ -40,6 +40,15 @@ export interface OptionSetting {
   value: Template;
 }
 
+export function isContentTypeOption({
+  name,
+  value: {
+    parts: [start],
+  },
+}: OptionSetting): boolean {
+  return name === 'header' && typeof start === 'string' && /^content-type\s*:/i.test(start);
+}
+
 export interface VariableSetting {
   name: string;
   value: Template;

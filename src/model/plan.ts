@@ -3,6 +3,7 @@ import { isError, type Diagnostic } from './diagnostic.ts';
 import type { Entry, ParsedFile } from './parsed-file.ts';
 import type { Role } from './result.ts';
 import type { Span } from './source.ts';
+import type { RowValues } from './table.ts';
 
 /** One way to run a file, such as with the values of one row of its table. */
 export interface Variant {
@@ -10,7 +11,7 @@ export interface Variant {
   id: string;
   title: string;
   /** The row's values. Only the file's own captures win over them. */
-  values?: ReadonlyMap<string, string>;
+  values?: RowValues;
   /** Where those values are written, as `file:line`. */
   row?: string;
 }

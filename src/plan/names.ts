@@ -13,12 +13,17 @@ export function namesCapturedBy({ captures }: Entry): string[] {
   return captures.flatMap(({ name }) => (name && literalText(name)) ?? []);
 }
 
-/** Each name that the file captures, with the offset at which it first does. */
+/** Each name that the file captures or computes, with the offset at which it first does. */
 export function capturedNames({ entries }: ParsedFile): Map<string, number> {
   const offsets = new Map<string, number>();
   for (const { name, span } of entries.flatMap((entry) => entry.captures)) {
     const text = name && literalText(name);
     if (text && !offsets.has(text)) offsets.set(text, span.start);
+  }
+  for (const { computed, span } of entries) {
+    // A computed value exists before its request, wherever its line stands.
+    for (const { name } of computed)
+      offsets.set(name, Math.min(offsets.get(name) ?? Infinity, span.start - 1));
   }
   return offsets;
 }

@@ -15,6 +15,7 @@ import type { Span } from '../model/source.ts';
 import type { Value } from '../model/value.ts';
 import type { Variable } from '../model/variable.ts';
 import type { SecretStore } from '../secrets/store.ts';
+import type { EncodedBody } from './prepare/body.ts';
 import type { Lock } from './scheduling/lock.ts';
 import type { Session } from './scheduling/session.ts';
 import type { InputVariables } from './variables/input-variables.ts';
@@ -140,6 +141,8 @@ export interface TestContext extends RunContext, StopSignals {
   node: PlanNode;
   variables: Variables;
   jar: CookieJar | undefined;
+  /** A body that a `set` line has signed, and that must be sent as it is. */
+  encodedBody?: { entry: Entry; body: EncodedBody };
   /** What it got from its dependencies. */
   session: Session;
   /** The origins that the user wrote, in this test and in those that it takes values from. */

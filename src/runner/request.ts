@@ -8,8 +8,9 @@ import type { EarlierTry, RequestLine, RequestResult } from '../model/result.ts'
 import { sleep } from '../support/clock.ts';
 import { formatDuration } from '../support/units.ts';
 import { emptyAttempt, runAttempt } from './attempt.ts';
+import { computeValues } from './computed.ts';
 import type { Attempt, ExpectedBody, OperationCall, TestContext } from './context.ts';
-import { resolveOptions } from './prepare/request.ts';
+import { resolveOptions, setVariables } from './prepare/request.ts';
 import { saveOutput } from './response/output-file.ts';
 import { CaptureTracker } from './results/capture-tracker.ts';
 import { recordRequest, recordTry, requestLineOf, scanAttempt } from './results/record.ts';
@@ -92,6 +93,8 @@ export class RequestRunner {
     const { context } = this;
     let options: RequestOptions;
     try {
+      setVariables(entry, context);
+      if (entry.computed.length > 0) this.progress.tracker.expect(entry, await computeValues(entry, context));
       options = resolveOptions(entry, context);
     } catch (error) {
       const attempt = emptyAttempt(entry, index, {});

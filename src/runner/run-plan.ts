@@ -1,7 +1,7 @@
 // From a plan to its results: wait for the server, load the OpenAPI spec, take this shard's part, and schedule it.
 import { createHash } from 'node:crypto';
 import { HttpClient } from '../http/client.ts';
-import { checkCaseCount } from '../load/suite.ts';
+import { checkCaseCount } from '../load/loader.ts';
 import { warnOfUnselectedCleanups } from '../load/unselected-cleanups.ts';
 import { diagnose, isError, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { casesOf, hasErrors, type Plan, type PlanNode } from '../model/plan.ts';

@@ -18,10 +18,9 @@ export function parseHeaderOption(text: string): Header {
   return { name: name.trim(), value: value.trim() };
 }
 
-/** The format's defaults, then the run's settings, then the entry's own options. Also sets its variables. */
-export function resolveOptions(entry: Entry, context: TestContext): RequestOptions {
-  const { node, settings, variables, secrets } = context;
-  const { format } = node.parsed;
+/** Applies the entry's `variable` options. */
+export function setVariables(entry: Entry, context: TestContext): void {
+  const { variables, secrets } = context;
   for (const { name, value, quoted } of entry.variables) {
     // The option is a default, which a table's column replaces.
     if (context.testCase.values?.has(name)) continue;
@@ -33,6 +32,12 @@ export function resolveOptions(entry: Entry, context: TestContext): RequestOptio
       fromServer: variables.holdsServerData(value),
     });
   }
+}
+
+/** The format's defaults, then the run's settings, then the entry's own options. */
+export function resolveOptions(entry: Entry, context: TestContext): RequestOptions {
+  const { node, settings, variables } = context;
+  const { format } = node.parsed;
   const defaults = cached(context.defaultOptions, format, () => ({
     ...format.defaultOptions,
     ...settings.options,
@@ -72,7 +77,7 @@ function withoutThoseOf(own: Header[], others: Header[]): Header[] {
 }
 
 /** Those that the file does not write itself: its dependencies' shared ones, then the run's. */
-function inheritedHeaders(own: Header[], { session, inputVariables }: TestContext): Header[] {
+export function inheritedHeaders(own: Header[], { session, inputVariables }: TestContext): Header[] {
   const shared = [...session.headers.keys()].map((header) => header.render());
   return withoutThoseOf(own, [...shared, ...withoutThoseOf(shared, inputVariables.headers())]);
 }
@@ -99,7 +104,8 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: T
   const offered = inheritedHeaders(own, context);
   const inherited = chosenBy ? [] : offered;
   const writtenType = headerValue([...own, ...inherited], 'content-type');
-  const body = entry.body && encodeBody(entry.body, writtenType, context);
+  const signed = context.encodedBody?.entry === entry ? context.encodedBody.body : undefined;
+  const body = signed ?? (entry.body && encodeBody(entry.body, writtenType, context));
   const type = contentTypeOf(writtenType, body?.contentType);
   const headers =
     type === undefined || type === writtenType

@@ -2,6 +2,7 @@ import type { Capture, QueryName } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { toText, typeName } from '../../model/value.ts';
 import { applyFilters, extract, runQuery, type Found } from '../../assert/extract.ts';
+import { nothingCaptured, subjectOf } from '../../assert/reasons.ts';
 import type { Scope } from '../../assert/scope.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { detached } from '../../support/memory.ts';
@@ -25,7 +26,7 @@ async function findSecret(
   const queried = await runQuery(query, scope);
   let found: Found;
   try {
-    found = await applyFilters(filters, queried, scope);
+    found = await applyFilters(filters, queried, scope, () => subjectOf({ query, filters: [] }));
     return found;
   } finally {
     const secret = found ?? (SELECTIVE.includes(query.name) ? queried : undefined);
@@ -66,13 +67,8 @@ export async function runCapture(
   const found = await (hides
     ? findSecret(capture, name, scope, secrets)
     : extract(capture.extraction, scope));
-  if (found === undefined || (found === null && capture.isFilter)) {
-    throw new Problem(`nothing was found for ${name}`, {
-      expected: 'a value',
-      actual: found === null ? 'null' : 'nothing',
-      hint: 'Compare the query with the response.',
-    });
-  }
+  if (found === undefined || (found === null && capture.isFilter))
+    throw nothingCaptured(name, capture.extraction, found);
   if (capture.secret && typeof found !== 'string') {
     throw new Problem(`only a string can be redacted, not this ${typeName(found)}`, {
       hint: 'Add toString.',

@@ -71,6 +71,7 @@ class ResponseChecker {
       body,
       render: (template) => variables.render(template),
       valueOf: (placeholder) => variables.require(placeholder).value,
+      hide: (name, value) => context.secrets.scan({ kind: 'declared', name, value }),
       variable: (name) => variables.get(name)?.value,
       readContent: (content) => readContent(content, context),
       renderPath: (template) => variables.renderPathToRead(template),

@@ -14,9 +14,22 @@ export class CaptureTracker {
   private readonly capturedBy = new Map<string, Entry>();
   /** For each name, what the last accepted write called its record. Undefined if it did not say. */
   private readonly made = new Map<string, string | undefined>();
+  private readonly computed = new Map<Entry, Map<string, Variable>>();
+
+  /** An entry's computed values become captures once it is sent. Until then they name nothing on the server. */
+  expect(entry: Entry, values: Map<string, Variable>): void {
+    this.computed.set(entry, values);
+  }
 
   add(attempt: Attempt): void {
     const { entry, exchange, retry } = attempt;
+    if (retry === 'sent' || exchange) {
+      for (const [name, variable] of this.computed.get(entry) ?? []) {
+        this.captures.set(name, variable);
+        this.capturedBy.set(name, entry);
+      }
+      this.computed.delete(entry);
+    }
     for (const [name, value] of attempt.captures) {
       this.captures.set(name, { value, fromServer: true });
       this.capturedBy.set(name, entry);
@@ -29,7 +42,9 @@ export class CaptureTracker {
   /** The names that these entries, which did not complete, were to capture anew. */
   outdatedBy(entries: Entry[]): string[] {
     return entries.flatMap((entry) =>
-      namesCapturedBy(entry).filter((name) => this.captures.has(name) && this.capturedBy.get(name) !== entry),
+      [...namesCapturedBy(entry), ...entry.computed.map(({ name }) => name)].filter(
+        (name) => this.captures.has(name) && this.capturedBy.get(name) !== entry,
+      ),
     );
   }
 

@@ -7,6 +7,7 @@ import type { Assignment, Settings } from '../../model/settings.ts';
 import { placeholdersOf, type Placeholder } from '../../model/template.ts';
 import { parseAssignments } from '../../settings/assignments.ts';
 import { cached } from '../../support/lazy.ts';
+import { hideKeys } from '../computed.ts';
 import type { InputVariables } from './input-variables.ts';
 import { Variables } from './variables.ts';
 
@@ -81,6 +82,7 @@ export function reviewVariables(
   inputVariables: InputVariables,
   settings: Settings,
 ): Diagnostic[] {
+  for (const node of nodes) hideKeys(node, inputVariables);
   const usesInFiles = firstUses(nodes, inputVariables);
   const ofInputs = [...namesInInputs(inputVariables, settings)]
     .flatMap((name) => (usesInFiles.has(name) ? [] : (inputVariables.find(name, BARB) ?? [])))

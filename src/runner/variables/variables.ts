@@ -5,6 +5,7 @@ import type { Header } from '../../model/exchange.ts';
 import type { Format } from '../../model/format.ts';
 import type { Field } from '../../model/parsed-file.ts';
 import type { Assignment } from '../../model/settings.ts';
+import type { RowValues } from '../../model/table.ts';
 import { placeholdersOf, type Placeholder, type Template } from '../../model/template.ts';
 import { inferValue, toText, typeName } from '../../model/value.ts';
 import { isVariableOfEnvironment, type Variable } from '../../model/variable.ts';
@@ -26,7 +27,7 @@ export interface OwnValues {
   /** What other files captured. */
   captured?: ReadonlyMap<string, Variable>;
   /** A row's values. */
-  columns?: ReadonlyMap<string, string>;
+  columns?: RowValues;
   /** The input that is being filled in, if not a file. */
   input?: string;
 }
@@ -70,7 +71,9 @@ export class Variables {
     const own = this.captured.get(name);
     if (own) return own;
     const cell = this.own.columns?.get(name);
-    return cell === undefined ? this.own.captured?.get(name) : { value: inferValue(cell), fromServer: false };
+    if (cell === undefined) return this.own.captured?.get(name);
+    const isString = this.own.columns?.strings?.has(name);
+    return { value: isString ? cell : inferValue(cell), fromServer: false, isString };
   }
 
   /** Replaces each placeholder that stands for a definition with what that definition holds. */
