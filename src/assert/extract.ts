@@ -67,11 +67,11 @@ export async function runQuery(query: Extraction['query'], scope: Scope): Promis
 /** Hides the key before it is used. One that is a variable with bytes is used as those bytes. */
 function resolveKey(key: Template, scope: FilterScope): string | Buffer {
   const placeholders = placeholdersOf(key);
-  for (const placeholder of placeholders) scope.hide?.(placeholder.name, toText(scope.valueOf(placeholder)));
+  for (const placeholder of placeholders) scope.hide(placeholder.name, toText(scope.valueOf(placeholder)));
   const sole = key.parts.length === 1 && placeholders[0] ? scope.valueOf(placeholders[0]) : undefined;
   if (Buffer.isBuffer(sole)) return sole;
   const text = scope.render(key);
-  if (sole === undefined) scope.hide?.('HMAC_KEY', text);
+  if (sole === undefined) scope.hide('HMAC_KEY', text);
   return text;
 }
 

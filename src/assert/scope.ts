@@ -11,7 +11,7 @@ export interface FilterScope {
   /** A placeholder's value with its type, as in `== {{count}}`. */
   valueOf(placeholder: Placeholder): Value;
   /** Declares a value as a secret. */
-  hide?(name: string, value: string): void;
+  hide(name: string, value: string): void;
   acceptsOlderJsonPath: boolean;
   /** JSONPath always gives a list, even of one result or none. */
   keepsJsonPathLists: boolean;

@@ -1,8 +1,16 @@
-// One file, many cases.
+// One test for each row of a table.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { action, ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
+import {
+  action,
+  ALL_REPORTS,
+  assertEach,
+  barb,
+  everythingWritten,
+  failing,
+  passing,
+} from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
 const pages = (api) => ({
@@ -103,4 +111,34 @@ test('a row of a write starts only when the one before it has been answered', as
   });
   await passing({ 'a.barb': [`#POST^${api.url}/{N}`, '#@each: N in 1, 2'] });
   assert.deepEqual(events, ['/1 in', '/1 out', '/2 in', '/2 out']);
+});
+
+test('a string in a JSON table stays a string, and other values keep their types', async (t) => {
+  const api = await serve(t);
+  const scalars = ['12', 'null', 'true', '1e3', '[1]', '"a"', '', 12, null, true];
+  const files = {
+    'rows.json': JSON.stringify(scalars.map((V) => ({ V }))),
+    'a.barb': [
+      `#POST^${api.url}/barb`,
+      '#@each: rows.json',
+      '#@template: true',
+      '#?jsonpath "$.body" jsonpath "$.v" == {V}',
+      '',
+      '{"v": {V}}',
+    ],
+    'b.hurl': ['# @each: rows.json', `POST ${api.url}/hurl`, '{"v": {{v}}}', 'HTTP 200'],
+  };
+  await passing(files, { files: '*.barb\n*.hurl' });
+  assert.deepEqual(
+    api.requests.map(({ body }) => JSON.parse(body).v),
+    [...scalars, ...scalars],
+  );
+});
+
+test('too many rows across files are refused before they fill the memory', async () => {
+  const files = { 'rows.csv': ['A,B,C', ...Array.from({ length: 20_000 }, (_, index) => `${index},b,c`)] };
+  for (let index = 0; index < 30; index++)
+    files[`${index}.barb`] = ['#GET^http://localhost/{A}/{B}/{C}', '#@each: rows.csv'];
+  const run = await barb(files, ['.'], { env: { NODE_OPTIONS: '--max-old-space-size=128' } });
+  assert.match(run.stderr, /than the limit of 50,000/);
 });

@@ -1,7 +1,7 @@
 // `set: NAME = VALUE FILTERS`, which computes a value before the request.
 import { REQUEST_BODY, type ComputedValue } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
-import type { Entry, ParsedFile } from '../../model/parsed-file.ts';
+import { isContentTypeOption, type Entry, type ParsedFile } from '../../model/parsed-file.ts';
 import { literalText, placeholdersOf, type Placeholder } from '../../model/template.ts';
 import { readFilters, readLineEnd, readRedact } from '../checks.ts';
 import type { Cursor } from '../cursor.ts';
@@ -54,10 +54,7 @@ function namesInBody({ body, headers, options }: Entry): string[] {
   const typeHeaders = headers.filter(({ name }) =>
     /^content-type$/i.test(literalText(name) ?? 'content-type'),
   );
-  const typeOptions = options.filter(
-    ({ name, value: { parts } }) => name === 'header' && /^content-type\s*:/i.test(String(parts[0])),
-  );
-  return namesIn([body, typeHeaders, typeOptions]);
+  return namesIn([body, typeHeaders, options.filter(isContentTypeOption)]);
 }
 
 function cycleError(cycle: string[], { span }: ComputedValue): Problem {

@@ -56,9 +56,10 @@ class Columns {
   }
 }
 
-function readCells(text: string, row: Span, columns: Columns, wanted: Set<string>): Row['cells'] {
+function readCells(text: string, row: Span, columns: Columns, wanted: Set<string>): Omit<Row, 'line'> {
   if (text[row.start] !== '{') throw new Problem('this row is not an object', { span: row, hint: EXAMPLE });
   const cells: Row['cells'] = [];
+  const isString: boolean[] = [];
   let key: Span | undefined;
   for (const part of childrenOf(text, row.start)) {
     if (!key) {
@@ -69,9 +70,10 @@ function readCells(text: string, row: Span, columns: Columns, wanted: Set<string
     const index = columns.indexOf(name, key);
     if (cells[index] !== undefined && wanted.has(columnKey(name))) throw repeatedColumn(name, key);
     cells[index] ??= textOf(text, part);
+    isString[index] ??= text[part.start] === '"';
     key = undefined;
   }
-  return cells;
+  return { cells, isString };
 }
 
 export function readJsonTable(source: Source, wanted: Set<string>): Table {
@@ -91,7 +93,7 @@ export function readJsonTable(source: Source, wanted: Set<string>): Table {
   const rows: Row[] = [];
   for (const row of childrenOf(text, start)) {
     if (rows.length === MAX_ROWS) throw tooManyRows(row);
-    rows.push({ line: source.locate(row.start).line, cells: readCells(text, row, columns, wanted) });
+    rows.push({ line: source.locate(row.start).line, ...readCells(text, row, columns, wanted) });
   }
   const [first] = rows;
   if (!first) throw noRows(span);

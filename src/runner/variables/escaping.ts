@@ -24,12 +24,19 @@ function fail({ name, span }: Placeholder, text: string, reason: string, hint: s
   throw new Problem(`${name} ${reason}`, { span, actual: text, hint });
 }
 
-function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surroundings): string {
-  if (before === '') return text;
-  if (before.includes('?')) {
-    const parameter = before.slice(Math.max(before.indexOf('?'), before.lastIndexOf('&')));
-    return percentEncode(text, parameter.includes('=') ? undefined : /#/g);
-  }
+function inQuery(text: string, before: string): string {
+  const parameter = before.slice(Math.max(before.indexOf('?'), before.lastIndexOf('&')));
+  return percentEncode(text, parameter.includes('=') ? undefined : /#/g);
+}
+
+function inUrl(
+  { value, fromServer, computed }: Variable,
+  placeholder: Placeholder,
+  { before, isLast }: Surroundings,
+): string {
+  const text = toText(value);
+  if (before.includes('?')) return computed === 'url-encoded' ? text : inQuery(text, before);
+  if (before === '' || !fromServer) return text;
   if (/^[\w+.-]+:\/\/[^/]*$/.test(before)) {
     const continuesHost = /[\w\]]$/.test(before);
     if (!(continuesHost ? /^(?:[/?]|[\w-]*$)/ : /^[\w.:[\]-]*$/).test(text)) {
@@ -53,13 +60,18 @@ function inUrl(text: string, placeholder: Placeholder, { before, isLast }: Surro
   );
 }
 
-function inBody({ value, fromServer }: Variable, quoted: boolean, format: BodyFormat): string {
+function inBody(
+  { value, fromServer, computed, isString }: Variable,
+  quoted: boolean,
+  format: BodyFormat,
+): string {
   const text = toText(value);
-  if (format === 'form') return percentEncode(text);
+  if (format === 'form') return computed === 'url-encoded' ? text : percentEncode(text);
   if (format === 'xml') return escapeMarkup(text).replaceAll("'", '&apos;');
   if (format === 'plain') return text;
   if (quoted) return insideJsonString(text);
-  return !fromServer && isJson(text) ? text : toJsonText(value);
+  const hasOwnType = fromServer || computed !== undefined || isString === true;
+  return !hasOwnType && isJson(text) ? text : toJsonText(value);
 }
 
 const asUnicodeEscape = (character: string): string =>
@@ -73,6 +85,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
   if (context === 'body-quoted' || context === 'body-bare') {
     return inBody(variable, context === 'body-quoted', surroundings.bodyFormat);
   }
+  if (context === 'json-literal' && variable.isString) return JSON.stringify(text);
   if (context === 'json-literal' && !/^(?:true|false|null|-?\d[\d.eE+-]*)$/.test(text.trim())) {
     fail(
       placeholder,
@@ -81,10 +94,10 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
       'For a string, put the placeholder in quotes.',
     );
   }
-  if (!variable.fromServer) return text;
+  if (!variable.fromServer && !variable.computed) return text;
   switch (context) {
     case 'url':
-      return inUrl(text, placeholder, surroundings);
+      return inUrl(variable, placeholder, surroundings);
     case 'regex':
       return escapeRegExp(text);
     case 'jq-string':
@@ -105,7 +118,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
         'Compare it with == instead.',
       );
     case 'filter-code':
-      if (/^(?:\w+|-?\d+(?:\.\d+)?)$/.test(text)) return text;
+      if (!variable.fromServer || /^(?:\w+|-?\d+(?:\.\d+)?)$/.test(text)) return text;
       return fail(
         placeholder,
         text,
