@@ -47,7 +47,8 @@ function send(
   { entry, warnings }: Attempt,
   context: TestContext,
 ): Promise<Exchange> {
-  const { client, jar, signal, secrets, lock, node } = context;
+  const { client, signal, secrets, lock, node } = context;
+  const jar = entry.hasNoCookieStore ? undefined : context.jar;
   const doubt = lengthWarning(request);
   if (doubt) warnings.push(warning(doubt, 'runtime', node.parsed.source, entry.span));
   const exchange = (): Promise<Exchange> =>
@@ -68,6 +69,10 @@ function receive(attempt: Attempt, exchange: Exchange, { settings }: TestContext
   return attempt.body;
 }
 
+async function runScripts(when: 'before' | 'after', attempt: Attempt, context: TestContext): Promise<void> {
+  await (await import('./scripts.ts')).runScripts(when, attempt, context);
+}
+
 export async function runAttempt(attempt: Attempt, context: TestContext): Promise<Attempt> {
   const { entry, options } = attempt;
   const start = now();
@@ -75,7 +80,10 @@ export async function runAttempt(attempt: Attempt, context: TestContext): Promis
     attempt.errors.push(diagnose(error, 'runtime', context.node.parsed.source, entry.span));
   };
   try {
+    if (entry.refusal) throw entry.refusal;
     await context.inputVariables.renew(context.signal);
+    if (entry.scripts) await offTheClock(() => runScripts('before', attempt, context));
+    if (attempt.errors.length > 0) return attempt;
     requireVariables(context);
     attempt.request = await offTheClock(() => prepareRequest(entry, options, context));
     attempt.retry = 'sent';
@@ -83,6 +91,7 @@ export async function runAttempt(attempt: Attempt, context: TestContext): Promis
     const body = receive(attempt, exchange, context);
     const work = (): Promise<void> =>
       offTheClock(async () => {
+        if (entry.scripts) await runScripts('after', attempt, context).catch(fail);
         await checkResponse(attempt, exchange, body, context).catch(fail);
         scanAttempt(attempt, context.secrets);
       });

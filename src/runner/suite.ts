@@ -55,6 +55,11 @@ async function selectAndRun(order: RunRequest, verbose: VerboseLog): Promise<Pla
   }
   const suite = await loadSuite(files, settings, order.adapt);
   const notices = noticeHurlFiles(patterns, suite.nodes, settings);
+  const http = suite.allNodes.some(({ parsed }) => parsed.section)
+    ? (await import('../load/http-files.ts')).reviewHttpFiles(suite, settings, mode === 'check')
+    : undefined;
+  notices.push(...(http?.notices ?? []));
+  suite.warnings.push(...(http?.warnings ?? []));
   const attempted: typeof observer.attempted = (testCase, attempt) => {
     if (settings.verbose) verbose.add(testCase, attempt);
     observer.attempted?.(testCase, attempt);
