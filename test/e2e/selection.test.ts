@@ -131,15 +131,15 @@ test('a dry run lists the cases in order, hides secrets, and sends nothing', asy
   const args = ['--dry-run', '--variable', `BASE=${api.url}`, '--wait-for', api.url, '.'];
   const run = await barb(files, [...args, '--secret', 'KEY=hunter2-hunter2']);
   assert.deepEqual(run.stdout.replaceAll(api.url, '').replace(/ +/g, ' ').split('\n'), [
-    'a-login.barb POST /login',
-    'b-smoke.barb GET /smoke',
-    'c-create.barb POST /create',
-    'd-show.hurl GET /show?id={ID}',
-    'e-plain.barb GET /plain',
-    'g.barb [1: /x] GET /x?key=***',
+    'a-login.barb POST /login # login (guessed: another request sends its TOKEN as a credential), reads (marked safe)',
+    'b-smoke.barb GET /smoke # test, reads (GET)',
+    'c-create.barb POST /create # test, writes (POST)',
+    'd-show.hurl GET /show?id={ID} # test, reads (GET)',
+    'e-plain.barb GET /plain # test, reads (GET)',
+    'g.barb [1: /x] GET /x?key=*** # test, reads (GET)',
     'g.barb [2: /y] GET /y?key=***',
-    'f-remove.barb DELETE /remove?id={ID} (clean-up)',
-    '8 cases would run. Nothing was sent.',
+    'f-remove.barb DELETE /remove?id={ID} # clean-up of c-create.barb (inferred from what it depends on), writes (DELETE)',
+    '8 tests would run. Nothing was sent.',
     '',
   ]);
   const unset = await barb(
