@@ -9,7 +9,7 @@ const MIN_MASK_LENGTH = 4;
 /** act prints an `add-mask` line whose value holds `::` or starts with `:`, and may read `%0A` as a line break. */
 const MISREAD_BY_ACT = /^:+|:{2,}|%0[AD]/;
 /** The longest start of a text that act reads correctly. */
-const READABLE_START = /[^:].*?(?:$|:(?=:)|%(?=0[AD]))|[^:]/s;
+const READABLE_START = /[^:].*?(?:(?<=:)(?=:)|(?<=%)(?=0[AD])|$)/s;
 
 /**
  * act prints every output, and hides only the exact text of a mask. So a secret also needs a mask for the form

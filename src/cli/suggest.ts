@@ -17,6 +17,7 @@ const NAMES_IN_OTHER_TOOLS: Record<string, string[]> = {
   'dry-run': ['--list', '--plan'],
   update: ['-u', '--update-snapshots'],
   'report-junit': ['--junit', '--reporter'],
+  'captures-file': ['--export-env', '--export-environment', '--outputs'],
   openapi: ['--swagger', '--spec'],
 };
 

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Problem } from '../../model/diagnostic.ts';
 import { allDiagnostics } from '../../model/result.ts';
 import { loadApiSpec } from '../../openapi/index.ts';
@@ -13,13 +14,13 @@ import { counted, didYouMean } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
 import { FlagValues, parseFlags } from '../flags.ts';
 import { exitCodeOf, interruptSignal, paletteFor, ProgressLine } from '../terminal.ts';
-import { BARB_FLAGS, barbHelp, flagOfInput } from './flags.ts';
+import { writeCapturesFile } from './captures-file.ts';
+import { BARB_FLAGS, barbHelp, COMMANDS, flagOfInput } from './flags.ts';
 import { renderListing } from './listing.ts';
 import { responseObserver, testObserver } from './observer.ts';
 import { applyOverrides } from './overrides.ts';
 import { colourChoice } from './print.ts';
 
-const COMMANDS = ['check', 'import', 'hurl'];
 const HINTS_FOR_COMMANDS: Record<string, string> = {
   run: 'barb FILE runs a file',
   test: 'barb --test FOLDER runs a suite',
@@ -39,7 +40,7 @@ function rejectUnknownCommand([word = '']: string[], inputs: Inputs): void {
     ? `${HINTS_FOR_COMMANDS[word]}.`
     : didYouMean(
         word,
-        COMMANDS.filter((command) => command !== word),
+        Object.keys(COMMANDS).filter((command) => command !== word),
       );
   if (hint) throw new Problem(`${word} is not a command, a file or a folder`, { hint });
 }
@@ -81,6 +82,8 @@ export async function runBarb(args: string[]): Promise<number> {
   const secrets = createSecretStore(inputs);
   const redactor = new Redactor(secrets);
   const settings = readSettings(inputs, { root: process.cwd(), environment: process.env }, secrets);
+  // The other modes send nothing, so they leave the captures of an earlier run alone.
+  const capturesFile = mode === 'run' ? inputs.path('captures-file') : undefined;
   const progress = new ProgressLine(flags.isOn('test') && process.stderr.isTTY);
   const result = await runSuite({
     mode,
@@ -96,6 +99,8 @@ export async function runBarb(args: string[]): Promise<number> {
       ? testObserver(flags, redactor, progress)
       : responseObserver(flags, redactor),
     adapt: (testFiles) => applyOverrides(testFiles, flags),
+    reviewCaptures: (captures) =>
+      capturesFile ? writeCapturesFile(resolve(settings.workingDirectory, capturesFile), captures) : [],
   });
   progress.clear();
   return printResult(result, mode, flags);

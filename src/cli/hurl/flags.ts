@@ -42,7 +42,7 @@ const REQUEST_FLAGS = Object.entries(OPTION_KINDS)
     },
   ]);
 
-const HURL_FLAGS: FlagTable = {
+export const HURL_FLAGS: FlagTable = {
   ...Object.fromEntries(REQUEST_FLAGS),
   output: { short: 'o', value: 'FILE', help: 'Write to this file instead of standard output' },
   repeat: { value: 'COUNT', help: 'Run the files this many times; -1 repeats for ever' },
