@@ -80,9 +80,12 @@ export class Delivery {
       urlOf: (file) => repository.urlOf(file),
       outputNames: redactor.data(outputNames),
     });
-    // The file was written with the other reports, where the links and the summary input are not known.
-    if (reports?.markdown && isFile(reports.markdown)) writeReportFile(reports.markdown, markdown);
-    if (path) appendFileSync(path, markdown);
+    try {
+      if (path) appendFileSync(path, markdown);
+    } finally {
+      // The file was written with the other reports, where the links and the summary input are not known.
+      if (reports?.markdown && isFile(reports.markdown)) writeReportFile(reports.markdown, markdown);
+    }
   }
 
   /** Later steps depend on what this writes, so a failure here fails the run, and the reports are written again. */

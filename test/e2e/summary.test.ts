@@ -113,5 +113,6 @@ test('the commands of other CI systems are inert in the terminal and in every re
     assert.doesNotMatch(text, /##\w*\[/);
   }
   assert.equal(JSON.parse(suite.read('out/report.json')).files[0].requests[0].response.body, commands);
-  assert.match(parseXml(suite.read('out/junit.xml')).documentElement.textContent, /##vso\[a\]/);
+  const [failure] = parseXml(suite.read('out/junit.xml')).getElementsByTagName('failure');
+  assert.equal(failure.getAttribute('message'), 'the server answered 500 ##vso[a]');
 });

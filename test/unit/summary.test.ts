@@ -205,10 +205,10 @@ test('a large run fits the limit, keeps its failures, and counts what it left ou
   }
 });
 
-test('rows that are not shown cost no link', () => {
-  const linked = [];
-  summaryOf(runResult(passes(20_000)), { urlOf: (file) => void linked.push(file) });
-  assert.equal(linked.length, 1000);
+test('of very many passes the first thousand are listed, and none is looked up for a link', () => {
+  const summary = summaryOf(runResult(passes(1500)), { urlOf: assert.fail });
+  assert.match(summary, /pass999.barb.*500 more tests did not fit/s);
+  assert.doesNotMatch(summary, /pass1000.barb/);
 });
 
 test('wrapping leaves no word wider than its cell, and keeps all of a name', () => {

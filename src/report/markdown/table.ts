@@ -20,6 +20,8 @@ const FOLDED_BODY = 2000;
 const MOST_NAMES_UNFOLDED = 3;
 const MOST_ROWS_UNFOLDED = { failed: 12, skipped: 5, passed: 25, passedBesideFailures: 10 };
 const MOST_PASSES = 1000;
+/** Finding a file in the checkout is half the cost of its row, so a longer list of passes has no links. */
+const MOST_LINKED_PASSES = 200;
 
 const lines = (parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('<br>');
 
@@ -166,7 +168,11 @@ export function renderTables(
 ): string {
   const { failed, skipped } = problems;
   const passes = tests.filter(({ verdict }) => verdict === 'passed');
-  const passed = passedRows(page, passes, maxBytes);
+  const passed = passedRows(
+    passes.length > MOST_LINKED_PASSES ? { ...page, urlOf: undefined } : page,
+    passes,
+    maxBytes,
+  );
   const most = MOST_ROWS_UNFOLDED;
   const foldsPasses = passed.length > (failed.length > 0 ? most.passedBesideFailures : most.passed);
   const open = [
