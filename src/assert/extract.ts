@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { CertificateField, Extraction, QueryName } from '../model/check.ts';
 import { placed, Problem } from '../model/diagnostic.ts';
 import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
-import { placeholdersOf, type Template } from '../model/template.ts';
+import type { Template } from '../model/template.ts';
 import { CookieFlag, inferValue, oneOrMany, Redirect, toText, type Found } from '../model/value.ts';
 import { applyFilter } from './filters.ts';
 import { jqInput } from './jq/input.ts';
@@ -66,7 +66,7 @@ export async function runQuery(query: Extraction['query'], scope: Scope): Promis
 
 /** Hides the key before it is used. One that is a variable with bytes is used as those bytes. */
 function resolveKey(key: Template, scope: FilterScope): string | Buffer {
-  const placeholders = placeholdersOf(key);
+  const placeholders = key.parts.filter((part) => typeof part !== 'string');
   for (const placeholder of placeholders) scope.hide(placeholder.name, toText(scope.valueOf(placeholder)));
   const sole = key.parts.length === 1 && placeholders[0] ? scope.valueOf(placeholders[0]) : undefined;
   if (Buffer.isBuffer(sole)) return sole;

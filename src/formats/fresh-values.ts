@@ -34,7 +34,8 @@ export function builtInHint(
   braces: (name: string) => string,
 ): string | undefined {
   if (name === REQUEST_BODY) return `${braces(name)} works only in a ${directive}set line.`;
-  return FRESH_NAME.test(name) ? freshValueHint(name, directive, braces) : undefined;
+  if (!FRESH_NAME.test(name)) return undefined;
+  return `It is not built in, so pass it as a variable or compute it. ${freshValueHint(name, directive, braces)}`;
 }
 
 export function templatesIn(node: unknown): Template[] {

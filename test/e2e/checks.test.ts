@@ -45,7 +45,7 @@ test('every failed check is reported, with expected and actual', async (t) => {
     ],
   });
   assertEach(run.errors, [
-    /^a.barb:2 .*\nexpected: 201\nactual: 200/,
+    /^a.barb:2 status: expected 201, got 200\nexpected: 201\nactual: 200/,
     /^a.barb:3 .*\nexpected: > 0\nactual: 0/,
     /^a.barb:5 .*"5"\nThe types differ/s,
     /^a.barb:6 .*actual: nothing/s,
@@ -78,7 +78,7 @@ test('a mistyped option, query or predicate is an error before any request, with
   assert.deepEqual(api.requests, []);
 });
 
-test('needs go to any depth and across formats, and hand on captures and cookies', async (t) => {
+test('needs go to any depth and across formats, and pass on captures and cookies', async (t) => {
   const api = await serve(t, {
     '/login': reply(200, { user: 'ada' }, { 'Set-Cookie': 'sid=cookie-value-1; Path=/' }),
     '/team': { team: 9 },
@@ -158,7 +158,7 @@ test('body-file sends exact bytes with any method', async (t) => {
   assert.deepEqual(api.last('/a').bytes, bytes);
 });
 
-test('a schema of either draft, with a local $ref, names the path of each fault', async (t) => {
+test('a schema of either draft, with a local $ref, names the path of each mismatch', async (t) => {
   const api = await serve(t, { '/': { items: [{ id: 1 }, { id: 'two' }], mail: 'nobody', pair: [1, 2] } });
   const run = await failing({
     'item.json': JSON.stringify({ required: ['id'], properties: { id: { type: 'integer' } } }),
@@ -210,14 +210,17 @@ test("Hurl's per-request options apply to a .barb file", async (t) => {
   assert.equal(api.last('/moved').headers.authorization, `Basic ${btoa('ada:pass:word')}`);
 });
 
-test('an older JSONPath filter passes over null items, but not over its own mistakes', async (t) => {
+test('an older JSONPath filter skips null items, but not its own mistakes', async (t) => {
   const api = await serve(t, { '/': { list: [null, { k: 'v', n: 1 }] } });
-  const capturing = (filter) => ({ 'a.barb': [`#GET^${api.url}`, `#N$$.list[?(${filter})].n`] });
-  assert.deepEqual((await passing(capturing("@.k==='v'"))).captures, { N: '1' });
-  assert.match((await failing(capturing('v===@.k'))).errors[0], /v is not defined/);
+  const run = await failing({
+    'a.barb': [`#GET^${api.url}`, "#N$$.list[?(@.k==='v')].n"],
+    'b.barb': [`#GET^${api.url}`, '#M$$.list[?(v===@.k)].n'],
+  });
+  assert.deepEqual(run.captures, { N: '1' });
+  assertEach(run.errors, [/^b.barb:2 .*v is not defined/]);
 });
 
-test('count on one match or none gives a way out', async (t) => {
+test('count on one match or none says what to write instead', async (t) => {
   const api = await serve(t, { '/': [{ n: 1 }] });
   const checks = ['#?jsonpath "$[?@.n==1]" count == 1', '#?jsonpath "$[?@.n==2]" count == 0'];
   const run = await failing({ 'a.barb': [`#GET^${api.url}`, ...checks] });

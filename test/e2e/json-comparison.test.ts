@@ -7,7 +7,7 @@ import { reply, serve } from '../support/server.ts';
 
 const expecting = (url, ...lines) => [`#GET^${url}`, '#@expect: a.json', ...lines];
 
-test('a body equals its file by meaning, less ignored places, in both formats', async (t) => {
+test('a body equals its file by meaning, apart from what is ignored, in both formats', async (t) => {
   const api = await serve(t, {
     '/': reply(200, '{"b":[1.0,1e2],"a":"12345678901234567, ","at":3,"rows":[{"ad":1},{"at":4}]}'),
   });
@@ -103,7 +103,7 @@ test('a .hurl body is compared as text, and explained by path or by line', async
     assert.match(log, explanation);
 });
 
-test('--update writes the files of cases that pass, also above the folder, and refuses a secret', async (t) => {
+test('--update writes the files of tests that pass, also above the folder, and refuses a secret', async (t) => {
   const api = await serve(t, {
     '/a': { n: 1, at: 5 },
     '/b': { n: 2 },

@@ -18,7 +18,7 @@ const pages = (api) => ({
   'pages.csv': ['page, Status ', '/,200', '/about,200', '/gone,404'],
 });
 
-test('each row is a case in every report, and a failure points at the check and the row', async (t) => {
+test('each row is a test in every report, and a failure points at the check and the row', async (t) => {
   const api = await serve(t, { '/about': reply(500), '/gone': reply(404) });
   const run = await failing(pages(api), { ...ALL_REPORTS, variables: 'STATUS=418' });
   assert.deepEqual(run.counts, [2, 1, 0]);
@@ -46,7 +46,7 @@ test("a file that needs a table waits for all rows, gets the last row's captures
   assert.deepEqual((await failing(files('x, bad, y'))).counts, [2, 1, 1]);
 });
 
-test('rows of a read overlap', async (t) => {
+test('rows of a read run in parallel', async (t) => {
   const waiting = [];
   const api = await serve(t, {
     '/read': () =>
@@ -56,7 +56,7 @@ test('rows of a read overlap', async (t) => {
   assert.equal(waiting.length, 3);
 });
 
-test('a missing column, a ragged row, a missing table and no rows are each said once, and nothing is sent', async (t) => {
+test('a missing column, a ragged row, a missing table and no rows are each reported once, and nothing is sent', async (t) => {
   const api = await serve(t);
   for (const [table, error] of [
     [['page,stats', '/,200', '/a,200'], /^pages.barb:3 pages.csv has no column STATUS.*Did you mean stats/s],
@@ -97,17 +97,10 @@ test('shards split the rows of a table, and the merge has each once', async (t) 
   assert.match(merged.summary, /\[1: \/\].*\[2: \/about\].*\[3: \/gone\]/s);
 });
 
-test('a run may have 50,000 cases and no more', async (t) => {
-  const api = await serve(t);
-  const file = [`#GET^${api.url}/{N}`, '#@each: n.csv'];
-  const table = ['n', ...Array.from({ length: 25_001 }, (_, index) => index)];
-  assertEach((await failing({ 'a.barb': file, 'b.barb': file, 'n.csv': table })).errors, [/limit of 50,000/]);
-});
-
 test('a row of a write starts only when the one before it has been answered', async (t) => {
   const events = [];
   const api = await serve(t, {
-    '*': ({ path }) => (events.push(`${path} in`), sleep(100).then(() => events.push(`${path} out`))),
+    '*': ({ path }) => (events.push(`${path} in`), sleep(20).then(() => events.push(`${path} out`))),
   });
   await passing({ 'a.barb': [`#POST^${api.url}/{N}`, '#@each: N in 1, 2'] });
   assert.deepEqual(events, ['/1 in', '/1 out', '/2 in', '/2 out']);
@@ -135,7 +128,7 @@ test('a string in a JSON table stays a string, and other values keep their types
   );
 });
 
-test('too many rows across files are refused before they fill the memory', async () => {
+test('more than 50,000 rows across files are refused before they fill the memory', async () => {
   const files = { 'rows.csv': ['A,B,C', ...Array.from({ length: 20_000 }, (_, index) => `${index},b,c`)] };
   for (let index = 0; index < 30; index++)
     files[`${index}.barb`] = ['#GET^http://localhost/{A}/{B}/{C}', '#@each: rows.csv'];

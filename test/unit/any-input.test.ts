@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { parseAssignments, parseEnvFile } from '../../src/settings/assignments.ts';
 import { BARB } from '../../src/formats/barb/format.ts';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
+import { templatesIn } from '../../src/formats/fresh-values.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
 import { HttpClient } from '../../src/http/client.ts';
 import { Problem } from '../../src/model/diagnostic.ts';
@@ -28,6 +29,8 @@ const BARB = [
   '#>a.barb',
   '#@retry: 2',
   '#@template: true',
+  '#@set: S = "{T}.{requestBody}" hmac "sha256" "{K}" toHex',
+  '#@set: T = now dateAdd "-7d"',
   '#A$$.a[?@.b == "{F}"]',
   '#|{a: "\\(.b) {G}"}',
   '#B?header "a" regex /a\\/(b)/ redact',
@@ -38,6 +41,7 @@ const BARB = [
 const HURL = [
   ...[
     '# @needs: a.hurl',
+    '# @set: s = "{{requestBody}}" hash "md5"',
     'POST {{base}}/a # note',
     'X-A: \\u{e9} {{b}}',
     '[Options]',
@@ -71,7 +75,7 @@ const HURL = [
 ].join('\n');
 const ENV =
   'export A=1 # note\nB="a\\n${A}\nb"\nC=\'c\'\nD={\n "a": 1\n}\nE=-----BEGIN A-----\nAA\n-----END A-----\n';
-const SIGNS = [
+const PIECES = [
   ...'#{}[]()"\'`\\/:;,$|?@^<>=-*. \t\n\r\0\ufeff\ud800é',
   '{{',
   '}}',
@@ -91,7 +95,7 @@ function damaged(sample) {
   const edit = fc.tuple(
     fc.nat(sample.length),
     fc.nat(12),
-    fc.oneof(fc.constantFrom('', ...SIGNS), fc.string({ maxLength: 3 })),
+    fc.oneof(fc.constantFrom('', ...PIECES), fc.string({ maxLength: 3 })),
   );
   const edited = fc
     .array(edit, { maxLength: 4 })
@@ -105,25 +109,22 @@ function damaged(sample) {
   return fc.oneof(
     { arbitrary: edited, weight: 8 },
     cut,
-    fc.string({ unit: fc.constantFrom(...SIGNS) }),
+    fc.string({ unit: fc.constantFrom(...PIECES) }),
     fc.uint8Array().map((bytes) => decodeFile(Buffer.from(bytes))),
   );
 }
 
-const newVault = () => new SecretStore({ mask: new Set(), unmask: new Set(), detects: true });
+const newStore = () => new SecretStore({ mask: new Set(), unmask: new Set(), detects: true });
+// A store allocates its search tables when it is made, so all templates share one.
+const sharedStore = newStore();
 const variablesWith = (variable, format = BARB) =>
-  Object.assign(new Variables({ secrets: newVault() }, format), { get: () => variable });
-
-function templatesIn(node) {
-  if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
-  return node.parts ? [node] : Object.values(node).flatMap(templatesIn);
-}
+  Object.assign(new Variables({ secrets: sharedStore }, format), { get: () => variable });
 
 for (const [format, parse, sample] of [
   ['.barb', parseBarb, BARB],
   ['.hurl', parseHurl, HURL],
 ]) {
-  test(`any ${format} text gives entries or placed errors, and its templates render or refuse`, () => {
+  test(`any ${format} text gives requests or errors with a position, and its templates render or fail clearly`, () => {
     assert.deepEqual(parse('sample', sample).diagnostics, []);
     check(
       fc.property(damaged(sample), fc.jsonValue({ maxDepth: 2 }), fc.boolean(), (text, value, fromServer) => {
@@ -177,7 +178,7 @@ test('whatever a server sent arrives unchanged through a URL, a body or a filter
   const [{ url, body, captures }] = parseBarb('file', lines.join('\n')).entries;
   const text = fc.oneof(
     fc.string({ unit: 'grapheme' }),
-    fc.string({ unit: fc.constantFrom(...SIGNS.filter((sign) => sign !== '\ud800' && sign !== '\0')) }),
+    fc.string({ unit: fc.constantFrom(...PIECES.filter((piece) => piece !== '\ud800' && piece !== '\0')) }),
   );
   await check(
     fc.asyncProperty(text, async (value) => {
@@ -203,15 +204,16 @@ test('whatever a server sent arrives unchanged through a URL, a body or a filter
 });
 
 // At these sizes, work that grew with the square of the length would not end, and a recursive pattern would overflow.
-test('long runs of any one sign are read, redacted and shown', () => {
-  const secrets = newVault();
+test('long runs of any one character are read, redacted and shown', () => {
+  const secrets = newStore();
   secrets.scan({ kind: 'declared', value: 'some-secret' });
-  for (const sign of [
-    ...SIGNS,
+  for (const piece of [
+    ...PIECES,
     'a',
     'a ',
     '{a',
     '{a:-',
+    '{now(',
     'eyJ',
     'eyJaaaaaaa.',
     '"token":',
@@ -228,7 +230,7 @@ test('long runs of any one sign are read, redacted and shown', () => {
     '\\"',
     'a.',
   ]) {
-    const run = sign.repeat(150_000 / sign.length);
+    const run = piece.repeat(150_000 / piece.length);
     const starts = {
       barb: [
         '',
@@ -236,24 +238,25 @@ test('long runs of any one sign are read, redacted and shown', () => {
         '#POST^a\n\n',
         '#GET^a\n#A: ',
         '#GET^a\n#|',
+        '#GET^a\n#@set: ',
         '#GET^a\n#?body == "',
         '#POST^a\n#@template: true\n\n',
       ],
       hurl: ['', '# @', 'GET ', 'GET a\n', 'GET a\n"', 'GET a\n<a>', `GET a\n${FENCE}graphql\n`],
     };
-    const scripts = [
+    const files = [
       ...starts.barb.map((start) => parseBarb('file', start + run)),
       ...starts.hurl.map((start) => parseHurl('file', start + run)),
     ];
     assert.ok(
-      scripts
+      files
         .flatMap(({ diagnostics }) => diagnostics)
         .every((diagnostic) => renderDiagnostic(diagnostic).length < 20_000),
     );
     for (const start of ['', 'A=', 'A="', 'A=-----BEGIN A-----'])
       assert.ok(parseEnvFile(start + run, () => undefined).errors.length <= 20);
     secrets.scan({ kind: 'request', body: `token ${run}` });
-    assert.ok(new Redactor(secrets).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), sign);
+    assert.ok(new Redactor(secrets).text(`token ${run.slice(0, 20_000)} some-secret`).endsWith('***'), piece);
   }
 });
 

@@ -1,4 +1,4 @@
-// What `--update` hands over and writes.
+// What `--update` produces and writes.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

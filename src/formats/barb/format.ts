@@ -9,12 +9,8 @@ export const BARB: Format = {
   defaultOptions: { location: true, 'max-redirs': 10, compressed: true, 'http1.1': true },
   prefixes: { directive: '#@', option: '#@' },
   unsetHint: (name) =>
-    [
-      `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`,
-      builtInHint(name, '#@', barbPlaceholder),
-    ]
-      .filter(Boolean)
-      .join('. '),
+    builtInHint(name, '#@', barbPlaceholder) ??
+    `Pass it as a variable, capture it in a dependency, or give it a default: {${name}:-value}`,
   environmentNames: (name) => [name],
   quotedInputs: 'typed',
   captureScope: 'run',

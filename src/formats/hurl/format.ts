@@ -12,7 +12,7 @@ export const HURL: Format = {
   unsetHint: (name, isInEnvironment) =>
     isInEnvironment
       ? `A .hurl file does not see ${name} in the environment. Export it as HURL_VARIABLE_${name}, or pass it as a variable.`
-      : `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first. ${hintForName(name) ?? ''}`.trim(),
+      : (hintForName(name) ?? `Pass it as a variable, export HURL_VARIABLE_${name}, or capture it first.`),
   environmentNames: (name) => [`HURL_SECRET_${name}`, `HURL_VARIABLE_${name}`],
   quotedInputs: 'text',
   captureScope: 'file',

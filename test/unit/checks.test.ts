@@ -1,4 +1,4 @@
-// The check language, from its text to its verdict.
+// The check language, from its text to its result.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
@@ -8,7 +8,7 @@ import { ResponseBody } from '../../src/assert/body.ts';
 import { runCheck } from '../../src/assert/checks.ts';
 
 /** "pass", "fail", or the message of a check that could not be made. */
-async function verdict(line, text, contentType = 'application/json') {
+async function resultOf(line, text, contentType = 'application/json') {
   const { entries, diagnostics } = parseBarb('a.barb', `#GET^http://localhost\n#?${line}`);
   assert.deepEqual(diagnostics, []);
   const response = {
@@ -33,7 +33,7 @@ async function verdict(line, text, contentType = 'application/json') {
 }
 
 const onValue = (json, rest) =>
-  verdict(`jsonpath "$.v" ${rest}`, json === undefined ? '{}' : `{"v": ${json}}`);
+  resultOf(`jsonpath "$.v" ${rest}`, json === undefined ? '{}' : `{"v": ${json}}`);
 
 // Each predicate: a value that satisfies it, and one that does not.
 const PREDICATES = [
@@ -151,7 +151,7 @@ test('a filter refuses what it cannot take', async () => {
 test('a plain path finds only own members, and no index in a string', async () => {
   for (const path of ['$.v.constructor', '$.__proto__', '$.v.s[0]', '$.v.list.a']) {
     assert.equal(
-      await verdict(`jsonpath "${path}" not exists`, '{"v": {"s": "abc", "list": []}}'),
+      await resultOf(`jsonpath "${path}" not exists`, '{"v": {"s": "abc", "list": []}}'),
       'pass',
       path,
     );
@@ -198,10 +198,10 @@ test('a value may be a JSON array or object', async () => {
 
 test('jq reads JSON lines, and fails on an error in any of them', async () => {
   const lines = '{"n": 1}\r\n\r\n{"n": 2}\n';
-  assert.equal(await verdict('jq ".n" == [1, 2]', lines), 'pass');
-  assert.equal(await verdict('jq "[., inputs] | length" == 2', lines), 'pass');
-  assert.match(await verdict('jq ".n" == 2', '[1]\n{"n": 2}'), /jq failed/);
-  assert.match(await verdict('jq ".n" == 1', '{"n": 1}\n{"n":'), /the body is not JSON/);
+  assert.equal(await resultOf('jq ".n" == [1, 2]', lines), 'pass');
+  assert.equal(await resultOf('jq "[., inputs] | length" == 2', lines), 'pass');
+  assert.match(await resultOf('jq ".n" == 2', '[1]\n{"n": 2}'), /jq failed/);
+  assert.match(await resultOf('jq ".n" == 1', '{"n": 1}\n{"n":'), /the body is not JSON/);
 });
 
 test('XPath reads HTML as people write it', async () => {
@@ -215,21 +215,22 @@ test('XPath reads HTML as people write it', async () => {
     '"//h1" not exists',
     '"//path" exists',
   ];
-  for (const check of checks) assert.equal(await verdict(`xpath ${check}`, page, 'text/html'), 'pass', check);
+  for (const check of checks)
+    assert.equal(await resultOf(`xpath ${check}`, page, 'text/html'), 'pass', check);
 });
 
 test('XPath reads XML with namespaces', async () => {
   const xml = '<feed xmlns="urn:a"><entry><m:id xmlns:m="urn:m">7</m:id></entry></feed>';
-  assert.equal(await verdict('xpath "number(/_:feed/_:entry/m:id)" == 7', xml, 'text/xml'), 'pass');
-  assert.match(await verdict('xpath "//x:id" not exists', xml, 'text/xml'), /no namespace for the prefix x/);
-  assert.match(await verdict('xpath "//a" not exists', '{}', 'text/xml'), /the body is not XML/);
+  assert.equal(await resultOf('xpath "number(/_:feed/_:entry/m:id)" == 7', xml, 'text/xml'), 'pass');
+  assert.match(await resultOf('xpath "//x:id" not exists', xml, 'text/xml'), /no namespace for the prefix x/);
+  assert.match(await resultOf('xpath "//a" not exists', '{}', 'text/xml'), /the body is not XML/);
 });
 
 test('queries cope with long lists, in document order', async () => {
   assert.equal(
-    await verdict('jsonpath "$[*]" count == 300000', JSON.stringify(Array(300_000).fill(true))),
+    await resultOf('jsonpath "$[*]" count == 300000', JSON.stringify(Array(300_000).fill(true))),
     'pass',
   );
   const xml = `<a>${Array.from({ length: 20_000 }, (_, id) => `<b id="${id}"/>`).join('')}<c id="last"/></a>`;
-  assert.equal(await verdict('xpath "string((//c/@id | //b/@id)[2])" == "1"', xml, 'text/xml'), 'pass');
+  assert.equal(await resultOf('xpath "string((//c/@id | //b/@id)[2])" == "1"', xml, 'text/xml'), 'pass');
 });
