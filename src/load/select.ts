@@ -11,7 +11,7 @@ import { displayName } from './files/read.ts';
 
 export interface Selected {
   files: FoundFile[];
-  faults: Diagnostic[];
+  errors: Diagnostic[];
 }
 
 /** Any pattern that finds nothing is an error: its files may have moved, and would silently go untested. */
@@ -30,7 +30,7 @@ function select(
         : new Problem('name a file, a folder or a pattern'),
     );
   }
-  return { files, faults: problems.map((problem) => diagnose(problem, 'usage')) };
+  return { files, errors: problems.map((problem) => diagnose(problem, 'usage')) };
 }
 
 const isDefault = (patterns: string[]): boolean => patterns.length === 1 && patterns[0] === DEFAULT_FILES;
@@ -38,7 +38,7 @@ const isDefault = (patterns: string[]): boolean => patterns.length === 1 && patt
 export function selectRequestFiles(patterns: string[], settings: Settings): Selected {
   const selected = select(patterns, settings, isRequestFile);
   const mayBeNone = settings.openApi?.smoke && (patterns.length === 0 || isDefault(patterns));
-  return mayBeNone ? { ...selected, faults: [] } : selected;
+  return mayBeNone ? { ...selected, errors: [] } : selected;
 }
 
 export function selectReports(patterns: string[], settings: Settings): Selected {

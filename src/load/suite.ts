@@ -7,7 +7,6 @@ import type { Plan, TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
 import { inRunOrder } from '../plan/order.ts';
-import { hasErrors } from '../model/plan.ts';
 import { plan } from '../plan/plan.ts';
 import { cached } from '../support/lazy.ts';
 import { realPathOf, statOf } from './files/find.ts';
@@ -17,20 +16,20 @@ import { findUnselectedCleanups } from './unselected-cleanups.ts';
 /** Changes what a file says before it is planned, as some flags do. */
 export type Adapter = (testFiles: TestFile[]) => void | Promise<void>;
 
-/** Adds to each draft's diagnostics what its queries, schemas and files would meet during the run. */
+/** Adds to each file's diagnostics what its queries, schemas and files would meet during the run. */
 async function verifyEmbedded(testFiles: TestFile[], { jqPath }: Settings): Promise<void> {
   const embedded = testFiles.flatMap(({ parsed }) => parsed.embedded);
   const programs = new Set(embedded.filter(({ language }) => language === 'jq').map(({ text }) => text));
-  const faults = new Map<string, Promise<unknown>>();
+  const errors = new Map<string, Promise<unknown>>();
   for (const program of await provenValidJq([...programs], jqPath))
-    faults.set(`jq ${program}`, Promise.resolve());
+    errors.set(`jq ${program}`, Promise.resolve());
   for (const { parsed, folder, diagnostics } of testFiles) {
     for (const { language, text, span } of parsed.embedded) {
       const subject = language === 'file' || language === 'schema' ? resolve(folder, text) : text;
-      const fault = await cached(faults, `${language} ${subject}`, () =>
+      const error = await cached(errors, `${language} ${subject}`, () =>
         verify(language, subject, jqPath).catch((problem: unknown) => problem),
       );
-      if (fault) diagnostics.push(diagnose(fault, 'plan', parsed.source, span));
+      if (error) diagnostics.push(diagnose(error, 'plan', parsed.source, span));
     }
   }
 }
@@ -57,7 +56,7 @@ async function loadOpenApiLogin(
   );
 }
 
-/** What is wrong with a file is in its step's diagnostics. What is wrong with the selection is thrown. */
+/** What is wrong with a file is in its node's diagnostics. What is wrong with the selection is thrown. */
 export async function loadSuite(files: Selection[], settings: Settings, adapt?: Adapter): Promise<Plan> {
   const loader = new Loader(settings);
   const selected = await loader.load(files, true);
@@ -75,5 +74,3 @@ export async function loadSuite(files: Selection[], settings: Settings, adapt?: 
     planned.unselectedCleanups.push(...(await findUnselectedCleanups(planned, roots, loader, settings)));
   return planned;
 }
-
-export { hasErrors };

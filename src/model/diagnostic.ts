@@ -12,13 +12,13 @@ export interface Diagnostic {
   file?: string;
   line?: number;
   column?: number;
-  /** The title of its case, if that has no file. */
+  /** The title of its test, if that has no file. */
   subject?: string;
-  /** The line of a table that the case's values come from, as `file:line`. */
+  /** The line of a table that the test's values come from, as `file:line`. */
   row?: string;
-  /** Which of the case's requests it is about, from 0. */
+  /** Which of the test's requests it is about, from 0. */
   request?: number;
-  /** How many characters, from `column`, are at fault. */
+  /** How many characters, from `column`, are wrong. */
   length?: number;
   /** The text of that line. */
   source?: string;

@@ -7,7 +7,7 @@ import type { Header, Timings } from './exchange.ts';
 
 export type Verdict = 'passed' | 'failed' | 'skipped';
 
-/** Why a case is in the run. A login is a dependency even if it was selected. */
+/** Why a test is in the run. A login is a dependency even if it was selected. */
 export const ROLES = ['test', 'dependency', 'cleanup', 'needed-by-cleanup'] as const;
 export type Role = (typeof ROLES)[number];
 
@@ -66,7 +66,7 @@ export interface CaseResult {
   file?: string;
   /** Absent if that is the file's path. */
   title?: string;
-  /** The case's place in the whole run, the same in every shard. */
+  /** The test's place in the whole run, the same in every shard. */
   order: number;
   verdict: Verdict;
   /** False for a file that no pattern named. */
@@ -96,9 +96,9 @@ export interface RunResult {
   /** Milliseconds since 1970. */
   startedAt: number;
   durationMs: number;
-  /** `plan` identifies the cases, their links and their split. */
+  /** `plan` identifies the tests, their links and their split. */
   shard?: Shard & { plan: string };
-  /** One for each case. The name is the JSON report's. */
+  /** One for each test. The name is the JSON report's. */
   files: CaseResult[];
   /** How many files the tags left out. */
   leftOut?: number;
@@ -149,7 +149,7 @@ function findUntested({ files, coverage }: RunResult): Problem | undefined {
   });
 }
 
-/** What fails a whole run though no case failed. One shard cannot be judged: it may be idle. */
+/** What fails a whole run though no test failed. It does not apply to one shard, which may have no tests. */
 export function findRunErrors(run: RunResult): Diagnostic[] {
   // A failure is reason enough for what it kept from being tested.
   if (!succeeded(run)) return [];
@@ -158,12 +158,12 @@ export function findRunErrors(run: RunResult): Diagnostic[] {
   return run.coverage ? coverageErrors(run.coverage).map((problem) => diagnose(problem, 'check')) : [];
 }
 
-/** A run that ended before it had any cases. */
+/** A run that ended before it had any tests. */
 export function runOf(diagnostics: Diagnostic[]): RunResult {
   return { startedAt: Date.now(), durationMs: 0, files: [], diagnostics };
 }
 
-/** The request that says most about a case: the one that failed, else the last. */
+/** The request that says most about a test: the one that failed, else the last. */
 export function mainRequest({ requests }: CaseResult): RequestResult | undefined {
   return requests.find((request) => request.verdict === 'failed') ?? requests.at(-1);
 }

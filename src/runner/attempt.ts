@@ -1,4 +1,4 @@
-// One try of one entry: send, then examine.
+// One try of one request: prepare it, send it, and check the response.
 import { ResponseBody } from '../assert/body.ts';
 import { lengthWarning } from '../http/raw-request.ts';
 import { TransportProblem } from '../http/request.ts';
@@ -49,8 +49,8 @@ function send(
 ): Promise<Exchange> {
   const { client, signal, secrets, lock, node } = context;
   const jar = entry.hasNoCookieStore ? undefined : context.jar;
-  const doubt = lengthWarning(request);
-  if (doubt) warnings.push(warning(doubt, 'runtime', node.parsed.source, entry.span));
+  const problem = lengthWarning(request);
+  if (problem) warnings.push(warning(problem, 'runtime', node.parsed.source, entry.span));
   const exchange = (): Promise<Exchange> =>
     client.send(request, { jar, signal, onRequest: (headers) => secrets.scan({ kind: 'request', headers }) });
   return entry.checks.some((check) => readsQuery(check, ['duration']))

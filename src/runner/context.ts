@@ -2,7 +2,6 @@ import type { ResponseBody } from '../assert/body.ts';
 import type { HttpClient } from '../http/client.ts';
 import type { CookieJar } from '../http/cookies.ts';
 import type { HttpRequest } from '../http/request.ts';
-import type { Cookie } from '../model/cookie.ts';
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Exchange, Header } from '../model/exchange.ts';
 import type { Format } from '../model/format.ts';
@@ -37,7 +36,7 @@ export interface ExpectedBody {
   span: Span;
 }
 
-/** A hop that is an operation of the OpenAPI document. */
+/** A request that is an operation of the OpenAPI spec. */
 export interface OperationCall {
   operation: string;
   covers: boolean;
@@ -99,8 +98,6 @@ export interface CaseOutputs {
 export interface Outcome {
   result: CaseResult;
   outputs: CaseOutputs;
-  cookies: Cookie[];
-  blockedBy?: string;
   expectedBodies: ExpectedBody[];
   operationCalls: OperationCall[];
   /** For a test that ran before the OpenAPI spec was fetched. Gives the outcome with its responses validated. */

@@ -147,14 +147,14 @@ export class Scheduler {
     const inputs = await this.store.inputsOf(testCase);
     if (node.role === 'cleanup') return this.runCleanup(testCase, inputs);
 
-    const isSpared = node.isCleanupDependency && (runsLast(node) || this.hasMadeData);
-    const outcome = await this.runInJob(testCase, inputs, isSpared);
+    const isForCleanup = node.isCleanupDependency && (runsLast(node) || this.hasMadeData);
+    const outcome = await this.runInJob(testCase, inputs, isForCleanup);
     if (outcome.result.verdict === 'failed' && !runsLast(node)) this.cancellation.noteFailure(testCase);
-    if (isSpared || !this.context.settings.failFast) return outcome;
+    if (isForCleanup || !this.context.settings.failFast) return outcome;
     await earlier;
     // A read that ran beside the failure counts as not run. A write that did run is never hidden.
     const hasWritten = node.writes && outcome.result.requests.length > 0;
-    const isHidden = this.cancellation.isOvertaken(testCase) && !hasWritten;
+    const isHidden = this.cancellation.isAfterFailure(testCase) && !hasWritten;
     return isHidden ? unsentOutcome(testCase, FAILED_FAST, inputs) : outcome;
   }
 
@@ -172,7 +172,11 @@ export class Scheduler {
     return outcome;
   }
 
-  private async runInJob(testCase: TestCase, inputs: DependencyInputs, isSpared: boolean): Promise<Outcome> {
+  private async runInJob(
+    testCase: TestCase,
+    inputs: DependencyInputs,
+    isForCleanup: boolean,
+  ): Promise<Outcome> {
     const { makesData, testFile } = testCase.node;
     const { sections } = testFile;
     const cookies = (sections && this.sectionCookies.get(sections)) ?? [];
@@ -180,9 +184,9 @@ export class Scheduler {
       runTest(testCase, inputs, cookies, stops, this.context);
     await this.jobs.take();
     try {
-      const outcome = await (isSpared
-        ? this.cancellation.spare(this.casesLeft, run)
-        : this.cancellation.apply(testCase, run));
+      const outcome = await (isForCleanup
+        ? this.cancellation.runForCleanup(this.casesLeft, run)
+        : this.cancellation.runStoppable(testCase, run));
       const { wasSent, session } = outcome.outputs;
       this.hasMadeData ||= makesData && wasSent;
       if (sections && wasSent) this.sectionCookies.set(sections, [...session.cookies.keys()]);

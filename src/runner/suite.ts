@@ -38,51 +38,51 @@ async function merge(patterns: string[], settings: Settings): Promise<RunResult>
       hint: 'Merge in a job of its own, after the shards.',
     });
   }
-  const { files, faults } = selectReports(patterns, settings);
-  if (files.length === 0) return runOf(faults);
+  const { files, errors } = selectReports(patterns, settings);
+  if (files.length === 0) return runOf(errors);
   const { mergeReports } = await import('../report/merge.ts');
   const reports = files.map(({ path }) => ({ path, name: displayName(path, settings.displayRoot) }));
   const merged = mergeReports(reports, settings.minCoverage ?? 0);
-  return { ...merged, diagnostics: [...faults, ...merged.diagnostics] };
+  return { ...merged, diagnostics: [...errors, ...merged.diagnostics] };
 }
 
-async function selectAndRun(order: RunRequest, verbose: VerboseLog): Promise<PlanResult> {
-  const { mode, patterns, settings, observer } = order;
+async function selectAndRun(request: RunRequest, verbose: VerboseLog): Promise<PlanResult> {
+  const { mode, patterns, settings, observer } = request;
   if (mode === 'merge') return withoutCases(await merge(patterns, settings));
-  const { files, faults } = selectRequestFiles(patterns, settings);
-  if (faults.length > 0 || order.inputErrors.some(isError)) {
-    return withoutCases({ ...runOf(faults), notices: noticeHurlFiles(patterns, [], settings) });
+  const { files, errors } = selectRequestFiles(patterns, settings);
+  if (errors.length > 0 || request.inputErrors.some(isError)) {
+    return withoutCases({ ...runOf(errors), notices: noticeHurlFiles(patterns, [], settings) });
   }
-  const suite = await loadSuite(files, settings, order.adapt);
-  const notices = noticeHurlFiles(patterns, suite.nodes, settings);
-  const http = suite.allNodes.some(({ parsed }) => parsed.section)
-    ? (await import('../load/http-files.ts')).reviewHttpFiles(suite, settings, mode === 'check')
+  const plan = await loadSuite(files, settings, request.adapt);
+  const notices = noticeHurlFiles(patterns, plan.nodes, settings);
+  const http = plan.allNodes.some(({ parsed }) => parsed.section)
+    ? (await import('../load/http-files.ts')).reviewHttpFiles(plan, settings, mode === 'check')
     : undefined;
   notices.push(...(http?.notices ?? []));
-  suite.warnings.push(...(http?.warnings ?? []));
+  plan.warnings.push(...(http?.warnings ?? []));
   const attempted: typeof observer.attempted = (testCase, attempt) => {
     if (settings.verbose) verbose.add(testCase, attempt);
     observer.attempted?.(testCase, attempt);
   };
-  const { run, collector } = await runPlan(suite, mode, { ...order, observer: { ...observer, attempted } });
+  const { run, collector } = await runPlan(plan, mode, { ...request, observer: { ...observer, attempted } });
   return { run: { ...run, notices: [...notices, ...(run.notices ?? [])] }, collector };
 }
 
 /** Never throws: whatever goes wrong is in the run, and its reports are written. */
-export async function runSuite(order: RunRequest): Promise<SuiteResult> {
-  const { settings, redactor } = order;
+export async function runSuite(request: RunRequest): Promise<SuiteResult> {
+  const { settings, redactor } = request;
   const verbose = new VerboseLog(settings.maxBodyBytes);
-  const { run, collector } = await selectAndRun(order, verbose).catch((error: unknown) =>
+  const { run, collector } = await selectAndRun(request, verbose).catch((error: unknown) =>
     withoutCases(runOf([diagnose(error, 'usage')])),
   );
-  const reviewed = order.reviewCaptures?.(collector.captures) ?? [];
+  const reviewed = request.reviewCaptures?.(collector.captures) ?? [];
   const updated = settings.updatesExpected
     ? (await import('./results/update-expected.ts')).updateExpected(collector, redactor, settings.displayRoot)
     : { notices: [], faults: [] };
   const notices = [...(run.notices ?? []), ...updated.notices];
   const whole = {
     ...run,
-    diagnostics: [...order.inputErrors, ...reviewed, ...run.diagnostics, ...updated.faults],
+    diagnostics: [...request.inputErrors, ...reviewed, ...run.diagnostics, ...updated.faults],
     notices: notices.length > 0 ? notices : undefined,
   };
   return {

@@ -97,8 +97,6 @@ function outcomeOf(progress: Progress, durationMs: number, context: TestContext)
   const ending = result.verdict === 'failed' ? 'failed' : progress.interruption && 'was stopped';
   return {
     result,
-    cookies: jar?.all ?? [],
-    blockedBy: ending,
     outputs: {
       captures: tracker.captures,
       session: extend(session, jar?.all ?? [], shared.headers, origins),

@@ -16,7 +16,7 @@ import type { Inputs } from './inputs.ts';
 import { readOpenApi } from './openapi.ts';
 import { considerEnvironment, readEnvFiles, readVariables } from './variables.ts';
 
-/** What a front door knows of the place where it runs. */
+/** What an entry point knows of the place where it runs. */
 export interface Surroundings {
   root: string;
   environment: Environment;

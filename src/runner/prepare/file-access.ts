@@ -1,4 +1,4 @@
-// The files that a script names.
+// The files that a request file names.
 import { readFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { realPathOf } from '../../load/files/find.ts';

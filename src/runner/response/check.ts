@@ -1,4 +1,4 @@
-// Holds a response against its entry: gates, status, captures, checks.
+// Checks a response: first its implicit asserts and its status, then its captures, then its own checks.
 import { resolve } from 'node:path';
 import type { ResponseBody } from '../../assert/body.ts';
 import { runCheck } from '../../assert/checks.ts';
@@ -133,14 +133,13 @@ class ResponseChecker {
     const failed: Check[] = [];
     for (const check of checks) {
       const problems = await runCheck(check, this.scopeAt(check)).catch((error: unknown) => [error]);
-      const faults = problems.map((problem) => {
-        const fault = diagnose(problem, 'check', source, check.span);
-        const hint = redirectHint(check, this.exchange, format.prefixes.option);
-        return { ...fault, hint: fault.hint ?? hint };
+      const errors = problems.map((problem) => {
+        const error = diagnose(problem, 'check', source, check.span);
+        return { ...error, hint: error.hint ?? redirectHint(check, this.exchange, format.prefixes.option) };
       });
-      attempt.checks.push({ span: check.span, faults });
-      attempt.errors.push(...faults);
-      if (faults.length > 0) failed.push(check);
+      attempt.checks.push({ span: check.span, faults: errors });
+      attempt.errors.push(...errors);
+      if (errors.length > 0) failed.push(check);
     }
     return failed;
   }

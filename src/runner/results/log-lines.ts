@@ -1,9 +1,9 @@
-import type { TestCase, PlanNode } from '../../model/plan.ts';
+import type { PlanNode, TestCase } from '../../model/plan.ts';
 import type { CaseResult } from '../../model/result.ts';
 import type { Redacted, Redactor } from '../../report/redact.ts';
 
 /**
- * Hands on each result for its line of the log as soon as that is safe. Where a redirect ended is a server's
+ * Passes on each result for its line of the log as soon as that is safe. Where a redirect ended is a server's
  * text, which a later file may capture as a secret, so such a line and those after it wait for the last capture.
  */
 export class ResultLines {

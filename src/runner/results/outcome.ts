@@ -75,8 +75,7 @@ export function unsentOutcome(
   const ownCause = `${testCase.title}, which ${reason === READ_ONLY ? 'writes' : 'did not run'}`;
   return {
     result: unsentResult(testCase, reason, diagnostics),
-    cookies: [],
-    blockedBy: ownCause,
+
     outputs: nothingSent(blockedBy ?? ownCause, session),
     expectedBodies: [],
     operationCalls: [],

@@ -48,7 +48,7 @@ function textOrPreview(body: ResponseBody, preview: string): string {
   }
 }
 
-/** Lets the vault find the secrets in all that a report may show of this attempt. */
+/** Lets the secret store find the secrets in all that a report may show of this attempt. */
 export function scanAttempt(attempt: Attempt, secrets: SecretStore): void {
   const { request, exchange, body, captures, shown = [], errors, warnings } = attempt;
   const size = KEPT_BYTES[verdictOf(attempt)];

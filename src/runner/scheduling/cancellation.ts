@@ -1,4 +1,4 @@
-// What stops a case before its end: a cancellation, and fail-fast.
+// What stops a test before its end: a cancellation, and fail-fast.
 import { setMaxListeners } from 'node:events';
 import type { TestCase } from '../../model/plan.ts';
 import { now } from '../../support/clock.ts';
@@ -13,7 +13,7 @@ const MOST_SHARES = 4;
 
 export class Cancellation {
   private readonly cancelled = new AbortController();
-  private readonly underWay = new Map<TestCase, AbortController>();
+  private readonly inProgress = new Map<TestCase, AbortController>();
   private cancelledAt: number = Infinity;
   private firstFailure: number = Infinity;
 
@@ -26,37 +26,43 @@ export class Cancellation {
     else cancellation.addEventListener('abort', () => this.cancel());
   }
 
-  /** With one job, fail-fast would not have let it start. */
-  isOvertaken({ order }: TestCase): boolean {
+  /** Whether a test before this one has failed, so that with one job fail-fast would not have let it start. */
+  isAfterFailure({ order }: TestCase): boolean {
     return this.failsFast && order > this.firstFailure;
   }
 
   noteFailure({ order }: TestCase): void {
     this.firstFailure = Math.min(this.firstFailure, order);
-    for (const [testCase, controller] of this.underWay)
-      if (this.isOvertaken(testCase)) controller.abort(FAILED_FAST);
+    for (const [testCase, controller] of this.inProgress)
+      if (this.isAfterFailure(testCase)) controller.abort(FAILED_FAST);
   }
 
-  async apply<Result>(testCase: TestCase, run: (stops: StopSignals) => Promise<Result>): Promise<Result> {
+  async runStoppable<Result>(
+    testCase: TestCase,
+    run: (stops: StopSignals) => Promise<Result>,
+  ): Promise<Result> {
     const { signal } = this.cancelled;
     if (!this.failsFast) return run({ signal, retrySignal: signal });
     const controller = new AbortController();
-    if (this.isOvertaken(testCase)) controller.abort(FAILED_FAST);
+    if (this.isAfterFailure(testCase)) controller.abort(FAILED_FAST);
     else if (signal.aborted) controller.abort(CANCELLED);
-    this.underWay.set(testCase, controller);
+    this.inProgress.set(testCase, controller);
     try {
-      // A write in flight is heard out, since its answer may name something to clean up.
+      // A write in flight is waited for, since its answer may name something to clean up.
       return await run({
         signal: testCase.node.writes ? signal : controller.signal,
         retrySignal: controller.signal,
       });
     } finally {
-      this.underWay.delete(testCase);
+      this.inProgress.delete(testCase);
     }
   }
 
-  /** After a cancellation, each spared case gets a share of the time left, so that one that hangs spares the rest. */
-  async spare<Result>(casesLeft: number, run: (stops: StopSignals) => Promise<Result>): Promise<Result> {
+  /** After a cancellation, each spared test gets a share of the time left, so that one that hangs spares the rest. */
+  async runForCleanup<Result>(
+    casesLeft: number,
+    run: (stops: StopSignals) => Promise<Result>,
+  ): Promise<Result> {
     const controller = new AbortController();
     const { signal } = controller;
     let timer: NodeJS.Timeout | undefined;
@@ -78,6 +84,6 @@ export class Cancellation {
   private cancel(): void {
     this.cancelledAt = now();
     this.cancelled.abort(CANCELLED);
-    for (const controller of this.underWay.values()) controller.abort(CANCELLED);
+    for (const controller of this.inProgress.values()) controller.abort(CANCELLED);
   }
 }

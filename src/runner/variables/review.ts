@@ -17,7 +17,7 @@ interface Use {
   found: Assignment;
 }
 
-/** The first use of each name in each format. The vault meets every value, so that masks come before the log. */
+/** The first use of each name in each format. Every value is scanned for secrets now, so that masks come before the log. */
 function firstUses(nodes: PlanNode[], inputVariables: InputVariables): Map<string, Use[]> {
   const uses = new Map<string, Use[]>();
   const seen = new Set<string>();
@@ -53,7 +53,7 @@ function findClash(name: string, uses: Use[], settings: Settings): [Use, Problem
   return [overruled, new Problem(message, { hint: `${effect} Unset one, or pass ${name} as a variable.` })];
 }
 
-function doubtAbout(found: Assignment): Problem | undefined {
+function warningAbout(found: Assignment): Problem | undefined {
   // What came as text was looked at when it was read. The environment's values never were.
   const isUnread = !found.origin && !found.quoted;
   const doubt =
@@ -61,9 +61,9 @@ function doubtAbout(found: Assignment): Problem | undefined {
   return doubt && new Problem(doubt.message, { hint: doubt.hint });
 }
 
-function findDoubt(uses: Use[]): [Use, Problem] | undefined {
+function findWarning(uses: Use[]): [Use, Problem] | undefined {
   const [use] = uses as [Use];
-  const doubt = doubtAbout(use.found);
+  const doubt = warningAbout(use.found);
   return doubt && [use, doubt];
 }
 
@@ -86,10 +86,10 @@ export function reviewVariables(
   const usesInFiles = firstUses(nodes, inputVariables);
   const ofInputs = [...namesInInputs(inputVariables, settings)]
     .flatMap((name) => (usesInFiles.has(name) ? [] : (inputVariables.find(name, BARB) ?? [])))
-    .flatMap((found) => doubtAbout(found) ?? [])
+    .flatMap((found) => warningAbout(found) ?? [])
     .map((doubt) => warning(doubt, 'usage'));
   const ofFiles = [...usesInFiles]
-    .flatMap(([name, uses]) => [findClash(name, uses, settings), findDoubt(uses)])
+    .flatMap(([name, uses]) => [findClash(name, uses, settings), findWarning(uses)])
     .filter((finding) => finding !== undefined)
     .map(([{ placeholder, parsed }, { message, details }]) =>
       warning(new Problem(message, { ...details, span: placeholder.span }), 'plan', parsed.source),
