@@ -17,6 +17,8 @@ const STRONG_WORD =
   /(?:token|secret|password|passwd|passphrase|passcode|credential|(?:api|access|secret|private)key)s?$|^(?:jwt|pwd)$/;
 const WEAK_WORD =
   /(?:cookie|sessionid|sessid)s?$|^(?:auth|authorization|oauth|session|bearer|pass|sid|[cx]srf)$/;
+/** `session` may name a whole object or a setting, but these name the credential itself. */
+const SESSION_ID = /(?:session_?id|sessid|(?:^|_)sid)s?$/;
 /** Any key may be a secret, but these kinds always are: `API_KEY`, `signingKey`. */
 const KINDS_OF_KEY = wordSet('api access private signing encryption subscription license master');
 /** These say nothing themselves, so the word before them or the parent decides: `session_id`, `password.value`. */
@@ -68,7 +70,8 @@ function labelOf(name: string): Label | undefined {
   );
   // The members of `credentials` are secrets, but those of `tokenService` only may be.
   if (strong >= 0) return { name, confidence: 'strong', inherited: strong >= last ? 'strong' : 'weak' };
-  if (words[last] === 'pass') return { name, confidence: 'strong', inherited: 'weak' };
+  if (words[last] === 'pass' || SESSION_ID.test(words.join('_')))
+    return { name, confidence: 'strong', inherited: 'weak' };
   if (words.some((word) => WEAK_WORD.test(word))) return { name, confidence: 'weak', inherited: 'weak' };
   const isKey = words.some((word) => /keys?$/.test(word)) && !endsInId(words) && !PUBLIC_KEY.test(name);
   // The members of a key inherit nothing, since `keys` is also a server's list of public keys.

@@ -1,4 +1,5 @@
 // Searches a text for many strings at once, as Rabin and Karp do. The cost does not grow with their number.
+import { lazy } from '../support/lazy.ts';
 import { CUT_MARK } from '../support/text.ts';
 
 export interface Range {
@@ -27,7 +28,7 @@ class PrefixIndex {
   /** The lengths of the strings that have each hash. */
   private readonly lengths = new Map<number, number[]>();
   /** A Bloom filter, which rules out most hashes much faster than the map. */
-  private readonly filter = new Uint8Array(2 ** FILTER_BITS / 8);
+  private readonly filter = lazy(() => new Uint8Array(2 ** FILTER_BITS / 8));
   /** It shifts each character out of the 32-bit hash after `width` more. */
   private readonly factor: number;
 
@@ -40,7 +41,8 @@ class PrefixIndex {
     for (let index = 0; index < this.width; index++) hash = roll(hash, text.charCodeAt(index), this.factor);
     const key = keyOf(hash);
     const slot = key >>> (30 - FILTER_BITS);
-    this.filter[slot >>> 3] = (this.filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
+    const filter = this.filter();
+    filter[slot >>> 3] = (filter[slot >>> 3] ?? 0) | (1 << (slot & 7));
     const lengths = this.lengths.get(key);
     if (!lengths) this.lengths.set(key, [text.length]);
     else if (!lengths.includes(text.length)) lengths.push(text.length);
@@ -49,7 +51,8 @@ class PrefixIndex {
   /** Calls `visit` wherever one of the strings may start. */
   scan(text: string, visit: (start: number, lengths: number[]) => void): void {
     if (this.lengths.size === 0) return;
-    const { factor, filter } = this;
+    const { factor } = this;
+    const filter = this.filter();
     let hash = 0;
     for (let index = 0; index < text.length; index++) {
       hash = roll(hash, text.charCodeAt(index), factor);

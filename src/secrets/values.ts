@@ -48,30 +48,34 @@ const SIGNS_OF_RANDOMNESS = [
   /q(?!u)|(?<![aeio])[xz]|j(?![aeos])|[vw](?=[b-dfgj-mp-qtv-xz])/gi,
 ];
 /** These show such signs and are not random: `2024-01-31T12:00:00Z`, `checkoutV2`. */
-const TIME_OR_VERSION = /\d\dT\d\d[\d:.]+Z?|(?<=[a-z]{3})V\d(?![a-z\d])/g;
-const LONG_HEX = /[\da-f]{16}|(?=\d*[a-f])(?=[a-f]*\d)[\da-f]{12}/i;
+const TIME_OR_VERSION = /\d\dT\d\d[\d:.]+Z?|[a-z]{2}V\d(?![a-z\d])/g;
+/** No word is this long, or made of so many hex digits. A time in milliseconds has 13 digits. */
+const LONG_RUN = /[a-z]{25}|[A-Z]{25}|\d{16}|(?!\d{12})[\da-fA-F]{12}/;
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
-/** A publishable key, and a path, host name or e-mail address, are meant to be seen. */
-const PUBLIC_VALUE = /^pk[_.]|^[^?=]*[./@][^?=./@]*\.[a-z]{2,4}$/;
+const FILE_OR_HOST = /^(?=.*\.[a-z]{2,4}$)[^?=]*[./@][^?=./@]*\.[a-z]+$/;
 
 /** True for `k3j4h5g6f7d8` and a UUID, and false for `eu-west-1` and `OAuth2AuthenticationException`. */
 export function looksRandom(value: string): boolean {
   if (value.length < MIN_DISTINCTIVE_LENGTH) return false;
   const start = value.slice(0, MAX_PHRASE_LENGTH);
-  if (LONG_HEX.test(start) || start.search(UUID) >= 0) return true;
   // Shorter runs are abbreviations, such as `k8s` and `ec2`.
   const runs =
     start
       .replace(TIME_OR_VERSION, '')
       .match(/[^\s.,:/_-]{4,}/g)
       ?.join(' ') ?? '';
-  const signs = SIGNS_OF_RANDOMNESS.reduce((sum, pattern) => sum + (runs.match(pattern)?.length ?? 0), 0);
-  return signs >= Math.max(4, runs.length / 10) || /[a-z]{25}|[A-Z]{25}/.test(runs);
+  let missing = Math.max(4, runs.length / 10);
+  for (const sign of SIGNS_OF_RANDOMNESS) {
+    missing -= runs.match(sign)?.length ?? 0;
+    if (missing <= 0) return true;
+  }
+  return LONG_RUN.test(start) || start.search(UUID) >= 0;
 }
 
 /** Whether a value is secret under a weak name such as `session` or `key`. */
 export function looksSecret(value: string): boolean {
-  if (PUBLIC_VALUE.test(value.slice(-MAX_PHRASE_LENGTH))) return false;
+  // A publishable key, a file's path, a host name and an e-mail address are meant to be seen.
+  if (/^pk[_.]/.test(value) || FILE_OR_HOST.test(value.slice(-MAX_PHRASE_LENGTH))) return false;
   // In a URL, the host and a UUID only say where something is.
   const origin = /^https?:\/\/[^/?#]*/.exec(value)?.[0];
   return looksRandom(origin ? value.slice(origin.length).replace(UUID, '') : value);

@@ -2,49 +2,11 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { Redactor } from '../../src/report/redact.ts';
 import { curlCommandWith, variablesIn } from '../../src/report/shell.ts';
-import { namesASecret } from '../../src/secrets/names.ts';
-import { SecretStore } from '../../src/secrets/store.ts';
 import { excerpt } from '../../src/support/text.ts';
 import { format, FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
 import { check } from '../support/property.ts';
-
-function meeting(places, policy = {}) {
-  const masks = [];
-  const secrets = new SecretStore({ mask: new Set(), unmask: new Set(), detects: true, ...policy }, (mask) =>
-    masks.push(mask),
-  );
-  for (const place of places) secrets.scan(place);
-  return { masks, redactor: new Redactor(secrets) };
-}
-
-const response = (body, ...quotes) => ({
-  kind: 'response',
-  calls: [],
-  preview: excerpt(body, 4096),
-  quotes,
-  wholeBody: () => body,
-});
-const variable = (name, value) => ({ kind: 'variable', name, value });
-const output = (name, value) => ({ kind: 'output', name, value });
-const header = (name, value) => ({ kind: 'request', headers: [{ name, value }] });
-
-function redactorOf(...secrets) {
-  return meeting(secrets.map((value) => ({ kind: 'declared', name: 'KEY', value }))).redactor;
-}
-
-test('names that hold a secret, and names that only describe one', () => {
-  const secret =
-    'TOKEN accessToken ADMIN_API_KEY x-api-key apikey PGPASSWORD csrftoken JSESSIONID SESSION_ID Set-Cookie auth client_secret TOKEN_2 TOKEN_USER1 CSRF privateKey';
-  const plain =
-    'AUTHOR authority TOKEN_URL token_type session_count tokenExpiresAt hasPassword max_tokens key monkey passenger PWD SSH_AUTH_SOCK';
-  assert.deepEqual(
-    secret.split(' ').filter((name) => !namesASecret(name)),
-    [],
-  );
-  assert.deepEqual(plain.split(' ').filter(namesASecret), []);
-});
+import { header, output, redactorOf, response, scanned, variable } from '../support/secrets.ts';
 
 test('overlapping secrets are hidden as one, and a short one only where it stands alone', () => {
   assert.equal(redactorOf('abcdef', 'defghi').text('<abcdefghi>'), '<***>');
@@ -98,7 +60,7 @@ test('a placeholder under a secret name is not itself a secret', () => {
   assert.equal(redactorOf().text(line), line);
 });
 
-test('a secret in any format, at any depth, is hidden there, when shown bare, and as an output', () => {
+test('a secret in any format, at any depth, is hidden there, when a check quotes it, and as an output', () => {
   const padding = fc.constantFrom(0, 30_000);
   check(
     fc.property(format, secretName, nesting, secretValue, padding, (kind, name, path, secret, length) => {
@@ -108,7 +70,7 @@ test('a secret in any format, at any depth, is hidden there, when shown bare, an
       assert.ok(redactorOf().holdsSecret(body));
 
       const bare = kind === 'address' ? `p@${secret}` : secret;
-      const { masks, redactor } = meeting([
+      const { masks, redactor } = scanned([
         response(`${'\n'.repeat(length)}${body}`, bare),
         output('A', bare),
         output('B', 'order-20417'),
@@ -131,12 +93,12 @@ test('wherever a body is cut, a secret in it is not shown', () => {
   );
 });
 
-test('an ordinary word under a secret name is neither hidden nor masked, by whichever route it came', () => {
+test('an ordinary word under a secret name is neither hidden nor masked, wherever it comes from', () => {
   check(
     fc.property(format, secretName, nesting, ordinaryWord, (kind, name, path, word) => {
       fc.pre(kind !== 'address');
       const body = FORMATS[kind]([name, ...path], word, `email is ${word}`);
-      const { masks, redactor } = meeting([
+      const { masks, redactor } = scanned([
         response(body, word),
         variable(name, word),
         header(`x-${name}`, word),
@@ -152,7 +114,7 @@ test('an ordinary word under a secret name is neither hidden nor masked, by whic
 
 test('a password that is a word is hidden in its field and when quoted, but not in a sentence', () => {
   const body = '{"password":"sunshine","credentials":{"db":{"pin":4821}},"weather":"some sunshine"}';
-  const { redactor } = meeting([response(body, 'sunshine', '[4821]')]);
+  const { redactor } = scanned([response(body, 'sunshine', '[4821]')]);
   assert.deepEqual(redactor.data([body, 'sunshine', '"sunshine"', '[4821]']), [
     '{"password":"***","credentials":{"db":{"pin":***}},"weather":"some sunshine"}',
     '***',
@@ -161,8 +123,8 @@ test('a password that is a word is hidden in its field and when quoted, but not 
   ]);
 });
 
-test('the runner is told of what was declared, and of a guess only if it is worth a mask', () => {
-  const { masks } = meeting(
+test('a declared value is always masked, and a detected one only if it is no everyday text', () => {
+  const { masks } = scanned(
     [
       { kind: 'declared', name: 'A', value: 'true' },
       variable('STAGE', 'production'),
@@ -184,27 +146,27 @@ test('a large value causes few masks, and a part is masked only for its own name
     ...Object.fromEntries(strings),
     api_key: 'the-last-one',
   });
-  assert.deepEqual(meeting([variable('SECRETS', value), output('SECRETS', value)]).masks, [
+  assert.deepEqual(scanned([variable('SECRETS', value), output('SECRETS', value)]).masks, [
     value,
     'the-last-one',
   ]);
-  assert.deepEqual(meeting([variable('ALL', value), output('ALL', value)]).masks, ['the-last-one']);
+  assert.deepEqual(scanned([variable('ALL', value), output('ALL', value)]).masks, ['the-last-one']);
 
-  const rows = JSON.stringify(strings.map((_, index) => ({ session_id: `${index}x7k2m9Qp` })));
-  const { masks } = meeting([variable('ROWS', rows), output('ROWS', rows)]);
+  const rows = JSON.stringify(strings.map(([, id]) => ({ session_id: id })));
+  const { masks } = scanned([variable('ROWS', rows), output('ROWS', rows)]);
   assert.ok(masks.length < 10 && masks.includes(rows), String(masks.length));
 });
 
-test('any row of a long list is hidden when it is shown bare', () => {
+test('any row of a long list is hidden when a check quotes it', () => {
   const ids = Array.from({ length: 30_000 }, (_, index) => `sess.${index}x7k2m9`);
   const body = JSON.stringify(ids.map((id) => ({ session_id: id })));
-  const { redactor } = meeting([response(body, `"${ids[29_000]}"`)]);
+  const { redactor } = scanned([response(body, `"${ids[29_000]}"`)]);
   assert.equal(redactor.text(`"${ids[29_000]}"`), '"***"');
 });
 
 test('unmask keeps an output, and what is in it, from being masked, but not what was declared', () => {
   const values = { A: 'value-one', B: '{"token":"value-two"}', C: 'value-three' };
-  const { masks } = meeting(
+  const { masks } = scanned(
     [
       { kind: 'declared', value: values.C },
       ...Object.entries(values).map(([name, value]) => variable(name, value)),
@@ -269,7 +231,7 @@ test('no field escapes by its name, and what a merge needs survives any secret',
 });
 
 test("a curl command uses the file's own variables, and one for each secret", () => {
-  const { redactor } = meeting([variable('FORM', 'value-one')]);
+  const { redactor } = scanned([variable('FORM', 'value-one')]);
   const command = redactor.curl([
     ...['--data', 'csrfmiddlewaretoken=value-one&password=value-two', '--form-string', 'password=two words'],
     ...['--header', 'X-Price: "$HOME"'],
@@ -300,13 +262,13 @@ test(
 );
 
 test('without detection, only what was declared is hidden', () => {
-  const places = [{ kind: 'declared', value: 'value-one' }, variable('TOKEN', 'value-two')];
-  const { redactor } = meeting(places, { detects: false });
+  const targets = [{ kind: 'declared', value: 'value-one' }, variable('TOKEN', 'value-two')];
+  const { redactor } = scanned(targets, { detects: false });
   assert.equal(redactor.text('value-one token=value-two //a:b@c'), '*** token=value-two //a:b@c');
 });
 
 test('unmask does not reveal a declared secret that its variable happens to hold', () => {
-  const { redactor } = meeting(
+  const { redactor } = scanned(
     [{ kind: 'declared', name: 'KEY', value: 'Dc12vBn34mQw' }, variable('COPY', 'Dc12vBn34mQw')],
     { unmask: new Set(['copy']) },
   );
@@ -314,6 +276,6 @@ test('unmask does not reveal a declared secret that its variable happens to hold
 });
 
 test("a client certificate's password is a secret", () => {
-  const { redactor } = meeting([{ kind: 'request', options: { certPassword: 'Cp90oIu87yTr' } }]);
+  const { redactor } = scanned([{ kind: 'request', options: { certPassword: 'Cp90oIu87yTr' } }]);
   assert.equal(redactor.text('--cert a.pfx:Cp90oIu87yTr'), '--cert a.pfx:***');
 });

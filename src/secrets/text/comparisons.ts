@@ -4,11 +4,12 @@ import { looksRandom } from '../values.ts';
 import { readJsonValue } from './json.ts';
 import type { Scanner } from './scanner.ts';
 
+const QUERY = /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})"/.source;
+const PATH = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100})/.source;
 /** `jsonpath "$.auth.token" == "…"`, `header "X-Token" != "…"` */
-const CHECK =
-  /\b(?:jsonpath|jq|xpath|header|cookie|variable) +"((?:[^"\\\n]|\\.){1,300})" +(?:not +)?([=!]=|contains|includes|startsWith|endsWith) +/g;
-/** `$.auth.token: expected "…", got "…"` */
-const DIFFERENCE = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100}): /g;
+const CHECK = new RegExp(`${QUERY} +(?:not +)?([=!]=|contains|includes|startsWith|endsWith) +`, 'g');
+/** `$.auth.token: expected "…", got "…"`, `header "X-Token": expected "…", got "…"` */
+const MESSAGE = new RegExp(`(?:${QUERY}|${PATH}): `, 'g');
 /** `hmac "sha256" "…"` */
 const HMAC = /\bhmac +"[\w-]+" +(?=")/g;
 const OPERAND = /"[^"\n]*/y;
@@ -36,9 +37,9 @@ export function readComparisons(scanner: Scanner): void {
     if (label && isWhole) readJsonValue(scanner, index + all.length, label);
   }
   for (const { 0: all, index } of text.matchAll(HMAC))
-    readJsonValue(scanner, index + all.length, { name: 'HMAC_KEY', confidence: 'declared' });
+    readJsonValue(scanner, index + all.length, { name: 'HMAC_KEY', confidence: 'strong' });
   let at = 0;
-  for (const { 0: all, 1: path = '', index } of text.matchAll(DIFFERENCE)) {
+  for (const { 0: all, 1: query, 2: path = query ?? '', index } of text.matchAll(MESSAGE)) {
     const label = index >= at ? labelOfPath(scanner, path) : undefined;
     if (!label) continue;
     at = index + all.length;

@@ -18,7 +18,12 @@ function findCookies(text: string, header: Label, names: NameClassifier): Findin
   return pairs
     .filter(([, name = '']) => !names.isUnmasked(name))
     .map(({ 1: name = '', 2: value = '', indices }) => {
-      const label = names.ofField(name) ?? { name, confidence: 'weak' };
+      // A cookie called `session` is a session id, whatever it looks like.
+      const confidence = strongest(
+        /session$/i.test(name) ? 'strong' : 'weak',
+        names.ofField(name)?.confidence,
+      );
+      const label = { name, confidence };
       return { ...findingAt(indices?.[2]?.[0] ?? 0, value.trimEnd(), label), isCookie: true };
     });
 }

@@ -8,7 +8,7 @@ import { readJsonValue, readNamedValue } from './json.ts';
 import { readElement, readNamedByAttribute } from './markup.ts';
 import { readAfterColon, readAssignment, readSentence } from './pairs.ts';
 import { Scanner, type NameAt } from './scanner.ts';
-import { findShapes, mayHaveShapes } from './shapes.ts';
+import { findShapes, mayHaveShapes, mayHaveUrlPassword } from './shapes.ts';
 
 const MAX_KEY_LENGTH = 100;
 /** Reading a longer value again for each weak name inside it would take quadratic time. */
@@ -16,10 +16,18 @@ const MAX_REREAD_LENGTH = 100;
 const IS_NAME_CHARACTER = Array.from({ length: 128 }, (_, code) =>
   /[\w.%[\]$-]/.test(String.fromCharCode(code)),
 );
-/** What follows the first word of a key in quotes, up to its value. */
-const REST_OF_KEY = /[^"'\\\n:,{}<>=]{0,100}["']\s*(?::|=>)\s*/y;
+/** What follows the first word of a key in quotes, up to its value. comparisons.ts reads `"X-Token": expected`. */
+const REST_OF_KEY = /[^"'\\\n:,{}<>=]{0,100}["']\s*(?::(?! expected )|=>)\s*/y;
 /** An escaped quote, bracket, `=`, `@` or slash shows one format inside another, as when an API echoes a request. */
 const ESCAPED_SYNTAX = /\\["/nu]|&(?:quot|lt|#34|#x22);|%(?:22|25|3[acd]|40)/i;
+
+/** A name in the text. If it is a key in quotes, it ends where its value starts. */
+interface Name {
+  start: number;
+  end: number;
+  label?: Label;
+  isKey?: boolean;
+}
 
 /** Whether anything in this range was escaped in the text that this one was unescaped from. */
 type WasEscaped = (start: number, end: number) => boolean;
@@ -34,25 +42,34 @@ function openingQuote(text: string, from: number): number | undefined {
   return undefined;
 }
 
-/** Labels the word in this range, or the key in quotes that it is part of. */
-function nameAt(scanner: Scanner, start: number, end: number): NameAt | undefined {
+/** The key in quotes around this index, if there is one. */
+function keyAt(scanner: Scanner, index: number): Name | undefined {
   const { text, names } = scanner;
-  const valueStart = scanner.skip(REST_OF_KEY, end);
-  const opening = valueStart === undefined ? undefined : openingQuote(text, start);
-  if (valueStart !== undefined && opening !== undefined) {
-    const closing = text.lastIndexOf(text.charAt(opening), valueStart - 1);
-    const label = names.ofField(text.slice(opening + 1, closing));
-    return label && { start, end: valueStart, label, valueStart };
-  }
-  const word = text.slice(start, end);
-  const label = text[end] === '=' ? names.ofParameter(word) : names.ofField(word);
-  // comparisons.ts reads a JSONPath such as `$.token`.
-  return label && !/^\$[.[]/.test(word) ? { start, end, label } : undefined;
+  const end = scanner.skip(REST_OF_KEY, index);
+  const start = end === undefined ? undefined : openingQuote(text, index);
+  if (end === undefined || start === undefined) return undefined;
+  let closing = end - 1;
+  while (text[closing] !== text[start]) closing--;
+  return { start, end, label: names.ofField(text.slice(start + 1, closing)), isKey: true };
 }
 
+/** The word around this index. It does not reach back past `limit`. */
+function wordAt({ text, names }: Scanner, index: number, limit: number): Name {
+  let start = index - 1;
+  let end = index;
+  while (start > limit && IS_NAME_CHARACTER[text.charCodeAt(start - 1)]) start--;
+  while (end < text.length && IS_NAME_CHARACTER[text.charCodeAt(end)]) end++;
+  const word = text.slice(start, end);
+  // comparisons.ts reads a JSONPath such as `$.token`.
+  if (word.length > MAX_NAME_LENGTH || /^\$[.[]/.test(word)) return { start, end };
+  return { start, end, label: text[end] === '=' ? names.ofParameter(word) : names.ofField(word) };
+}
+
+const hasLabel = (name: Name): name is Name & NameAt => name.label !== undefined;
+
 /** Tries each way to write a name and a value. Returns the index after the value. */
-function readValue(scanner: Scanner, name: NameAt): number | undefined {
-  if (name.valueStart !== undefined) return readJsonValue(scanner, name.valueStart, name.label);
+function readValue(scanner: Scanner, name: Name & NameAt): number | undefined {
+  if (name.isKey) return readJsonValue(scanner, name.end, name.label);
   return (
     readAssignment(scanner, name) ??
     readAfterColon(scanner, name) ??
@@ -64,21 +81,17 @@ function readValue(scanner: Scanner, name: NameAt): number | undefined {
 }
 
 function readNames(scanner: Scanner, wasEscaped?: WasEscaped): void {
-  const { text, names } = scanner;
+  const { names } = scanner;
   let at = 0;
   let endOfWeakValue = 0;
   for (let stem = scanner.skip(names.stems, at); stem !== undefined; stem = scanner.skip(names.stems, at)) {
-    let start = stem - 1;
-    let end = stem;
-    while (start > at && IS_NAME_CHARACTER[text.charCodeAt(start - 1)]) start--;
-    while (end < text.length && IS_NAME_CHARACTER[text.charCodeAt(end)]) end++;
-    // The name was read before, unless it or the quote that opens its value was escaped.
-    const isNew = wasEscaped?.(Math.max(0, start - 1), end + ' = "'.length) ?? true;
-    const name = isNew && end - start <= MAX_NAME_LENGTH ? nameAt(scanner, start, end) : undefined;
+    const name = keyAt(scanner, stem) ?? wordAt(scanner, stem, at);
+    const { start, end } = name;
     at = end;
-    if (!name) continue;
+    // The name was read before, unless it or the quote that opens its value was escaped.
+    if (!hasLabel(name) || wasEscaped?.(Math.max(0, start - 1), end + ' = "'.length) === false) continue;
     if (name.label.confidence !== 'weak') at = Math.max(end, readValue(scanner, name) ?? end);
-    else if (start < endOfWeakValue) at = readAssignment(scanner, name) ?? end;
+    else if (start < endOfWeakValue) at = (!name.isKey && readAssignment(scanner, name)) || end;
     else {
       // The value may stay readable, so the search goes on inside it: `"auth": "bad password=hunter2"`.
       const after = readValue(scanner, name) ?? end;
@@ -111,7 +124,7 @@ export function findInText(
   }
   const findings = scanner.findings.concat(findShapes(text));
   const mayHideMore = depth < MAX_ESCAPE_DEPTH && mayHaveEscapes(text) && ESCAPED_SYNTAX.test(text);
-  const layer = mayHideMore && (hasStem || /@|%40|%25/.test(text)) && unescaped(text, ANY_ESCAPING);
+  const layer = mayHideMore && (hasStem || mayHaveUrlPassword(text)) && unescaped(text, ANY_ESCAPING);
   if (!layer) return findings;
   const { originOf } = layer;
   const hasShrunk: WasEscaped = (start, end) => originOf(end) - originOf(start) > end - start;

@@ -62,6 +62,4 @@ export interface NameAt {
   start: number;
   end: number;
   label: Label;
-  /** For a key in quotes, where its value starts. */
-  valueStart?: number;
 }

@@ -1,16 +1,16 @@
 // Finds the secrets that have a format of their own, and so need no name.
-import { percentDecode } from '../../support/text.ts';
+import { CUT_MARK, percentDecode } from '../../support/text.ts';
 import { findingAt, type Finding } from '../finding.ts';
 import { looksRandom } from '../values.ts';
 
 const JWT = /eyJ[\w-]{7,}\.[\w-]{2,}(?:\.[\w-]*){1,3}|eyJ[\w.-]{7,}(?=…)|eyJ[\w-]*/g;
 const PRIVATE_KEY = /(?<=-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)(?:[^-"…]|-(?!----))*/g;
-/** The prefixes of the keys of Stripe, GitHub, GitLab, Slack, npm, OpenAI and Google. */
-const KEY_PREFIX = '[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|npm_|sk-|AIza';
-/** In each of these the secret is the first group. The last two are in URLs of Telegram, Slack and Discord. */
+/** The secret is the first group of each pattern. */
 const TOKENS = [
-  new RegExp(`\\b((?:${KEY_PREFIX})[\\w-]{16,})`, 'g'),
+  // The keys of Stripe, GitHub, GitLab, Slack, npm, OpenAI and Google.
+  /\b((?:[sr]k_(?:live|test)_|whsec_|gh[pousr]_|github_pat_|glpat-|xox[abprs]-|npm_|sk-|AIza)[\w-]{16,})/g,
   /\bBearer ([\w.~+/-]{12,}=*)/g,
+  // The tokens in the URLs of Telegram's bots, and of Slack's and Discord's webhooks.
   /\/bot(\d+:[\w-]{30,})/g,
   /\/(?:services\/T\w{1,20}\/B\w{1,20}|api\/webhooks\/\d{1,25})\/([\w-]{16,})/g,
 ];
@@ -22,13 +22,18 @@ const DATABASE_PASSWORD =
   /(?<=\w)(?<!https?|wss?):\/\/[^\s/?#:"<>[\\]{0,200}:(?!\d+[/,])((?:(?!:\/\/)[^\s"<>…]){1,500})(?:@|…)/dgi;
 const URL_USER = /\/\/([\w.~%-]{16,500})@/g;
 
-/** Rules out most texts in one pass. */
-const ANY_TOKEN = new RegExp(`eyJ|PRIVATE KEY|${KEY_PREFIX}|Bearer |/bot\\d|/services/T|/webhooks/`);
+/** These have a piece of each token's pattern, and rule out most texts much faster. */
+const ANY_TOKEN =
+  /eyJ|PRIVATE KEY|k_live_|k_test_|whsec_|gh[pousr]_|_pat_|glpat-|xox.-|npm_|Bearer |sk-|AIza/;
+const ANY_URL_TOKEN = /\/(?:bot\d|services\/T|webhooks\/)/;
+const mayHaveTokens = (text: string): boolean =>
+  ANY_TOKEN.test(text) || (text.includes('//') && ANY_URL_TOKEN.test(text));
 
-/** False if neither the text nor its unescaped form can have one of these secrets. */
-export function mayHaveShapes(text: string): boolean {
-  return /[@…]|%40|%25/.test(text) || ANY_TOKEN.test(text);
-}
+/** Whether the text may have a URL with a password, even in an escaped form. */
+export const mayHaveUrlPassword = (text: string): boolean =>
+  ['@', CUT_MARK, '%40', '%25'].some((sign) => text.includes(sign));
+
+export const mayHaveShapes = (text: string): boolean => mayHaveUrlPassword(text) || mayHaveTokens(text);
 
 function findInUrls(text: string, findings: Finding[]): void {
   const label = { name: 'PASSWORD', confidence: 'strong' } as const;
@@ -49,8 +54,8 @@ function findInUrls(text: string, findings: Finding[]): void {
 
 export function findShapes(text: string): Finding[] {
   const findings: Finding[] = [];
-  if (text.includes('//') && /[@…]/.test(text)) findInUrls(text, findings);
-  if (!ANY_TOKEN.test(text)) return findings;
+  if (text.includes('//') && mayHaveUrlPassword(text)) findInUrls(text, findings);
+  if (!mayHaveTokens(text)) return findings;
   const label = { name: 'TOKEN', confidence: 'strong' } as const;
   for (const { 0: value, index } of text.matchAll(JWT)) {
     if (value.includes('.') || text[index + value.length] === '…')
