@@ -7,7 +7,7 @@ const STARS = '***';
 /** A shorter mask would also hide ordinary text all over the log. */
 const MIN_MASK_LENGTH = 4;
 /** act prints an `add-mask` line whose value holds `::` or starts with `:`, and may read `%0A` as a line break. */
-const MISREAD_BY_ACT = /^:+|:{2,}|%0[AD]/;
+const MISREAD_BY_ACT = /^:+|:{2,}|%0[AD]:*/;
 /** The longest start of a text that act reads correctly. */
 const READABLE_START = /[^:].*?(?:(?<=:)(?=:)|(?<=%)(?=0[AD])|$)/s;
 

@@ -11,13 +11,15 @@ function flagLines(condition: string, { name, short, help, takes, words }: Compl
     `complete -c barb -n ${quoted(condition)} -l ${name}`,
     short && `-s ${short}`,
     TAKES[takes],
-    words.length > 0 && `-a ${quoted(words.join(' '))}`,
     help && `-d ${quoted(help)}`,
   ];
   const line = parts.filter(Boolean).join(' ');
-  if (takes !== 'nothing' || words.length === 0) return [line];
-  // fish offers the value of a switch only after an equals sign, so it is offered as the next word too.
-  return [line, `complete -c barb -n '__fish_prev_arg_in --${name}' -a ${quoted(words.join(' '))}`];
+  if (words.length === 0) return [line];
+  const values = `-a ${quoted(words.join(' '))}`;
+  // fish would offer the value of a switch only after an equals sign.
+  return takes === 'nothing'
+    ? [line, `complete -c barb -n '__fish_prev_arg_in --${name}' ${values}`]
+    : [`${line} ${values}`];
 }
 
 export function fishScript(): string {
