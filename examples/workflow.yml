@@ -10,10 +10,11 @@ permissions:
 jobs:
   smoke:
     runs-on: ubuntu-latest
+    timeout-minutes: 10
     env:
       BASE_URL: https://staging.example.com
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
       - uses: OWNER/barb-action@v1
         id: api
         with:

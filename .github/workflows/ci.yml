@@ -5,6 +5,8 @@ on:
     branches: [main]
   pull_request:
   workflow_call:
+  # rebuild-dist.yml starts CI this way after it has pushed a commit.
+  workflow_dispatch:
 
 permissions:
   contents: read
@@ -16,24 +18,34 @@ jobs:
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v7
         with:
           node-version: 24.19.0
       - run: npm ci
       - run: npm run test:unit
       - run: npm run test:e2e
 
-  # Everything, on Node 20 and on the runner's Node. dist/ is built on Linux, so it is compared there.
+  # Runs every check, on Node 20 and on the runner's Node. dist/ is built on Linux, so it is compared there.
   full:
     runs-on: ubuntu-latest
+    timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v7
         with:
           node-version: 20
-      - run: command -v nginx || (sudo apt-get update -qq && sudo apt-get install -y -qq nginx)
+      - name: Install the programs that the tests drive
+        run: |
+          sudo apt-get update -qq && sudo apt-get install -y -qq fish nginx zsh
+          "$CONDA/bin/conda" create --yes --quiet --prefix build/act --override-channels --channel conda-forge act=0.2.87
+          echo "$PWD/build/act/bin" >> "$GITHUB_PATH"
       - run: npm test
       - run: npm run test:e2e -- --runner-node
       - run: npm run test:browser
@@ -43,11 +55,14 @@ jobs:
       matrix:
         os: [ubuntu-latest, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
+    timeout-minutes: 5
     defaults:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
+        with:
+          persist-credentials: false
       - run: node examples/api.js > api.log 2>&1 &
       - uses: ./
         id: api

@@ -15,10 +15,11 @@ jobs:
   release:
     needs: ci
     runs-on: ubuntu-latest
+    timeout-minutes: 5
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v7
       - name: Publish the release and move the major tag
         env:
           GH_TOKEN: ${{ github.token }}
