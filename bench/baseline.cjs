@@ -1,10 +1,11 @@
-// Bare Node: one login, then COUNT requests, AT_ONCE at a time.
-const http = require('node:http');
+// Bare Node, 8 requests at a time. The argument is a job, as in job.ts.
+const { origin, kind, count, latency, isSequential, flow } = JSON.parse(process.argv[2]);
+const http = require(origin.startsWith('https') ? 'node:https' : 'node:http');
 
-const [origin, kind, count, latency, atOnce] = process.argv.slice(2);
 const agent = new http.Agent({ keepAlive: true });
 
-function send(method, path, headers, body) {
+function send(method, path, token, body) {
+  const headers = token ? { Authorization: `Bearer ${token}` } : {};
   return new Promise((resolve, reject) => {
     const request = http.request(origin + path, { method, headers, agent }, (response) => {
       const chunks = [];
@@ -14,14 +15,21 @@ function send(method, path, headers, body) {
   });
 }
 
+async function logIn() {
+  return JSON.parse(await send('POST', `/login/0/${latency}`, undefined, '{"user":"bench"}')).token;
+}
+
 async function main() {
-  const { token } = JSON.parse(await send('POST', `/login/0/${latency}`, {}, '{"user":"bench"}'));
+  const shared = flow?.logsIn ? undefined : await logIn();
   let next = 0;
   const work = async () => {
-    while (next < count)
-      await send('GET', `/${kind}/${next++}/${latency}`, { Authorization: `Bearer ${token}` });
+    while (next < count) {
+      const path = `/${kind}/${next++}/${latency}`;
+      const token = shared ?? (await logIn());
+      for (const method of flow?.methods ?? ['GET']) await send(method, path, token);
+    }
   };
-  await Promise.all(Array.from({ length: Number(atOnce) }, work));
+  await Promise.all(Array.from({ length: isSequential ? 1 : 8 }, work));
   agent.destroy();
 }
 

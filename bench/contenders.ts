@@ -1,10 +1,10 @@
 // The programs that run a job: the action, bare Node and curl.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { BARE_ENVIRONMENT, NODE, ROOT, startStep, temporaryFolder } from '../tools/runner.ts';
-import { LOGIN_BODY, loginUrl, urlsOf, type Files, type Job } from './job.ts';
+import { environmentOf, LOGIN_BODY, loginUrl, urlsOf, type Files, type Job } from './job.ts';
 
 export interface Measurement {
   ms: number;
@@ -18,7 +18,10 @@ export type Contender = (job: Job) => () => Promise<Measurement>;
 
 export function folderWith(files: Files): string {
   const folder = temporaryFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   return folder;
 }
 
@@ -36,17 +39,25 @@ export async function timed(
   return { ms: performance.now() - start };
 }
 
+/** `checkout` is the folder of another version of the action. */
 export function action(
   filesFor: (job: Job) => Files,
   inputs: Record<string, string> = {},
   dueExitCode: number = 0,
+  checkout?: string,
 ): Contender {
   return (job) => {
     const workspace = folderWith(filesFor(job));
     // The probe costs a little, so it is left out where start-up is what is measured.
     const nodeFlags = job.count > 0 ? ['--require', join(ROOT, 'bench/probe.cjs')] : [];
     return async () => {
-      const { exitCode, output, durationMs, rawSummary } = await startStep({ workspace, inputs, nodeFlags });
+      const { exitCode, output, durationMs, rawSummary } = await startStep({
+        workspace,
+        inputs,
+        nodeFlags,
+        checkout,
+        env: environmentOf(job),
+      });
       if (exitCode !== dueExitCode || rawSummary === '')
         throw new Error(`the action exited with ${exitCode}:\n${output.slice(-2000)}`);
       const [, cpuMicroseconds, peakKib] = /cpu-us=(\d+) peak-kib=(\d+)/.exec(output) ?? [];
@@ -74,12 +85,12 @@ export function parsing(texts: string[]): Contender {
 
 const bareNode =
   (script: string): Contender =>
-  ({ origin, kind, count, latency, isSequential }) => {
-    const args = [join(ROOT, 'bench', script), origin, kind, count, latency, isSequential ? 1 : 8].map(
-      String,
-    );
-    return () => timed(NODE, args, ROOT, BARE_ENVIRONMENT);
-  };
+  (job) =>
+  () =>
+    timed(NODE, [join(ROOT, 'bench', script), JSON.stringify(job)], ROOT, {
+      ...BARE_ENVIRONMENT,
+      ...environmentOf(job),
+    });
 
 export const baseline = bareNode('baseline.cjs');
 export const moduleBaseline = bareNode('baseline.mjs');
@@ -93,5 +104,5 @@ export const curl: Contender = (job) => {
       .map((url) => `url = ${url}\n`)
       .join(''),
   });
-  return () => timed('sh', ['-c', script], folder, { PATH: process.env.PATH });
+  return () => timed('sh', ['-c', script], folder, { PATH: process.env.PATH, CURL_CA_BUNDLE: job.caFile });
 };

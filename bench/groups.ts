@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { installInto } from '../tools/install.ts';
 import { catalogue, ITEMS_IN_5_MB, openApiDocument } from './bodies.ts';
 import { action, baseline, curl, moduleBaseline, parsing, type Contender } from './contenders.ts';
+import { httpGroups } from './http.ts';
 import type { Files, Job } from './job.ts';
-import { chain, flat, hub, loginOnly, oneHurlFile, rows, withLine } from './suites.ts';
+import { chain, flat, folders, hub, loggingIn, loginOnly, oneHurlFile, rows, withLine } from './suites.ts';
 
 type Entrants = Record<string, [Contender, Job]>;
 
@@ -23,18 +24,62 @@ function on(job: Job, contenders: Record<string, Contender>): Entrants {
   return Object.fromEntries(Object.entries(contenders).map(([name, contender]) => [name, [contender, job]]));
 }
 
-function besideOthers(job: JobMaker, peers: Record<string, Contender>): Group[] {
+export interface Setting {
+  origin: string;
+  tls: Pick<Job, 'origin' | 'caFile'>;
+  peers: Record<string, Contender>;
+  /** The folder of another version of the action, to run beside this one. */
+  against?: string;
+}
+
+function besideOthers(job: JobMaker, { tls, peers, against }: Setting): Group[] {
   const bare = { 'bare Node, a module': moduleBaseline, 'bare Node, CommonJS': baseline };
-  const all = { ...bare, 'barb-action': action(flat), curl, ...peers };
+  const other = against ? { 'the other version': action(flat, {}, 0, against) } : {};
+  const all = { ...bare, 'barb-action': action(flat), ...other, curl, ...peers };
   const inTurn = { ...bare, 'barb-action': action(oneHurlFile, { files: 'all.hurl' }), curl };
   return [
     { title: 'start-up', rounds: 41, entrants: () => on(job(0), all) },
     { title: '100 files, 50 ms latency', rounds: 9, entrants: () => on(job(100, { latency: 50 }), all) },
+    {
+      title: '100 files over TLS, 50 ms latency',
+      rounds: 9,
+      entrants: () => on(job(100, { latency: 50, ...tls }), all),
+    },
     { title: '2,000 files, no latency', rounds: 11, entrants: () => on(job(2000), all) },
     {
       title: '2,000 requests in one .hurl file',
       rounds: 7,
       entrants: () => on(job(2000, { isSequential: true }), inTurn),
+    },
+  ];
+}
+
+function withWrites(job: JobMaker, { peers }: Setting): Group[] {
+  const sessions = job(16, { latency: 50, flow: { methods: Array<string>(5).fill('GET'), logsIn: true } });
+  const records = job(16, { latency: 50, flow: { methods: ['POST', 'GET', 'PUT', 'DELETE'] } });
+  const bare = { 'bare Node, a module': moduleBaseline, 'bare Node, CommonJS': baseline };
+  const hurl = { files: '*.hurl' };
+  return [
+    {
+      title: '16 .hurl files that log in, 50 ms latency',
+      rounds: 5,
+      entrants: () =>
+        on(sessions, {
+          ...bare,
+          'login: true': action(loggingIn(true), hurl),
+          'not marked': action(loggingIn(false), hurl),
+        }),
+    },
+    {
+      title: '16 folders that write, 50 ms latency',
+      rounds: 5,
+      entrants: () =>
+        on(records, {
+          ...bare,
+          'parallel-writes: folders': action(folders, { 'parallel-writes': 'folders' }),
+          'by default': action(folders),
+          ...peers,
+        }),
     },
   ];
 }
@@ -146,7 +191,20 @@ function openApi(job: JobMaker): Group[] {
   ];
 }
 
-export function groupsFor(origin: string, peers: Record<string, Contender>): Group[] {
-  const job: JobMaker = (count, more) => ({ origin, kind: 'item', count, latency: 0, ...more });
-  return [...besideOthers(job, peers), ...features(job), ...scale(job), ...openApi(job)];
+export function groupsFor(setting: Setting): Group[] {
+  const job: JobMaker = (count, more) => ({
+    origin: setting.origin,
+    kind: 'item',
+    count,
+    latency: 0,
+    ...more,
+  });
+  return [
+    ...besideOthers(job, setting),
+    ...withWrites(job, setting),
+    ...httpGroups(job),
+    ...features(job),
+    ...scale(job),
+    ...openApi(job),
+  ];
 }

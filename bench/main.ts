@@ -1,21 +1,30 @@
-// npm run bench [-- --peers] [-- --only NAME]. The method is in docs/performance.md.
+// npm run bench [-- --peers] [-- --only NAME] [-- --against FOLDER]. The method is in docs/performance.md.
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { node24 } from '../tools/node-24.ts';
 import type { Measurement } from './contenders.ts';
 import type { Group } from './groups.ts';
+import { requestCount } from './job.ts';
 
 process.env.BARB_NODE ??= node24();
 // Imported only now, since the runner reads BARB_NODE as it loads.
 const { groupsFor } = await import('./groups.ts');
-const { values: flags } = parseArgs({ options: { peers: { type: 'boolean' }, only: { type: 'string' } } });
+const { values: flags } = parseArgs({
+  options: { peers: { type: 'boolean' }, only: { type: 'string' }, against: { type: 'string' } },
+});
 const peers = flags.peers ? (await import('./peers.ts')).installPeers() : {};
 const PEER_ROUNDS = 3;
 
 const server = fork(new URL('server.ts', import.meta.url));
-const [port] = (await once(server, 'message')) as [number];
+const [{ ports, authority }] = (await once(server, 'message')) as [{ ports: number[]; authority: string }];
+const { folderWith } = await import('./contenders.ts');
+const tls = {
+  origin: `https://127.0.0.1:${ports[1]}`,
+  caFile: join(folderWith({ 'ca.pem': authority }), 'ca.pem'),
+};
 
 const median = (values: number[]): number =>
   values.toSorted((left, right) => left - right)[values.length >> 1] ?? NaN;
@@ -47,7 +56,7 @@ async function compare({ title, rounds, entrants }: Group): Promise<void> {
       const measurement = await run();
       server.send('count');
       const [served] = (await once(server, 'message')) as [number];
-      const due = measurement.sendsNothing ? 0 : job.count + 1;
+      const due = measurement.sendsNothing ? 0 : requestCount(job);
       if (served !== due) throw new Error(`${name}: the server saw ${served} of ${due} requests`);
       measurements.push(measurement);
     }
@@ -62,7 +71,12 @@ console.log(
   `Node ${version}, ${cpus().length} x ${cpus()[0]?.model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB`,
 );
 try {
-  for (const group of groupsFor(`http://127.0.0.1:${port}`, peers)) {
+  for (const group of groupsFor({
+    origin: `http://127.0.0.1:${ports[0]}`,
+    tls,
+    peers,
+    against: flags.against,
+  })) {
     if (group.title.includes(flags.only ?? '')) await compare(group);
   }
 } finally {

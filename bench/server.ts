@@ -1,6 +1,9 @@
 // The benchmark's API, in a process of its own. It counts the requests that carry the right token.
-import { createServer } from 'node:http';
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
+import { authority, identity } from '../test/support/tls.ts';
 import { catalogue, item, ITEMS_IN_2_MB, ITEMS_IN_5_MB, listWith } from './bodies.ts';
 import type { Job } from './job.ts';
 
@@ -19,7 +22,7 @@ const BODIES: Record<Job['kind'] | 'login', (id: number) => Buffer | string> = {
 };
 let served = 0;
 
-const server = createServer((request, response) => {
+function answer(request: IncomingMessage, response: ServerResponse): void {
   const [, kind, id, latency] = request.url?.split('/') ?? [];
   const send = (body: Buffer | string): void => {
     response.setHeader('Content-Type', 'application/json');
@@ -31,9 +34,11 @@ const server = createServer((request, response) => {
     return void response.writeHead(401).end();
   served++;
   send(BODIES[kind as keyof typeof BODIES](Number(id)));
-});
+}
 
-server.listen(0, '127.0.0.1', () => process.send?.((server.address() as AddressInfo).port));
+const servers = [createServer(answer), createTlsServer(identity(), answer)];
+await Promise.all(servers.map((server) => once(server.listen(0, '127.0.0.1'), 'listening')));
+process.send?.({ ports: servers.map((server) => (server.address() as AddressInfo).port), authority });
 process.on('message', () => {
   process.send?.(served);
   served = 0;

@@ -48,3 +48,27 @@ export function oneHurlFile(job: Job): Files {
   const entries = urlsOf(job).map((url) => `GET ${url}\nAuthorization: Bearer {{token}}\nHTTP 200\n`);
   return { 'all.hurl': login + entries.join('') };
 }
+
+/** A .hurl file for each flow, which logs in and then reads. */
+export function loggingIn(isMarked: boolean): (job: Job) => Files {
+  return (job) => {
+    const reads = { ...job, count: job.flow?.methods.length ?? 0 };
+    const text = `${isMarked ? '# @login: true\n' : ''}${oneHurlFile(reads)['all.hurl']}`;
+    return Object.fromEntries(urlsOf(job).map((_, index) => [`session-${index}.hurl`, text]));
+  };
+}
+
+/** A folder for each flow, which creates a record, reads it, updates it and cleans it up. */
+export function folders(job: Job): Files {
+  const files = urlsOf(job).flatMap((url, index) =>
+    (job.flow?.methods ?? []).map((method, step) => {
+      const target = step === 0 ? url : `${job.origin}/${job.kind}/{ID}/${job.latency}`;
+      const link = step === 0 ? '#ID$$.id' : `#@${method === 'DELETE' ? 'cleanup' : 'needs'}: 0.barb`;
+      return [
+        `flow-${index}/${step}.barb`,
+        `#${method}^${target}\n${AUTHORIZATION}\n#@needs: ../login.barb\n${link}\n`,
+      ];
+    }),
+  );
+  return { ...loginOnly(job), ...Object.fromEntries(files) };
+}

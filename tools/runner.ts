@@ -33,6 +33,8 @@ export interface StepOptions {
   /** The job's temporary folder, for steps of one job. Without it, the step is a job of its own. */
   jobFolder?: string;
   nodeFlags?: string[];
+  /** The folder of another version of the action, to run in place of this one. */
+  checkout?: string;
   onStart?: (child: ChildProcess) => void;
 }
 
@@ -132,7 +134,7 @@ export async function startStep(options: StepOptions): Promise<FinishedStep> {
     ...inputVariables(options),
     ...options.env,
   };
-  const args = [...(options.nodeFlags ?? []), join(actionFolder(), METADATA.runs.main)];
+  const args = [...(options.nodeFlags ?? []), join(options.checkout ?? actionFolder(), METADATA.runs.main)];
   const start = performance.now();
   const child = spawn(NODE, args, {
     cwd: options.workspace,
