@@ -9,10 +9,8 @@ interface Bundle {
   assets: Record<string, { source: Buffer | string }>;
 }
 
-const ncc = createRequire(import.meta.url)('@vercel/ncc') as (
-  entry: string,
-  options: object,
-) => Promise<Bundle>;
+const require = createRequire(import.meta.url);
+const ncc = require('@vercel/ncc') as (entry: string, options: object) => Promise<Bundle>;
 const MAX_BYTES = 6_000_000;
 
 /** ncc's own minifier skips the lazy chunks, which are nearly all of the bundle. */
@@ -36,6 +34,7 @@ async function build(): Promise<Map<string, Buffer>> {
   for (const [name, { source }] of Object.entries(assets))
     add(name, name.endsWith('.js') ? minified(source) : source);
   add('barb.js', minified(code));
+  add('quickjs.wasm', readFileSync(require.resolve('quickjs-wasi/quickjs.wasm')));
   // Two entries into one bundle, so that the action and the command share every chunk.
   add('index.js', "require('./barb.js').action();\n");
   add('cli.js', "#!/usr/bin/env node\nrequire('./barb.js').cli();\n");

@@ -1,20 +1,26 @@
 // QuickJS in WebAssembly. Each script gets a machine of its own, which has no files, network or environment.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { EvalFlags, JSException, QuickJS, type QuickJSOptions } from 'quickjs-wasi';
 import { SCRIPT_LIMITS, type ScriptError } from '../model/script.ts';
 import { errorMessage } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';
 import { PRELUDE, SCRIPT_NAME } from './prelude.ts';
 
-const require = createRequire(import.meta.url);
-
 /** Small enough that the engine's own guard stops a recursion before Node's stack is full. */
 const STACK_BYTES = 256 * 2 ** 10;
 export const HOST_FUNCTION = 'host';
 
+/** tools/bundle.ts puts the binary beside the bundle. The sources take it from its package. */
+function binaryPath(): string {
+  const bundled = join(dirname(fileURLToPath(import.meta.url)), 'quickjs.wasm');
+  return existsSync(bundled) ? bundled : createRequire(import.meta.url).resolve('quickjs-wasi/quickjs.wasm');
+}
+
 const engine = lazy(async () => {
-  const wasm = await WebAssembly.compile(readFileSync(require.resolve('quickjs-wasi/quickjs.wasm')));
+  const wasm = await WebAssembly.compile(readFileSync(binaryPath()));
   const machine = await QuickJS.create({ wasm, maxStackSize: STACK_BYTES });
   const host = machine.newFunction(HOST_FUNCTION, () => machine.undefined);
   machine.callFunction(machine.evalCode(PRELUDE, 'prelude.js'), machine.undefined, host);
