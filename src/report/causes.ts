@@ -18,7 +18,10 @@ export const MOST_UNGROUPED = 10;
 const WITHOUT_VALUES = /^the \S+ check failed$|does not match the schema/;
 
 /** One line that says what went wrong, such as `$.order.total: expected 49, got 24.5`. */
-export function reasonOf({ message, expected, actual, differences = [] }: Diagnostic): string {
+export function reasonOf({ message, subject, expected, actual, differences = [] }: Diagnostic): string {
+  // Reports name a generated request beside its reason, so the reason need not name it again.
+  const ending = ` (${subject})`;
+  if (subject && message.endsWith(ending)) return oneLine(message.slice(0, -ending.length));
   if (!WITHOUT_VALUES.test(message)) return oneLine(message);
   const values = [
     differences[0],

@@ -1,6 +1,12 @@
 // The sentence at the top of a report when one cause explains most of a run.
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { countVerdicts, mainRequest, type CaseResult, type RunResult } from '../model/result.ts';
+import {
+  countVerdicts,
+  mainRequest,
+  type CaseResult,
+  type RunResult,
+  type Verdict,
+} from '../model/result.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { causeOf, groupBy, largestFirst, reasonOf } from './causes.ts';
 
@@ -9,25 +15,34 @@ interface CommonCause {
   pattern: RegExp;
   /** The response must have one of these statuses too, since a number in a reason can be anything. */
   statuses?: number[];
-  /** A few tests fail like this in any suite, so the advice holds only if most of them did. */
-  needsMajority?: boolean;
+  /** What must fail like this for the advice to hold, if most of the run did not. The default is `most-failures`. */
+  needs?: 'several' | 'most-failures' | 'most-tests';
   advice: string;
   /** Replaces the advice if the test that failed only prepares others, as a login does. */
   loginAdvice?: string;
 }
 
+const LOGIN_ADVICE = 'If that is the login, check its credentials in the `secrets` input.';
 const COMMON_CAUSES: CommonCause[] = [
   {
-    pattern: /\b40[13]\b/,
-    statuses: [401, 403],
+    pattern: /\b401\b/,
+    statuses: [401],
+    needs: 'several',
     advice:
       'Pass a valid token in the `headers` input, such as `Authorization: Bearer {TOKEN}` with `TOKEN` set in `secrets`, or let the tests depend on a login.',
-    loginAdvice: 'If that is the login, check its credentials in the `secrets` input.',
+    loginAdvice: LOGIN_ADVICE,
+  },
+  {
+    pattern: /\b403\b/,
+    statuses: [403],
+    advice:
+      'Check that the `headers` input or a login supplies a token, and that its user has the permissions.',
+    loginAdvice: LOGIN_ADVICE,
   },
   {
     pattern: /\b404\b/,
     statuses: [404],
-    needsMajority: true,
+    needs: 'most-tests',
     advice:
       'Check the base URL in the `variables` input, or `openapi-base` for generated requests. It may lack a prefix such as `/api/v1`.',
   },
@@ -60,7 +75,7 @@ const COMMON_CAUSES: CommonCause[] = [
 ];
 
 /** This many failures with one cause are a pattern, even in a run where most tests passed. */
-const MANY_FAILURES = 5;
+const SEVERAL = 5;
 
 interface Failure {
   test: CaseResult;
@@ -85,32 +100,34 @@ function adviceFor(failures: Failure[]): string | undefined {
   return given ?? (areLogins ? known?.loginAdvice : undefined) ?? known?.advice;
 }
 
+function explainsRun(failures: Failure[], { passed, failed, skipped }: Record<Verdict, number>): boolean {
+  const count = failures.length;
+  const isMostTests = 2 * count > passed + failed;
+  // Without advice, the sentence would only repeat the first row of a small run.
+  if (!adviceFor(failures)) return isMostTests && count >= SEVERAL;
+  if (isMostTests) return count + skipped > 1;
+  const needs = failures[0]?.known?.needs ?? 'most-failures';
+  return count >= SEVERAL && (needs === 'several' || (needs === 'most-failures' && 2 * count > failed));
+}
+
 /** "36 of 51 tests failed for one reason: the server answered 401 Unauthorized. Pass a valid token in …" */
 export function runHint(run: RunResult): string | undefined {
   const ofRun = run.diagnostics.find((each) => isError(each) && each.runHint);
   if (ofRun) return ofRun.runHint;
-  const [failures] = largestFirst(
-    groupBy(
-      run.files.flatMap(explain),
-      ({ known, error }) => known?.advice ?? error.runHint ?? causeOf(error),
-    ),
+  const groups = groupBy(
+    run.files.flatMap(explain),
+    ({ known, error }) => known?.advice ?? error.runHint ?? causeOf(error),
   );
+  const counts = countVerdicts(run);
+  const failures = largestFirst(groups).find((group) => explainsRun(group, counts));
   if (!failures) return undefined;
 
-  const { passed, failed, skipped } = countVerdicts(run);
   const count = failures.length;
-  const advice = adviceFor(failures);
-  const isMostOfRun = 2 * count > passed + failed;
-  const isMostFailures = 2 * count > failed && count >= MANY_FAILURES && !failures[0].known?.needsMajority;
-  // Without advice, the sentence would only repeat the first row of a small run.
-  const isWorthSaying = advice ? count + skipped > 1 : count >= MANY_FAILURES;
-  if (!isWorthSaying || !(isMostOfRun || (isMostFailures && advice))) return undefined;
-
   const causes = largestFirst(groupBy(failures, ({ error }) => causeOf(error)));
   const cause = excerpt(causeOf((causes[0] ?? failures)[0].error), 200);
   const subject =
     count === 1
       ? 'The only test that ran failed'
       : `${grouped(count)} of ${counted(run.files.length, 'test')} failed ${causes.length > 1 ? 'in the same way, for example' : 'for one reason'}`;
-  return [`${subject}: ${cause}.`, advice].filter(Boolean).join(' ');
+  return [`${subject}: ${cause}.`, adviceFor(failures)].filter(Boolean).join(' ');
 }

@@ -102,7 +102,8 @@ test('a sentence names the input to set only if one cause explains the run', () 
   const refusals = (count, status) => times(count, (index) => refused(`${index}.barb`, status));
   const hintOf = (...tests) => runHint(runResult(tests.flat()));
   assert.match(hintOf(refusals(36), passes(15)), /^36 of 51 tests failed for one reason: .* 401\. .*headers/);
-  assert.match(hintOf(refusals(30), refusals(6, 403), passes(150)), /^36 of 186 tests .*headers/);
+  assert.match(hintOf(refusals(6), awkwardTests(150, 30)), /^6 of 156 tests .*headers/);
+  assert.match(hintOf(refusals(6, 403), passes(50)), /permissions/);
   assert.match(hintOf(refusals(9, 404), passes(1)), /openapi-base/);
   assert.match(hintOf(refusals(9, 503)), /wait-for/);
   assert.equal(hintOf(refusals(9, 500)), '9 of 9 tests failed for one reason: the server answered 500.');
