@@ -45,7 +45,9 @@ interface Hop {
   storedCookies(): Cookie[];
 }
 
-type RawCall = RawResponse & Call;
+interface RawCall extends RawResponse {
+  call: Call;
+}
 
 function validateRequest({ options, headers, originHeaders, cookies }: HttpRequest): void {
   for (const option of ['http3', 'negotiate'] as const) {
@@ -110,10 +112,10 @@ export class HttpClient {
     const firstUrl = address.url;
     for (;;) {
       const hop = this.hopTo(address, firstUrl, request, context.jar);
-      let call = await this.call(hop, context, deadline);
-      if (wantsOnlyEventStream(hop.request, call.response.status))
-        call = await this.call({ ...hop, request: askingForEventStream(hop.request) }, context, deadline);
-      const { headerBytes, bodyError, ...last } = call;
+      let result = await this.call(hop, context, deadline);
+      if (wantsOnlyEventStream(hop.request, result.response.status))
+        result = await this.call({ ...hop, request: askingForEventStream(hop.request) }, context, deadline);
+      const { call: last, headerBytes, bodyError } = result;
       calls.push(last);
       const exchange = { calls, last, durationMs: networkNow() - start };
       try {
@@ -133,8 +135,7 @@ export class HttpClient {
 
   private hopTo(address: RequestUrl, firstUrl: URL, request: HttpRequest, jar: CookieJar | undefined): Hop {
     const { url } = address;
-    const { options } = request;
-    const { chosenBy } = request;
+    const { options, chosenBy } = request;
     const stored = (): Cookie[] =>
       inSendingOrder(jar?.for(url) ?? []).filter(
         (cookie) => !chosenBy || mayCrossOrigin(cookie, url, chosenBy),
@@ -174,9 +175,10 @@ export class HttpClient {
       const requestHeaders = headersToText(raw.headers);
       context.onRequest(requestHeaders);
       const startedAt = Date.now();
-      const received = await pool.send(raw, route, deadline);
-      await context.jar?.receive(received.headerBytes, address.url);
-      return { method: raw.method, url: request.url, requestHeaders, startedAt, ...received };
+      const { response, timings, headerBytes, bodyError } = await pool.send(raw, route, deadline);
+      await context.jar?.receive(headerBytes, address.url);
+      const call = { method: raw.method, url: request.url, requestHeaders, startedAt, response, timings };
+      return { call, response, timings, headerBytes, bodyError };
     };
     try {
       return await (credentials ? sendAuthenticated(credentials, { build, send }) : send(build([])));

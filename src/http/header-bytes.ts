@@ -13,10 +13,11 @@ export function toText(bytes: string): string {
   return NOT_ASCII.test(bytes) ? decodeUndeclared(Buffer.from(bytes, 'latin1')) : bytes;
 }
 
-export function headersToBytes(headers: Header[]): Header[] {
-  return headers.map(({ name, value }) => ({ name, value: toBytes(value) }));
+/** Nearly all headers are ASCII, and need no copy. */
+function convertValues(headers: Header[], convert: (value: string) => string): Header[] {
+  if (!headers.some(({ value }) => NOT_ASCII.test(value))) return headers;
+  return headers.map(({ name, value }) => ({ name, value: convert(value) }));
 }
 
-export function headersToText(headers: Header[]): Header[] {
-  return headers.map(({ name, value }) => ({ name, value: toText(value) }));
-}
+export const headersToBytes = (headers: Header[]): Header[] => convertValues(headers, toBytes);
+export const headersToText = (headers: Header[]): Header[] => convertValues(headers, toText);

@@ -62,7 +62,7 @@ export class Http1Adapter extends Duplex {
 
   private replaceHead(bytes: Buffer): Buffer[] {
     if (!this.requestHead) return [bytes];
-    const written = Buffer.concat([this.undiciHead, bytes]);
+    const written = this.undiciHead.length > 0 ? Buffer.concat([this.undiciHead, bytes]) : bytes;
     const end = endOfHead(written);
     this.undiciHead = end < 0 ? written : EMPTY;
     if (end < 0) return [];

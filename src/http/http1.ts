@@ -8,7 +8,7 @@ import type { Channel, Transfer } from './transfer.ts';
 /** The adapter writes the real head, so undici is told only what changes how it treats the exchange. */
 function undiciOptions({ request, throttledBody }: Transfer, staysOpen: boolean): Dispatcher.DispatchOptions {
   // By default undici closes after a HEAD, or a GET with a body, which would end an authentication handshake.
-  const keepsOpen = staysOpen ? { reset: false } : {};
+  const reset = request.endsConnection || (staysOpen ? false : undefined);
   return {
     method: request.method,
     path: '/',
@@ -16,7 +16,7 @@ function undiciOptions({ request, throttledBody }: Transfer, staysOpen: boolean)
     headers: throttledBody && ['content-length', String(request.body?.length)],
     upgrade: headerValue(request.headers, 'upgrade'),
     idempotent: false,
-    ...(request.endsConnection ? { reset: true } : keepsOpen),
+    reset,
   };
 }
 

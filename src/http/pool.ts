@@ -1,4 +1,5 @@
 import type { TLSSocket } from 'node:tls';
+import { headerTokens } from '../model/exchange.ts';
 import { isRead } from '../model/parsed-file.ts';
 import { networkNow } from '../support/clock.ts';
 import { cached } from '../support/lazy.ts';
@@ -7,7 +8,7 @@ import type { Deadline } from './deadline.ts';
 import { Http2Required, UntrustedCertificate } from './errors.ts';
 import { headersToText, toText } from './header-bytes.ts';
 import { Http1Channel } from './http1.ts';
-import type { ClientSettings, RawRequest, RawResponse } from './request.ts';
+import type { ClientSettings, RawRequest, RawResponse, ResponseHead } from './request.ts';
 import { forwardingProxy, type Route } from './route.ts';
 import { NoResponse, Transfer, type Channel, type Received } from './transfer.ts';
 import { isUpload } from './upload-socket.ts';
@@ -22,22 +23,28 @@ interface Connection extends OpenSocket {
   /** How many responses it has carried. */
   uses: number;
   idleSince: number;
+  /** The server has said or shown that it keeps this connection open after a response. */
+  isKeptAlive: boolean;
 }
 
 function toRawResponse(received: Received, connection: Connection, start: number): RawResponse {
   const { head, rawBody, events, firstByteAt, bodyError } = received;
   const { ip, certificate, uses } = connection;
-  const text = { statusText: toText(head.statusText), headers: headersToText(head.headers) };
+  const { version, status } = head;
+  const statusText = toText(head.statusText);
+  const headers = headersToText(head.headers);
+  const { lookup, connect, tls } = uses > 0 ? REUSED : connection.timings;
   return {
-    response: { ...head, ...text, rawBody, events, ip, certificate },
-    timings: {
-      ...(uses > 0 ? REUSED : connection.timings),
-      firstByte: firstByteAt - start,
-      total: networkNow() - start,
-    },
+    response: { version, status, statusText, headers, rawBody, events, ip, certificate },
+    timings: { lookup, connect, tls, firstByte: firstByteAt - start, total: networkNow() - start },
     headerBytes: head.headers,
     bodyError,
   };
+}
+
+/** A few servers say keep-alive and close anyway, so their word is taken only where it saves a TLS handshake. */
+function promisesKeepAlive({ version, headers }: ResponseHead, { origin }: Route): boolean {
+  return version === '2' || (origin.secure && headerTokens(headers, 'connection').includes('keep-alive'));
 }
 
 /** If the server closed an idle connection, curl sends any request again. We never do that to a write. */
@@ -91,6 +98,7 @@ export class Pool {
         deadline.sent = true;
         const transfer = new Transfer(request, route.options, connection.channel, this.settings.maxBodyBytes);
         const response = toRawResponse(await transfer.run(deadline), connection, start);
+        connection.isKeptAlive ||= connection.uses > 0 || promisesKeepAlive(response.response, route);
         connection.uses++;
         connection.idleSince = networkNow();
         idle.push(connection);
@@ -113,28 +121,26 @@ export class Pool {
     }
     if (!connection || this.isDedicated) return connection;
     // A write is never sent again, so it reuses only a connection that the server has recently kept alive.
-    const isKeptAlive = connection.uses > 1 && networkNow() - connection.idleSince < RECENT_MS;
+    const takesWrite = connection.isKeptAlive && networkNow() - connection.idleSince < RECENT_MS;
     // A large upload needs an UploadSocket, which a pooled connection may not be.
     const isUsable = !isUpload(request) && !connection.channel.isSending;
-    if (isUsable && (isRead(request.method) || isKeptAlive)) return connection;
+    if (isUsable && (isRead(request.method) || takesWrite)) return connection;
     connection.channel.close();
     return undefined;
   }
 
   private async connect(request: RawRequest, route: Route, deadline: Deadline): Promise<Connection> {
     const { options } = route;
-
     const required = this.isDedicated ? '1.1' : this.requiredVersions.get(route.key);
     const needsHttp1 = required ? required === '1.1' : options['http1.0'] || options['http1.1'];
     const open = await this.open(route, { offersHttp2: !needsHttp1, isUpload: isUpload(request) }, deadline);
-
     const isHttp2 = route.origin.secure
       ? (open.socket as TLSSocket).alpnProtocol === 'h2'
       : (options['http2-prior-knowledge'] || required === '2') && !forwardingProxy(route) && !needsHttp1;
     const channel = isHttp2
       ? new (await import('./http2.ts')).Http2Channel(open.socket, request.url.origin)
       : new Http1Channel(open.socket, request.url.origin, this.isDedicated);
-    return { ...open, channel, uses: 0, idleSince: 0 };
+    return { ...open, channel, uses: 0, idleSince: 0, isKeptAlive: false };
   }
 
   /** The system's CAs are slow to load, so they are added only after Node's own have failed to verify a server. */

@@ -39,8 +39,11 @@ export function parseUrl(text: string, keepsDotSegments: boolean = false): Reque
       hint: 'A URL starts with http:// or https://, then a host.',
     });
   }
+  const parsedPath = url.pathname + url.search;
+  // If the parser changed nothing, there is nothing to undo.
+  if (text === url.origin + parsedPath) return { url, path: parsedPath };
   const path = keepsDotSegments ? withoutOrigin(text) : resolvePath(text, '/');
-  return { url, path: path ?? url.pathname + url.search };
+  return { url, path: path ?? parsedPath };
 }
 
 /** Resolves a Location header, which is a byte string. */

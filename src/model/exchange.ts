@@ -65,7 +65,8 @@ export function headerValues(headers: readonly Header[], lowerCaseName: string):
 
 /** The items of a header that holds a comma-separated list, in lower case. */
 export function headerTokens(headers: readonly Header[], lowerCaseName: string): string[] {
-  return headerValues(headers, lowerCaseName).flatMap((value) => value.toLowerCase().match(/[^\s,]+/g) ?? []);
+  const list = headerValues(headers, lowerCaseName).join(',');
+  return list.toLowerCase().match(/[^\s,]+/g) ?? [];
 }
 
 export function isHeaderName(name: string): boolean {

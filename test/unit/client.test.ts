@@ -161,6 +161,19 @@ test('requests over TLS share a connection, and only the first meets a CA that N
   assert.deepEqual([api.requests.length, connections], [4, 3]);
 });
 
+test('writes share a TLS connection that the server says it keeps alive', async (t) => {
+  const send = clientFor(t);
+  // A connection that has been idle for long takes no write, so the clock stands still.
+  t.mock.method(performance, 'now', () => 0);
+  for (const create of [undefined, createSecureServer]) {
+    const api = await serveTls(t, {}, {}, create);
+    for (let count = 0; count < 3; count++)
+      await send(api.url, { method: 'POST', options: { cacert: authority } });
+    const ports = api.requests.map(({ socket }) => socket.remotePort);
+    assert.deepEqual(ports, Array(3).fill(ports[0]));
+  }
+});
+
 test('a resolve entry for the host wins over one for any host', async (t) => {
   const api = await serve(t);
   const resolve = [`*:${api.port}:[::1]`, `api.localhost:${api.port}:127.0.0.1`];
