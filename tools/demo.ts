@@ -1,38 +1,34 @@
-// Runs dist/index.js on examples/smoke as the runner would. With --broken, against a bad deploy.
+// Runs the action on examples/ as GitHub's runner would. With --broken, the API has the bugs of a bad deploy.
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { runExample } from './example-run.ts';
+import { decodeHTML } from 'entities';
+import { HTTP_EXAMPLE, runExample } from './example-run.ts';
 import { summaryPage } from './summary-page.ts';
 
-const broken = process.argv.includes('--broken');
-const { runner, log, outputs, summary, laterStep, exitCode } = await runExample(broken, {
-  'report-html': 'build/demo/report.html',
-});
-mkdirSync('build/demo', { recursive: true });
-writeFileSync('build/demo/summary.html', summaryPage(summary));
+/** A rough rendering of the summary's HTML for a terminal. */
+function toPlainText(summary: string): string {
+  const text = summary
+    .replace(/<\/t[dh]>|<br>/g, '  ')
+    .replace(/<\/(?:p|h\d|pre|summary)>/g, '\n')
+    .replace(/<[^>]+>|^### /g, '');
+  return decodeHTML(text).replace(/\s*\n/g, '\n');
+}
 
-const ENTITIES: Record<string, string> = {
-  '&quot;': '"',
-  '&lt;': '<',
-  '&gt;': '>',
-  '&amp;': '&',
-  '&nbsp;': ' ',
-  '&#10;': '\n   ',
-};
-const summaryText = summary
-  .replace(/<\/t[dh]>|<br>|<\/summary>/g, '  ')
-  .replace(/<details>|<p>Response/g, '\n   $&')
-  .replace(/<[^>]+>|^### /g, '')
-  .replace(/&#?\w+;/g, (entity) => ENTITIES[entity] ?? '')
-  .replace(/\n{2,}/g, '\n');
+const broken = process.argv.includes('--broken');
+const smoke = await runExample(broken, { 'report-html': 'build/demo/report.html' });
+const http = await runExample(broken, HTTP_EXAMPLE);
+mkdirSync('build/demo', { recursive: true });
+writeFileSync('build/demo/summary.html', summaryPage(smoke.summary));
 
 const sections = {
-  Log: log,
-  Outputs: Object.entries(outputs)
-    .map(([name, value]) => runner.scrub(`${name}=${value}`))
+  'The log of examples/smoke': smoke.log,
+  Outputs: Object.entries(smoke.outputs)
+    .map(([name, value]) => smoke.runner.scrub(`${name}=${value}`))
     .join('\n'),
-  'A later step calls GET /me with the TOKEN output': laterStep,
-  Summary: `${summaryText}\nRendered: build/demo/summary.html. The HTML report: build/demo/report.html`,
+  'A later step calls GET /me with the TOKEN output': smoke.laterStep,
+  Summary: toPlainText(smoke.summary),
+  'The log of examples/http/shop.http': http.log,
+  'To open in a browser': 'The summary: build/demo/summary.html\nThe HTML report: build/demo/report.html',
 };
 for (const [title, text] of Object.entries(sections))
   console.log(`\n── ${title} ${'─'.repeat(70 - title.length)}\n${text}`);
-process.exitCode = exitCode === Number(broken) ? 0 : 1;
+process.exitCode = [smoke, http].every(({ exitCode }) => exitCode === Number(broken)) ? 0 : 1;

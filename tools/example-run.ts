@@ -6,6 +6,13 @@ export interface ExampleRun extends StepResult {
   laterStep: string;
 }
 
+/** The inputs that run examples/http instead of examples/smoke. */
+export const HTTP_EXAMPLE = {
+  files: 'examples/http/shop.http',
+  'http-environment': 'local',
+  'http-writes': true,
+};
+
 /** Runs examples/smoke against the example API, with the inputs of examples/workflow.yml. */
 export async function runExample(broken: boolean, inputs: StepOptions['inputs'] = {}): Promise<ExampleRun> {
   const api = await startApi({ broken });

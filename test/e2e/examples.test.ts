@@ -1,7 +1,7 @@
 // Runs examples/ as `npm run demo` does.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { runExample } from '../../tools/example-run.ts';
+import { HTTP_EXAMPLE, runExample } from '../../tools/example-run.ts';
 
 test('the example suite passes, cleans up, and its token works in a later step', async () => {
   const run = await runExample(false);
@@ -18,4 +18,12 @@ test('the example suite catches a bad deploy, and still cleans up', async () => 
     [run.exitCode, run.outputs['barb-failed'], run.laterStep],
     [1, '2', '{"user":"smoke","orders":0}'],
   );
+});
+
+test('the .http example passes, and fails on a bad deploy, and cleans up both times', async () => {
+  const [good, bad] = [await runExample(false, HTTP_EXAMPLE), await runExample(true, HTTP_EXAMPLE)];
+  assert.deepEqual([good.exitCode, good.outputs['barb-passed'], good.runner.annotations], [0, '4', []]);
+  assert.deepEqual([bad.exitCode, bad.outputs['barb-failed']], [1, '1']);
+  assert.match(bad.log, /two kettles cost 49/);
+  for (const { laterStep } of [good, bad]) assert.equal(laterStep, '{"user":"ada","orders":0}');
 });

@@ -27,7 +27,7 @@ test('each command in the tutorial prints what the page shows, and its workflow 
   const workspace = workspaceOf({});
   const exitCodes = [];
   for (const { language, code, lead } of codeBlocks('docs/tutorial.md')) {
-    const text = code.replaceAll('http://127.0.0.1:3000', api.url);
+    const text = code.replaceAll('127.0.0.1:3000', new URL(api.url).host);
     const [, path] = /save\s+(?:this|it)\s+as\s+`(.+)`:$/i.exec(lead) ?? [];
     if (path) {
       mkdirSync(dirname(join(workspace, path)), { recursive: true });
@@ -49,11 +49,11 @@ test('each command in the tutorial prints what the page shows, and its workflow 
 
 test("the README's two examples pass as printed", async (t) => {
   const api = await exampleApi(t);
-  const [withFiles, withSpec] = codeOf('README.md', 'yaml').map((yaml) => inputsOf(yaml, api));
-  const run = await passing(namedFiles('README.md'), withFiles);
+  const [withFiles, withSpec] = codeOf('README.md', 'yaml');
+  const run = await passing(namedFiles('README.md'), inputsOf(withFiles, api));
   assert.deepEqual([run.counts, run.warnings], [[2, 0, 0], []]);
   assert.ok(run.runner.masks.includes(run.outputs.TOKEN));
 
-  const generated = await passing(namedFiles('README.md'), withSpec);
-  assert.ok(Number(generated.outputs['barb-coverage']) > 0);
+  const generated = await passing({}, inputsOf(withSpec, api, run.outputs.TOKEN));
+  assert.deepEqual([generated.counts, generated.warnings], [[3, 0, 0], []]);
 });

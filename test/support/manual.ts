@@ -22,10 +22,11 @@ export const namedFiles = (page) =>
   Object.fromEntries(codeOf(page, 'barb').map((code) => [/^## (\S+)/.exec(code)[1], code]));
 
 /** The inputs of our step in a workflow or a list of steps, with the example API as the staging server. */
-export function inputsOf(yaml, api) {
+export function inputsOf(yaml, api, token = '') {
   const filled = yaml
     .replaceAll('https://staging.example.com', api.url)
-    .replaceAll('${{ secrets.SMOKE_PASSWORD }}', 'open-sesame');
+    .replaceAll('${{ secrets.SMOKE_PASSWORD }}', 'open-sesame')
+    .replaceAll('${{ secrets.API_TOKEN }}', token);
   const workflow = parse(filled);
   const steps = workflow.jobs ? Object.values(workflow.jobs)[0].steps : workflow;
   return steps.find(({ uses }) => uses?.includes('barb-action')).with;
