@@ -62,17 +62,21 @@ for (const [kind, admin] of Object.entries(ADMIN_LOGINS)) {
   });
 }
 
-test('so does it after a cancellation', { skip: isWindows }, async (t) => {
-  let child;
-  const api = await shop(t, { '/bad': () => void child.kill('SIGINT') });
-  const run = await failing(
-    suiteWith(api, ADMIN_LOGINS['a token']),
-    {},
-    { onStart: (started) => (child = started) },
-  );
-  assert.deepEqual(api.paths(), ['/orders', '/bad', '/admin/login', '/orders/1']);
-  assert.deepEqual(run.counts, [3, 0, 2]);
-});
+test(
+  'after a cancellation, a late login that the clean-up needs still runs',
+  { skip: isWindows },
+  async (t) => {
+    let child;
+    const api = await shop(t, { '/bad': () => void child.kill('SIGINT') });
+    const run = await failing(
+      suiteWith(api, ADMIN_LOGINS['a token']),
+      {},
+      { onStart: (started) => (child = started) },
+    );
+    assert.deepEqual(api.paths(), ['/orders', '/bad', '/admin/login', '/orders/1']);
+    assert.deepEqual(run.counts, [3, 0, 2]);
+  },
+);
 
 test('with nothing made, fail-fast starts neither the create nor the login for the clean-up', async (t) => {
   const api = await shop(t);
@@ -225,7 +229,7 @@ test('a write that was accepted without an id is warned of, though another row o
 
 const capturing = (method, url) => [`${method} ${url}`, 'HTTP 200', '[Captures]', 'ID: jsonpath "$.id"'];
 
-test('a file that stops before its last capture of a name does not hand on an earlier one', async (t) => {
+test('a file that stops before its last capture of a name does not pass on an earlier one', async (t) => {
   const api = await shop(t, { '/me': { id: 'user' } });
   await failing(
     {
@@ -251,7 +255,7 @@ test('two creates in one file under one name are warned of, unless the file dele
   assertEach(await warningsOf([...create, `DELETE ${api.url}/orders/{{ID}}`, ...create]), []);
 });
 
-test('nothing stands in for a skipped file that was to tell a clean-up what to remove', async (t) => {
+test('there is no fallback for a skipped file that was to tell a clean-up what to remove', async (t) => {
   const api = await shop(t);
   await passing({
     '1.barb': [`#GET^${api.url}/me`, '#ID$$.path', '#TOKEN$$.path'],

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { linkSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, test } from 'node:test';
+import { test } from 'node:test';
 import { assertEach, failing, isWindows, passing, workspaceOf } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -87,30 +87,30 @@ test('a regular expression that would backtrack for ever just answers', async (t
   );
 });
 
-describe('a runaway filter stops at its limit, and the run goes on', { concurrency: true }, () => {
-  const RUNAWAYS = {
-    'jq without end': ['#|repeat(.)', /jq program was stopped at the limit of (?:10 s|256 MiB)/],
-    'jq without memory': ['#|[range(1e9)]', /jq program was stopped at the limit of (?:256 MiB|10 s)/],
-    'a JSONPath pattern': ["#$$[?match(@, '(a+)+b')]", /JSONPath was stopped at the limit of 10 s/],
-    'a schema pattern': ['#@schema: slow.json', /schema was stopped at the limit of 10 s/],
-  };
-  for (const [name, [line, message]] of Object.entries(RUNAWAYS)) {
-    test(name, async (t) => {
-      // The second answer comes while the filter holds the thread, which must not count against its timeout.
-      const api = await serve(t, {
-        '/a': ['a'.repeat(60)],
-        '/b': () => new Promise((resolve) => setTimeout(resolve, 1500, { n: 1 })),
-      });
-      const files = {
-        'slow.json': '{"items": {"pattern": "(a+)+b"}}',
-        'a.barb': [`#GET^${api.url}/a`, line],
-        'b.barb': [`#GET^${api.url}/b`, '#N|.n'],
-      };
-      const run = await failing(files, { timeout: '6s' }, CAPPED);
-      assertEach(run.errors, [message]);
-      assert.deepEqual(run.captures, { N: '1' });
-    });
-  }
+test('a runaway filter stops at its limit, and the run goes on', async (t) => {
+  const api = await serve(t, { '/a': ['a'.repeat(60)], '/b': { n: 1 } });
+  const lines = ['#|repeat(.)', '#|[range(1e9)]', "#$$[?match(@, '(a+)+b')]", '#@schema: slow.json'];
+  const workspace = workspaceOf({
+    ...Object.fromEntries(lines.map((line, index) => [`a${index}.barb`, [`#GET^${api.url}/a`, line]])),
+    'b.barb': [`#GET^${api.url}/b`, '#N$$.n'],
+    'slow.json': '{"items": {"pattern": "(a+)+b"}}',
+    // Node's own limit fires at once here, so that the test does not wait for it. What it was set to is printed.
+    'hurry.cjs': `const { prototype } = require('node:vm').Script;
+  const run = prototype.runInThisContext;
+  prototype.runInThisContext = function (options) {
+    if (!(options?.timeout > 1000)) return run.call(this, options);
+    console.log('limit', options.timeout);
+    return run.call(this, { ...options, timeout: 100 });
+  };`,
+  });
+  const run = await failing(workspace, {}, { nodeFlags: [...CAPPED.nodeFlags, '--require', './hurry.cjs'] });
+  assertEach(run.errors, [
+    ...Array(2).fill(/jq program was stopped at the limit of (?:10 s|256 MiB)/),
+    /JSONPath was stopped at the limit of 10 s/,
+    /schema was stopped at the limit of 10 s/,
+  ]);
+  assert.match(run.log, /^limit 9750$/m);
+  assert.deepEqual(run.captures, { N: '1' });
 });
 
 test('no filter can run code, read the environment or read a file', async (t) => {

@@ -113,7 +113,7 @@ test('a tag that no file has, and tags that leave no test, fail the run', async 
   assert.equal(sent(api), '');
 });
 
-test('read-only skips what writes and what builds on it, and runs a safe POST', async (t) => {
+test('read-only skips what writes and what depends on it, and runs a safe POST', async (t) => {
   const api = await serve(t);
   const files = { ...tagged(api), 'g-uses.barb': `#GET^${api.url}/uses?id={ID:-0}` };
   const run = await passing(files, { files: '.', 'read-only': true });
@@ -125,7 +125,7 @@ test('read-only skips what writes and what builds on it, and runs a safe POST', 
   assertEach((await failing(files, { files: '[cd]*', 'read-only': true })).errors, [/nothing was tested/]);
 });
 
-test('a dry run lists the cases in order, hides secrets, and sends nothing', async (t) => {
+test('a dry run lists the tests in order, hides secrets, and sends nothing', async (t) => {
   const api = await serve(t);
   const files = { ...tagged(api), 'g.barb': ['#GET^{BASE}{PAGE}?key={KEY}', '#@each: PAGE in /x, /y'] };
   const args = ['--dry-run', '--variable', `BASE=${api.url}`, '--wait-for', api.url, '.'];

@@ -45,7 +45,7 @@ test('shards split evenly, repeat a declared dependency, and keep linked files w
   }
 });
 
-test('the merge gives one verdict, summary, comment and report, counting a dependency once, and sends nothing', async (t) => {
+test('the merge gives one result, summary, comment and report, counting a dependency once, and sends nothing', async (t) => {
   const [api, github] = [await serve(t, { '/read-3': reply(500) }), await serveGitHub(t)];
   const { reports } = await runShards(api, suiteFor(api), 3);
   const merged = await failing(

@@ -6,7 +6,7 @@ import { check } from '../support/property.ts';
 import { action, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
-/** Holds each answer until `size` requests are open at once, so a run that does not overlap them times out. */
+/** Holds each answer until `size` requests are open at once, so a run that sends them one by one times out. */
 function gathering(size) {
   const state = { open: 0, most: 0 };
   const waiting = [];
@@ -25,18 +25,33 @@ function gathering(size) {
 const numbered = (count, content) =>
   Object.fromEntries(Array.from({ length: count }, (_, index) => [`${index}.barb`, content]));
 
-test('reads overlap up to jobs, and no further', async (t) => {
+test('reads run in parallel up to jobs, and no further', async (t) => {
   const gate = gathering(3);
   const api = await serve(t, { '*': gate.route });
-  await passing(numbered(9, `#GET^${api.url}`), { jobs: 3, timeout: '5s' });
+  await passing(numbered(9, `#GET^${api.url}`), { jobs: 3 });
   assert.equal(gate.most, 3);
 });
 
-test('parallel-writes lets writes overlap', async (t) => {
+test('parallel-writes lets writes run in parallel', async (t) => {
   const gate = gathering(4);
   const api = await serve(t, { '*': gate.route });
-  await passing(numbered(4, `#POST^${api.url}`), { 'parallel-writes': true, timeout: '5s' });
+  await passing(numbered(4, `#POST^${api.url}`), { 'parallel-writes': true });
   assert.equal(gate.most, 4);
+});
+
+test('parallel-writes: folders sends each step of every folder at once, clean-ups too', async (t) => {
+  const gate = gathering(3);
+  const api = await serve(t, { '*': gate.route });
+  const files = ['a', 'b', 'c'].flatMap((folder) => [
+    [`${folder}/1.barb`, `#POST^${api.url}`],
+    [`${folder}/2.barb`, `#GET^${api.url}`],
+    [`${folder}/3.barb`, [`#DELETE^${api.url}`, '#@cleanup: 1.barb']],
+  ]);
+  await passing(Object.fromEntries(files), { 'parallel-writes': 'folders' });
+  assert.deepEqual(
+    api.requests.map(({ method }) => method),
+    ['POST', 'GET', 'DELETE'].flatMap((method) => Array(3).fill(method)),
+  );
 });
 
 test('a write waits for all before it and holds back all after it', async (t) => {
@@ -80,7 +95,7 @@ function filesOf(shapes, origin) {
   return Object.fromEntries(shapes.map((shape, index) => [nameOf(index), lines(shape, index)]));
 }
 
-test('on random graphs with random latencies, outputs, verdicts, log and report order equal those of one job', async (t) => {
+test('on random graphs with random latencies, outputs, results, log and report order equal those of one job', async (t) => {
   const api = await serve(t, {
     '*': async (request, response) => {
       await sleep(Number(request.query.latency));

@@ -93,7 +93,7 @@ test('wait-for keeps cookies, and says why there is no answer', async (t) => {
         : reply(302, '', { Location: '/health', 'Set-Cookie': 'seen=1' })(request, response),
   });
   const files = { 'a.barb': `#GET^${api.url}/a` };
-  await passing(files, { 'wait-for': `${api.url}/health`, 'wait-timeout': '5s' });
+  await passing(files, { 'wait-for': `${api.url}/health` });
   const refused = await failing(files, {
     'wait-for': `http://127.0.0.1:${await closedPort()}`,
     'wait-timeout': '300ms',
