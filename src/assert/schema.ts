@@ -8,12 +8,18 @@ import type { JsonDocument } from '../model/json-document.ts';
 import { Compiler } from '../schema/compile.ts';
 import { declaredDialect, openApiVersion } from '../schema/dialect.ts';
 import { holdsNames, KEYWORDS } from '../schema/keywords.ts';
+import { ruleHint } from '../schema/messages.ts';
 import type { SchemaNode } from '../schema/node.ts';
 import { readSchemaFile, References } from '../schema/references.ts';
-import { Validator } from '../schema/validator.ts';
+import { problemsToShow, validateJson } from '../schema/validator.ts';
+
+interface LoadedSchema {
+  compiler: Compiler;
+  node: SchemaNode;
+}
 
 const compilers = new Map<string, Compiler>();
-const validators = new Map<string, Promise<Validator>>();
+const validators = new Map<string, Promise<LoadedSchema>>();
 
 /** A file or a folder may have `#` in its name. */
 function splitFragment(path: string): { file: string; fragment: string } {
@@ -49,7 +55,7 @@ function refuseOtherThanSchema(root: SchemaNode, node: SchemaNode): void {
   }
 }
 
-async function compile(path: string): Promise<Validator> {
+async function compile(path: string): Promise<LoadedSchema> {
   const { file, fragment } = splitFragment(path);
   const compiler = cached(compilers, file, () => new Compiler(openSchemaFile(file)));
   const { references } = compiler;
@@ -63,22 +69,20 @@ async function compile(path: string): Promise<Validator> {
   const node = references.find(root, fragment);
   if (!node) throw new Problem(`${basename(file)} has nothing at #${fragment}`);
   refuseOtherThanSchema(root, node);
-  const validator = new Validator(compiler, node);
-  const [schemaError] = validator.schemaErrors;
+  const [schemaError] = compiler.findSchemaErrors(node);
   if (schemaError)
     throw new Problem(`the schema is not valid at ${schemaError.node.place()}: ${schemaError.reason}`);
-  return validator;
+  return { compiler, node };
 }
 
 /** `path` is absolute, and may end in a fragment. */
-export function loadValidator(path: string): Promise<Validator> {
+export function loadValidator(path: string): Promise<LoadedSchema> {
   return cached(validators, path, () => compile(path));
 }
 
 export async function findSchemaErrors(path: string, document: JsonDocument): Promise<Problem[]> {
-  const validator = await loadValidator(path);
-  return validator.findFaults(document, (where, rule) => ({
-    message: `${where} does not match the schema`,
-    hint: `The rule is at ${rule.place()}.`,
-  }));
+  const { compiler, node } = await loadValidator(path);
+  const { findings } = await validateJson(compiler, node, document);
+  const errors = findings.filter(({ level }) => level !== 'warning');
+  return problemsToShow(errors.map(({ message, rule }) => new Problem(message, { hint: ruleHint(rule) })));
 }

@@ -35,13 +35,17 @@ export function coveragePercent({ operations }: Pick<Coverage, 'operations'>): n
   return operations.length === 0 ? 0 : Math.floor((100 * countCovered(operations)) / operations.length);
 }
 
+/** How much a shard knows of an operation. */
+function rankOf({ covered, failed, untestedReason }: OperationCoverage): number {
+  return covered ? 3 : failed ? 2 : Number(untestedReason !== undefined);
+}
+
 /** Joins the shards of one run. */
 export function mergeCoverage(all: Coverage[]): Coverage {
   const byName = new Map<string, OperationCoverage>();
   for (const operation of all.flatMap((coverage) => coverage.operations)) {
     const known = byName.get(operation.name);
-    const saysMore = operation.covered || (!known?.covered && known?.untestedReason === undefined);
-    if (saysMore) byName.set(operation.name, operation);
+    if (!known || rankOf(operation) > rankOf(known)) byName.set(operation.name, operation);
   }
   return {
     operations: [...byName.values()],

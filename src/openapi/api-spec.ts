@@ -1,112 +1,134 @@
-// All that a run does with an OpenAPI document. Loaded only when one is named.
-import { warning } from '../model/diagnostic.ts';
+// All that a run does with an OpenAPI spec. It is loaded only when one is named.
+import type { Coverage, OperationCoverage } from '../model/coverage.ts';
+import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import type { Entry } from '../model/parsed-file.ts';
-import { runsLast, type PlanNode, type TestFile } from '../model/plan.ts';
-import type { OpenApiSettings } from '../model/settings.ts';
-import { literalText } from '../model/template.ts';
-import { capturedNames } from '../plan/names.ts';
-import type { RunContext } from '../runner/context.ts';
+import type { Plan, TestFile } from '../model/plan.ts';
+import type { OpenApiSettings, Settings } from '../model/settings.ts';
+import type { Attempt, OperationCall, RunContext, TestContext } from '../runner/context.ts';
 import type { ApiSpec, SpecResult, SuiteView } from '../runner/openapi.ts';
-import { namesASecret } from '../secrets/names.ts';
-import { ContractCheck } from './check.ts';
-import type { SmokeRequest, Supplies } from './contract.ts';
-import { openContract, type OpenedContract } from './fetch.ts';
+import { Baseline } from './baseline.ts';
+import { AttemptCheck, type Rules } from './check.ts';
+import { openSpec } from './fetch.ts';
+import type { Operation } from './operations.ts';
+import { ResponseValidator } from './response-validator.ts';
+import { SmokeRun } from './smoke-run.ts';
+import { SmokePlan } from './smoke.ts';
+import type { Spec } from './spec.ts';
 
-/**
- * The document chooses the names, so it is not offered the environment, where `path` would find PATH. Nor can
- * a server's document ask for a secret that merely lies in an env file.
- */
-function offeredNames(nodes: PlanNode[], { isFromUrl }: OpenedContract, { settings }: RunContext): string[] {
-  const { fallbackVariables, variables } = settings;
-  const captured = nodes.flatMap(({ parsed }) => (parsed.cleanup ? [] : [...capturedNames(parsed).keys()]));
-  const inFiles = [...fallbackVariables.keys()].filter((name) => !isFromUrl || !namesASecret(name));
-  return [...inFiles, ...variables.keys(), ...captured];
-}
-
-/** The `headers` input, and what `openapi-needs` shares with all that it needs in turn. */
-function sentHeaders(need: TestFile | undefined, { inputVariables }: RunContext): Set<string> {
-  const testFiles = new Set(need ? [need] : []);
-  for (const { needs } of testFiles) {
-    for (const { testFile } of needs) testFiles.add(testFile);
+/** Inputs that would be ignored in silence. */
+function findIdleInputs(
+  { smoke, discover, include }: OpenApiSettings,
+  { failOnStatus }: Settings,
+): Problem[] {
+  if (smoke) {
+    const hint = 'To accept a status, use openapi-baseline. To leave an operation out, use openapi-exclude.';
+    return failOnStatus
+      ? []
+      : [new Problem('fail-on-status: false does not apply to the requests of openapi-smoke', { hint })];
   }
-  const shared = [...testFiles]
-    .flatMap(({ parsed }) => parsed.sharedHeaders)
-    .map(({ name }) => literalText(name) ?? '');
-  return new Set(
-    [...inputVariables.headers().map(({ name }) => name), ...shared].map((name) => name.toLowerCase()),
+  return [...(discover ? ['openapi-discover'] : []), ...(include.length > 0 ? ['openapi-include'] : [])].map(
+    (input) =>
+      new Problem(`${input} has no effect without openapi-smoke`, { hint: 'Set openapi-smoke: true.' }),
   );
 }
 
-function suppliesOf(
-  nodes: PlanNode[],
-  login: TestFile | undefined,
-  opened: OpenedContract,
-  context: RunContext,
-): Supplies {
-  const names = new Set(offeredNames(nodes, opened, context));
-  const byLowerCase = new Map([...names].map((name) => [name.toLowerCase(), name]));
-  return {
-    variableFor: (name) => (names.has(name) ? name : byLowerCase.get(name.toLowerCase())),
-    headers: sentHeaders(login, context),
-  };
-}
+class SpecRun implements ApiSpec {
+  readonly warnings: Diagnostic[];
+  readonly tests: TestFile[];
+  private readonly rules: Rules;
+  private readonly smoke: SmokeRun | undefined;
+  /** The operations of each request whose last try failed or got no response. */
+  private readonly failures = new Map<string, Operation[]>();
 
-function testFileOf(
-  request: SmokeRequest,
-  need: TestFile | undefined,
-  folder: string,
-  captured: Map<string, PlanNode>,
-): TestFile[] {
-  if (!('parsed' in request)) return [];
-  const { operation, parsed } = request;
-  const needs = need ? [{ testFile: need, span: { start: 0, end: 0 } }] : [];
-  const variants = [{ id: operation, title: operation }];
-  const providers = new Map([...captured].filter(([name]) => parsed.uses.some((use) => use.name === name)));
-  return [
-    { parsed, folder, selected: true, needs, variants, generated: { operation, providers }, diagnostics: [] },
-  ];
+  constructor(
+    private readonly spec: Spec,
+    private readonly plan: Plan,
+    private readonly context: RunContext,
+    private readonly signal: AbortSignal,
+  ) {
+    const { settings } = context;
+    const openApi = settings.openApi as OpenApiSettings;
+    const baseline = openApi.baseline === undefined ? undefined : new Baseline(openApi.baseline, settings);
+    const validator = new ResponseValidator(spec.references, settings.maxBodyBytes);
+    this.rules = { spec, validator, mode: openApi.check, baseline };
+    this.smoke = openApi.smoke ? new SmokeRun(spec, new SmokePlan(spec, plan, context)) : undefined;
+    this.tests = [...(this.smoke?.plan.tests.keys() ?? [])];
+    const problems = [...spec.warnings, ...findIdleInputs(openApi, settings)];
+    this.warnings = [...problems.map((problem) => warning(problem, 'plan')), ...(baseline?.errors ?? [])];
+  }
+
+  async prepare(context: TestContext): Promise<Entry | string> {
+    const entry = await (this.smoke as SmokeRun).prepare(context);
+    const sent = this.smoke?.sent.get(context.node.testFile);
+    if (sent) this.failures.set(`${context.testCase.id} 1`, [sent.operation]);
+    return entry;
+  }
+
+  async validate(attempt: Attempt, context: TestContext): Promise<void> {
+    const { exchange, entry, body, index } = attempt;
+    if (!exchange || entry.isExemptFromOpenApi) return;
+    const sent = this.smoke?.sent.get(context.node.testFile);
+    const check = new AttemptCheck(this.rules, attempt, exchange, sent);
+    await check.run(context);
+    const request = `${context.testCase.id} ${index}`;
+    if (attempt.errors.length > 0) this.failures.set(request, check.operations);
+    else this.failures.delete(request);
+    if (!sent) return;
+    const { plan } = this.smoke as SmokeRun;
+    if (attempt.skipReason) plan.untested.set(sent.operation, { untestedReason: attempt.skipReason });
+    if (body && exchange.last.response.status < 300)
+      await plan.discovery?.remember(sent.operation, sent.args, body);
+  }
+
+  finish(calls: OperationCall[], isDryRun: boolean): SpecResult {
+    const coverage = this.coverageOf(calls);
+    const { baseline, mode } = this.rules;
+    if (!baseline || isDryRun)
+      return { coverage, diagnostics: [], notices: isDryRun ? this.dryRunNotices() : [] };
+    const hasRunAll =
+      this.plan.leftOut === 0 &&
+      !this.plan.nodes.some(({ skipReason }) => skipReason) &&
+      !this.signal.aborted;
+    const hasAnswers =
+      this.failures.size === 0 && (calls.length > 0 || this.context.settings.shard !== undefined);
+    return { coverage, ...baseline.finish(hasRunAll && hasAnswers && mode !== 'off') };
+  }
+
+  private dryRunNotices(): string[] {
+    const hasLogin = this.spec.source.kind === 'url' && this.context.settings.openApi?.needs !== undefined;
+    return hasLogin
+      ? [
+          'A dry run fetches the spec without the login in openapi-needs, so a real run may find more operations.',
+        ]
+      : [];
+  }
+
+  private coverageOf(calls: OperationCall[]): Coverage {
+    const covered = new Set(calls.filter(({ covers }) => covers).map(({ operation }) => operation));
+    const failed = new Set(this.signal.aborted ? [] : [...this.failures.values()].flat());
+    const operations = this.spec.operations.map((operation): OperationCoverage => {
+      const { name, tags } = operation;
+      if (covered.has(name)) return { name, tags, covered: true };
+      return {
+        name,
+        tags,
+        covered: false,
+        ...(failed.has(operation) ? { failed: true } : this.smoke?.plan.untested.get(operation)),
+      };
+    });
+    return {
+      operations,
+      matched: calls.length,
+      least: this.context.settings.minCoverage ?? 0,
+      hasSmoke: this.smoke && true,
+    };
+  }
 }
 
 export async function openApiSpec(
-  suite: SuiteView,
+  { plan, session }: SuiteView,
   context: RunContext,
   signal: AbortSignal,
 ): Promise<ApiSpec> {
-  const openApi = context.settings.openApi as OpenApiSettings;
-  const opened = await openContract(openApi, context, signal);
-  const { contract } = opened;
-  const nodes = suite.plan.nodes.filter((node) => !runsLast(node));
-  const login = nodes.find(({ testFile }) => testFile.isOpenApiLogin)?.testFile;
-  const captured = new Map(
-    nodes.flatMap((node) => [...capturedNames(node.parsed).keys()].map((name) => [name, node] as const)),
-  );
-  const requests = openApi.smoke ? contract.smokeRequests(suppliesOf(nodes, login, opened, context)) : [];
-  const reasons = new Map(
-    requests.map((each) => [each.operation, 'parsed' in each ? undefined : each.untestedReason]),
-  );
-  const check = new ContractCheck(contract, openApi.check);
-  return {
-    prepare: async ({ node }) => node.parsed.entries[0] as Entry,
-    validate: (attempt, { node }) => check.judge(attempt, node.parsed.source),
-    warnings: contract.warnings.map((problem) => warning(problem, 'plan')),
-    tests: requests.flatMap((request) =>
-      testFileOf(request, login, context.settings.workingDirectory, captured),
-    ),
-    finish: (calls): SpecResult => {
-      const covered = new Set(calls.filter(({ covers }) => covers).map(({ operation }) => operation));
-      const operations = contract.operations.map(({ name, tags }) => ({
-        name,
-        tags,
-        covered: covered.has(name),
-        untestedReason: covered.has(name) ? undefined : reasons.get(name),
-      }));
-      const coverage = {
-        operations,
-        matched: calls.length,
-        least: context.settings.minCoverage ?? 0,
-        hasSmoke: openApi.smoke || undefined,
-      };
-      return { coverage, diagnostics: [] };
-    },
-  };
+  return new SpecRun(await openSpec(context, session, signal), plan, context, signal);
 }

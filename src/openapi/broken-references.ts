@@ -25,10 +25,13 @@ function allPointersResolve(root: SchemaNode, references: References): boolean {
  * response needs it, since a spec may have thousands of files.
  */
 export function checkReferences(operations: Operation[], references: References): void {
-  const roots = new Set(operations.flatMap(({ node, pathItem }) => [pathItem.root(), node.root()]));
+  const starts = operations.flatMap(({ node, pathParameters }) =>
+    pathParameters ? [pathParameters, node] : node,
+  );
+  const roots = new Set(starts.map((node) => node.root()));
   if ([...roots].every((root) => allPointersResolve(root, references))) return;
   const seen = new Set<unknown>();
-  const waiting = operations.flatMap(({ node, pathItem }) => [pathItem.child('parameters'), node]).reverse();
+  const waiting = starts.reverse();
   for (let node = waiting.pop(); node; node = waiting.pop()) {
     const { value } = node;
     if (typeof value !== 'object' || value === null || seen.has(value)) continue;

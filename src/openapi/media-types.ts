@@ -5,6 +5,8 @@ export interface Media {
   /** As the spec writes it. */
   type: string;
   schema?: SchemaNode;
+  /** For each item of a stream. */
+  itemSchema?: SchemaNode;
 }
 
 /** Without its parameters. */
@@ -15,7 +17,7 @@ export function essenceOf(type: string): string {
 export const isJsonType = (essence: string): boolean => /^[^/]+\/(?:[^/]+\+)?json$/.test(essence);
 
 export const isStreamType = (essence: string): boolean =>
-  /event-stream|stream\+json|ndjson|jsonl|json-seq/.test(essence);
+  /event-stream|stream\+json|ndjson|jsonl|json-seq|x-mixed-replace/.test(essence);
 
 const squeezed = (type: string): string => type.toLowerCase().replace(/;\s*charset=[^;]*|[\s"]/g, '');
 

@@ -23,15 +23,34 @@ export interface Operation {
   isElsewhere: boolean;
   tags: string[];
   node: SchemaNode;
-  pathItem: SchemaNode;
+  /** What its path item lists, which applies to all the operations of the path. */
+  pathParameters?: SchemaNode;
 }
 
 /** Some specs tell operations on one path apart by a query or a fragment. */
 const pathSegments = (path: string): string[] => segmentsOf(path.replace(/[?#].*/s, ''));
 
-export function listOperations(references: References, base: Base): Operation[] {
+/** The fields of a path item, with those that its `$ref` leads to. Its own win. */
+function fieldsOf(pathItem: SchemaNode, references: References): Map<string, SchemaNode> {
+  const last = references.follow(pathItem);
+  const chain = [pathItem];
+  for (let node = pathItem; node !== last; chain.unshift(node)) node = references.resolve(node.child('$ref'));
+  return new Map(chain.flatMap((node) => node.children()).map((field) => [field.key, field]));
+}
+
+function methodsOf(fields: Map<string, SchemaNode>): [string, SchemaNode][] {
+  const usual = [...fields.values()].filter(({ key }) => METHODS.has(key));
+  const others = fields.get('additionalOperations')?.children() ?? [];
+  return [
+    ...usual.map((node): [string, SchemaNode] => [node.key.toUpperCase(), node]),
+    ...others.map((node): [string, SchemaNode] => [node.key, node]),
+  ];
+}
+
+/** `specPath` is the path at which the base's origin serves the spec, or `/`. */
+export function listOperations(references: References, base: Base, specPath: string): Operation[] {
   const { root } = references;
-  const servers = serversOf(root) ?? [{ host: '', prefix: [] }];
+  const servers = serversOf(root, specPath) ?? [{ host: '', prefix: [] }];
   const prefixesOf = (list: Server[]): string[][] => base.missingPrefixes(list).slice(0, MAX_PREFIXES);
   const prefixes = prefixesOf(servers);
   const hosts = new Set(['', base.url.host, ...servers.map((server) => server.host)]);
@@ -52,11 +71,11 @@ export function listOperations(references: References, base: Base): Operation[] 
         `the path at ${written.place()} is longer than ${counted(MAX_PATH_LENGTH, 'character')}`,
       );
     }
-    const pathItem = references.follow(written);
-    for (const member of pathItem.children().filter(({ key }) => METHODS.has(key))) {
+    const fields = fieldsOf(written, references);
+    const pathServers = serversOf(fields.get('servers')?.parent ?? written, specPath);
+    for (const [method, member] of methodsOf(fields)) {
       const node = references.follow(member);
-      const method = member.key.toUpperCase();
-      const ownServers = serversOf(node) ?? serversOf(pathItem);
+      const ownServers = serversOf(node, specPath) ?? pathServers;
       operations.push({
         name: `${method} ${written.key}`,
         method,
@@ -66,7 +85,7 @@ export function listOperations(references: References, base: Base): Operation[] 
         isElsewhere: ownServers !== undefined && !ownServers.some((server) => hosts.has(server.host)),
         tags: node.texts('tags'),
         node,
-        pathItem,
+        pathParameters: fields.get('parameters'),
       });
     }
     if (operations.length > MAX_OPERATIONS) {
@@ -76,7 +95,7 @@ export function listOperations(references: References, base: Base): Operation[] 
     }
   }
   if (operations.length === 0) {
-    throw new Problem(`${root.file.source.name} has no operations, so there is nothing to check`);
+    throw new Problem(`${root.file.source.name} has no operations, so there is nothing to validate`);
   }
   return operations;
 }

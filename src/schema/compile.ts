@@ -1,5 +1,5 @@
 // Rewrites a schema of any dialect as the plain 2020-12 that the validator checks, and remembers where
-// each piece was written. An invalid keyword is left out, so that the others can still be checked.
+// each schema was written. An invalid keyword is left out, so that the others can still be checked.
 import type { Schema } from '@cfworker/json-schema';
 import { Problem } from '../model/diagnostic.ts';
 import { cached } from '../support/lazy.ts';
@@ -37,68 +37,67 @@ interface DynamicScope {
 
 /** A schema that can be referred to. */
 export interface CompiledSchema {
-  id: string;
-  node: SchemaNode;
-  scope: DynamicScope;
+  schema: Schema;
   schemaErrors: SchemaError[];
-  /** Once for each reference. */
-  uses: CompiledSchema[];
-  /** How many schemas it holds. */
-  weight: number;
-  patterns: string[];
+  /** The ids that it refers to. */
+  uses: string[];
 }
 
 interface Position extends DynamicScope {
-  unit: CompiledSchema;
+  unit: Omit<CompiledSchema, 'schema'>;
   depth: number;
   /** The schema in whose `allOf` this one is. */
   subtype?: SchemaNode;
 }
 
+const OUTERMOST: DynamicScope = { anchors: new Map(), writeOnly: [], isParent: false };
+
 export class Compiler {
-  /** Each unit's schema by its id, as the validator looks up a `$ref`. */
-  readonly lookup: Record<string, Schema> = {};
-  readonly origins = new Map<Schema, SchemaNode>();
-  readonly inheritance: Inheritance;
-  private readonly units = new Map<SchemaNode, Map<string, CompiledSchema>>();
-  private unitCount = 0;
+  private readonly inheritance: Inheritance;
+  private readonly origins = new Map<Schema, SchemaNode>();
+  private readonly ids = new Map<SchemaNode, Map<string, string>>();
+  private readonly targets = new Map<string, { node: SchemaNode; scope: DynamicScope }>();
+  private readonly compiled = new Map<string, CompiledSchema>();
 
   constructor(readonly references: References) {
     this.inheritance = new Inheritance(references);
   }
 
-  /** The schema's unit, then all that it leads to. Throws if a reference is broken. */
-  compile(node: SchemaNode): [CompiledSchema, ...CompiledSchema[]] {
-    const first = this.unitFor(node, { anchors: new Map(), writeOnly: [], isParent: false });
-    const units = new Set([first]);
-    for (const unit of units) {
-      this.lookup[unit.id] ??= this.translateUnit(unit);
-      for (const used of unit.uses) units.add(used);
-    }
-    return [...units] as [CompiledSchema, ...CompiledSchema[]];
-  }
-
-  private translateUnit(unit: CompiledSchema): Schema {
-    // An earlier try may have ended half-way, at a broken reference or at the time limit.
-    Object.assign(unit, { schemaErrors: [], uses: [], weight: 0, patterns: [] });
-    return this.translate(unit.node, { ...unit.scope, unit, depth: 0 });
-  }
-
-  private unitFor(node: SchemaNode, { anchors, writeOnly, isParent }: DynamicScope): CompiledSchema {
+  /** What stands for this schema in a compiled `$ref`. */
+  idOf(node: SchemaNode, { anchors, writeOnly, isParent }: DynamicScope = OUTERMOST): string {
     const anchorPlaces = [...anchors.values()].map((anchor) => anchor.file.url + anchor.pointer());
-    const variants = cached(this.units, node, () => new Map<string, CompiledSchema>());
+    const variants = cached(this.ids, node, () => new Map<string, string>());
     return cached(variants, JSON.stringify([anchorPlaces, writeOnly, isParent]), () => {
-      const scope = { anchors, writeOnly, isParent };
-      return {
-        id: `unit-${this.unitCount++}`,
-        node,
-        scope,
-        schemaErrors: [],
-        uses: [],
-        weight: 0,
-        patterns: [],
-      };
+      const id = String(this.targets.size);
+      this.targets.set(id, { node, scope: { anchors, writeOnly, isParent } });
+      return id;
     });
+  }
+
+  /** Compiles a schema when a value first leads to it. Throws if one of its references is broken. */
+  get(id: string): CompiledSchema {
+    return cached(this.compiled, id, () => {
+      const { node, scope } = this.targets.get(id) as { node: SchemaNode; scope: DynamicScope };
+      const unit = { schemaErrors: [], uses: [] };
+      return { ...unit, schema: this.translate(node, { ...scope, unit, depth: 0 }) };
+    });
+  }
+
+  /** The invalid keywords of this schema and all that it leads to. Throws if a reference is broken. */
+  findSchemaErrors(node: SchemaNode): SchemaError[] {
+    const ids = new Set([this.idOf(node)]);
+    for (const id of ids) for (const used of this.get(id).uses) ids.add(used);
+    return [...ids].flatMap((id) => this.get(id).schemaErrors);
+  }
+
+  /** Where a compiled schema is written. */
+  originOf(schema: Schema): SchemaNode {
+    return this.origins.get(schema) as SchemaNode;
+  }
+
+  isNumberFormat(schema: Schema): boolean {
+    const origin = this.origins.get(schema);
+    return origin?.key === 'format' && typeof origin.value === 'string';
   }
 
   private from(node: SchemaNode, schema: Schema): Schema {
@@ -108,9 +107,8 @@ export class Compiler {
 
   private translate(node: SchemaNode, outer: Position): Schema {
     const { unit, depth } = outer;
-    unit.weight++;
     if (depth > MAX_DEPTH || this.origins.size > MAX_SCHEMAS) {
-      throw new Problem(`the schema at ${unit.node.place()} is too large or too deep to be used`);
+      throw new Problem(`the schema at ${node.place()} is too large or too deep to be used`);
     }
     if (!isMembers(node.value)) {
       if (typeof node.value !== 'boolean')
@@ -128,6 +126,7 @@ export class Compiler {
     }
     normalizeBounds(schema);
     if (isOpenApi) normalizeEnum(schema);
+    if (isOpenApi && node.get('writeOnly') === true) schema.writeOnly = true;
     if (discriminator && !position.isParent) {
       const rules = choiceRules(discriminator, branchesOf(node), {
         refer: (target) => ({ $ref: this.refer(target, position, target === node) }),
@@ -212,14 +211,13 @@ export class Compiler {
     const pattern = portablePattern(written);
     if (pattern === undefined)
       unit.schemaErrors.push({ node, reason: 'the pattern is not a regular expression' });
-    else unit.patterns.push(pattern);
     return pattern;
   }
 
   private refer(target: SchemaNode, position: Position, isParent: boolean): string {
-    const used = this.unitFor(target, { ...position, isParent });
-    position.unit.uses.push(used);
-    return used.id;
+    const id = this.idOf(target, { ...position, isParent });
+    position.unit.uses.push(id);
+    return id;
   }
 
   private addReference(schema: Schema, written: SchemaNode, position: Position): void {

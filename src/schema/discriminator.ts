@@ -20,7 +20,7 @@ export function choiceRules(
   branches: SchemaNode[],
   { refer, place }: Writer,
 ): Schema[] {
-  const { property, choices, isComplete } = discriminator;
+  const { property, choices, fallback, isComplete } = discriminator;
   const anyOf = (targets: SchemaNode[]): Schema => place({ anyOf: targets.map(refer) });
   const having = (values: unknown[]): Schema =>
     place({
@@ -32,8 +32,9 @@ export function choiceRules(
     if: having([value]),
     then: anyOf(targets),
   }));
-  if (branches.length === 0) return rules;
   const known = having([...choices.keys()]);
+  if (fallback) return [...rules, { if: known, else: anyOf([fallback]) }];
+  if (branches.length === 0) return rules;
   const forOthers: Schema = isComplete
     ? { if: { type: 'object' }, then: known, else: anyOf(branches) }
     : { if: known, else: anyOf(branches) };

@@ -8,7 +8,7 @@ import { errorMessage } from '../support/errors.ts';
 import { endOfJsonValue } from '../support/json-text.ts';
 import { cached, lazy } from '../support/lazy.ts';
 import { formatSize } from '../support/units.ts';
-import { outlineOfYaml, parseYaml, type Outline } from './yaml.ts';
+import { outlineOfYaml, parseYaml, parseYamlAsText, type Outline } from './yaml.ts';
 
 export const MAX_DOCUMENT_BYTES = 64 * 2 ** 20;
 
@@ -48,8 +48,9 @@ function invalidJson(source: Source): Problem {
   } catch (error) {
     position = /position (\d+)$/.exec(errorMessage(error))?.[1];
   }
-  const place = position ? ` at line ${source.locate(Number(position)).line}` : '';
-  return new Problem(`it is not valid JSON${place}`);
+  if (!position) return new Problem('it is not valid JSON');
+  const { line, column } = source.locate(Number(position));
+  return new Problem(`it is not valid JSON at line ${line}, column ${column}`);
 }
 
 function readYaml(text: string): unknown {
@@ -63,7 +64,14 @@ function readYaml(text: string): unknown {
   }
 }
 
-function parse(source: Source): { value: unknown; outline: () => Outline } {
+interface Parsed {
+  value: unknown;
+  outline: () => Outline;
+  /** Parses again, with each number left as text. */
+  asText: () => unknown;
+}
+
+function parse(source: Source): Parsed {
   const { name, text } = source;
   const start = text.search(/\S/);
   if (start < 0) throw new Problem('it is empty');
@@ -74,18 +82,25 @@ function parse(source: Source): { value: unknown; outline: () => Outline } {
   }
   if (text[start] === '{' || text[start] === '[') {
     try {
-      return { value: JSON.parse(text) as unknown, outline: () => outlineOfJson(text, start) };
+      return {
+        value: JSON.parse(text) as unknown,
+        outline: () => outlineOfJson(text, start),
+        asText: () =>
+          parseSlowly(text, null, { parseNumber: String, onDuplicateKey: ({ newValue }) => newValue }),
+      };
     } catch {
       if (!/\.ya?ml$/i.test(name)) throw invalidJson(source);
     }
   }
-  return { value: readYaml(text), outline: () => outlineOfYaml(text) };
+  return { value: readYaml(text), outline: () => outlineOfYaml(text), asText: () => parseYamlAsText(text) };
 }
 
 export class SchemaFile {
   readonly value: unknown;
   readonly source: Source;
   readonly hasDynamicAnchors = lazy(() => /\$(?:dynamic|recursive)Anchor/.test(this.source.text));
+  readonly isOneLine = lazy(() => !this.source.text.trim().includes('\n'));
+  private readonly asText: () => unknown;
   private readonly outline: () => Outline;
   private readonly outlines = new Map<object, Outline>();
 
@@ -95,12 +110,24 @@ export class SchemaFile {
     /** What its relative references start from. */
     readonly url: string,
     bytes: Buffer,
+    /** Its path from the folder of the file that the user named. It is empty for that file itself. */
+    readonly pathFromFirst: string = '',
   ) {
     checkDocumentSize(bytes.length);
     this.source = new Source(name, decodeFile(bytes));
-    const { value, outline } = parse(this.source);
+    const { value, outline, asText } = parse(this.source);
     this.value = value;
     this.outline = lazy(outline);
+    this.asText = lazy(asText);
+  }
+
+  /** The number at these keys, as it is written. */
+  textOf(keys: string[]): string | undefined {
+    const found = keys.reduce(
+      (value, key) => (value as Record<string, unknown> | undefined)?.[key],
+      this.asText(),
+    );
+    return typeof found === 'string' ? found : undefined;
   }
 
   /** The line of the value at these keys. For one inside a YAML alias, that of the alias. */

@@ -31,6 +31,15 @@ Object.assign(formats, {
   byte: (text) => /^[\w+/\r\n-]*={0,2}\s{0,2}$/.test(text) && text.replace(/\s/g, '').length % 4 === 0,
 } satisfies Record<string, Test>);
 
+/** RFC 3339 does not allow `+0100`, and strict clients refuse it. */
+export function hasShortOffset(format: string | undefined, value: unknown): boolean {
+  return (
+    (format === 'date-time' || format === 'time') &&
+    typeof value === 'string' &&
+    withFullOffset(value) !== value
+  );
+}
+
 export function isStringFormat(name: string): boolean {
   return Object.hasOwn(formats, name);
 }

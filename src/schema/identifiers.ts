@@ -1,4 +1,4 @@
-// The names that schemas give themselves: `$id` and anchors. A resource is a file, or a schema with an `$id`.
+// The names that schemas give themselves: `$id`, `$self` and anchors. A resource is a file, or a schema with an `$id`.
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
 import type { Dialect } from './dialect.ts';
@@ -57,7 +57,9 @@ export class Identifiers {
   }
 
   private idOf(node: SchemaNode): string {
-    const { idKeyword, ignoresRefSiblings } = this.dialectOf(node);
+    const { idKeyword, ignoresRefSiblings, isOpenApi } = this.dialectOf(node);
+    const self = isOpenApi && !node.parent ? node.text('$self') : undefined;
+    if (self !== undefined) return self;
     const isIgnored = ignoresRefSiblings && node.parent && node.get('$ref') !== undefined;
     return isIgnored ? '' : (node.text(idKeyword) ?? '');
   }

@@ -1,5 +1,5 @@
 // What OpenAPI adds to JSON Schema across `allOf` and `$ref`: `writeOnly` properties and discriminators.
-import { cached } from '../support/lazy.ts';
+import { cached, lazy } from '../support/lazy.ts';
 import { isMembers, type SchemaNode } from './node.ts';
 import { BrokenReference, type References } from './references.ts';
 
@@ -11,6 +11,8 @@ export interface Discriminator {
   property: string;
   /** The schemas that each value of the property picks. Nearly always one. */
   choices: Map<unknown, SchemaNode[]>;
+  /** What `defaultMapping` picks when the property is missing or has another value. */
+  fallback?: SchemaNode;
   /** No other value is allowed. */
   isComplete: boolean;
   /** The entries of its mapping that name no schema. */
@@ -32,6 +34,16 @@ export class Inheritance {
   private readonly ancestors = new Map<SchemaNode, SchemaNode[]>();
   private readonly discriminators = new Map<SchemaNode, Discriminator | undefined>();
   private readonly families = new Map<Discriminator, Set<SchemaNode>>();
+
+  /** Found by name, so that a broken reference in an unrelated schema is never followed. */
+  private readonly subtypesByPointer = lazy(() => {
+    const subtypes = new Map<unknown, SchemaNode[]>();
+    for (const schema of this.namedSchemas().children()) {
+      for (const member of schema.child('allOf').children())
+        cached(subtypes, member.get('$ref'), () => []).push(schema);
+    }
+    return subtypes;
+  });
 
   constructor(private readonly references: References) {}
 
@@ -69,7 +81,11 @@ export class Inheritance {
     const discriminator = this.discriminatorOf(parent);
     if (!discriminator) return false;
     const family = cached(this.families, discriminator, () => {
-      const choices = [...discriminator.choices.values(), branchesOf(parent)].flat();
+      const choices = [
+        ...discriminator.choices.values(),
+        branchesOf(parent),
+        discriminator.fallback ?? [],
+      ].flat();
       return new Set(choices.flatMap((choice) => this.ancestorsOf(choice)));
     });
     return family.has(schema);
@@ -98,10 +114,20 @@ export class Inheritance {
       if (!target) brokenMappings.push(entry);
       else if (owner === schema || branches.includes(target)) choices.set(entry.key, [target]);
     }
+    const defaultMapping = node.child('defaultMapping');
+    const fallback = defaultMapping.value === undefined ? undefined : this.mappedSchema(defaultMapping);
+    if (defaultMapping.value !== undefined && !fallback) brokenMappings.push(defaultMapping);
     const chosen = new Set([...choices.values()].flat());
     const isComplete =
       owner === schema && branches.length > 0 && branches.every((branch) => chosen.has(branch));
-    return { node, property, choices, isComplete: isComplete && brokenMappings.length === 0, brokenMappings };
+    return {
+      node,
+      property,
+      choices,
+      fallback,
+      isComplete: isComplete && brokenMappings.length === 0,
+      brokenMappings,
+    };
   }
 
   /** A schema that is written in place, or is a whole file, has none. */
@@ -127,21 +153,12 @@ export class Inheritance {
       : root.child('definitions');
   }
 
-  /** Found by name, so that a broken reference in an unrelated schema is never followed. */
   private subtypesOf(parent: SchemaNode): SchemaNode[] {
-    const schemas = this.namedSchemas();
-    if (parent.parent !== schemas) return [];
-    const derived = schemas.children().filter((schema) => Array.isArray(schema.get('allOf')));
+    if (parent.parent !== this.namedSchemas()) return [];
     const family = new Set([parent]);
     for (const ancestor of family) {
       if (family.size > MAX_ANCESTORS) break;
-      const pointer = ancestor.pointer();
-      const isSubtype = (schema: SchemaNode): boolean =>
-        schema
-          .child('allOf')
-          .children()
-          .some((member) => member.text('$ref') === pointer);
-      for (const subtype of derived.filter(isSubtype)) family.add(subtype);
+      for (const subtype of this.subtypesByPointer().get(ancestor.pointer()) ?? []) family.add(subtype);
     }
     return [...family].slice(1);
   }

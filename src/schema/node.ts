@@ -1,3 +1,4 @@
+import { inferValue, type Value } from '../model/value.ts';
 import { cached } from '../support/lazy.ts';
 import type { SchemaFile } from './file.ts';
 
@@ -60,9 +61,27 @@ export class SchemaNode {
     return this.lineage().at(-1) as SchemaNode;
   }
 
-  /** Such as `openapi.yaml:42`. */
+  /** Such as `openapi.yaml:42`. In a file of one line, the pointer takes the place of the line. */
   place(): string {
-    return `${this.file.source.name}:${this.file.lineOf(this.keys())}`;
+    const { file } = this;
+    return (
+      file.source.name + (file.isOneLine() && this.parent ? this.pointer() : `:${file.lineOf(this.keys())}`)
+    );
+  }
+
+  /** The pointer, after the file's path if this is not the first file. It does not change when lines move. */
+  address(): string {
+    return this.file.pathFromFirst + this.pointer();
+  }
+
+  /** The value, with the digits that the file has for each number that a double would change. */
+  exactValue(): Value {
+    const { value } = this;
+    if (Array.isArray(value)) return this.children().map((item) => item.exactValue());
+    if (isMembers(value))
+      return Object.fromEntries(this.children().map((each) => [each.key, each.exactValue()]));
+    if (typeof value !== 'number' || Number.isSafeInteger(value)) return value as Value;
+    return inferValue(this.file.textOf(this.keys()) ?? String(value));
   }
 
   /** Such as `#/components/schemas/Order`. */

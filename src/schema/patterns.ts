@@ -1,5 +1,6 @@
 // Patterns are meant to be JavaScript's, but generators copy them from Java, .NET, Python, PHP, Ruby and Go.
 // The validator compiles them with the `u` flag alone, which refuses most of what those allow.
+import { cached } from '../support/lazy.ts';
 import { escapeRegExp } from '../support/text.ts';
 
 const NAMED_CLASSES = new Map(
@@ -126,12 +127,12 @@ export function portablePattern(pattern: string): string | undefined {
 }
 
 /** If it tried every way, a pattern would take `factor * length ** degree` steps on a text. */
-export interface Backtracking {
+interface Backtracking {
   factor: number;
   degree: number;
 }
 
-export function backtrackingOf(pattern: string): Backtracking {
+function backtrackingOf(pattern: string): Backtracking {
   const unbounded = { factor: Infinity, degree: 1 };
   // A class such as `[]` or `[^]` would be misread as the start of a longer one.
   if (pattern.length > MAX_PATTERN_LENGTH || /\[\^?\]/.test(pattern)) return unbounded;
@@ -143,4 +144,12 @@ export function backtrackingOf(pattern: string): Backtracking {
   const loops = tokens.filter((token) => isRepeat(token) && !/^\{\d\d?\}/.test(token));
   const isAnchored = tokens[0] === '^' && !forks.includes('|');
   return { factor: tokens.length * 2 ** forks.length, degree: loops.length + (isAnchored ? 0 : 1) };
+}
+
+const backtracking = new Map<string, Backtracking>();
+
+/** The most steps that the pattern can take on this text. */
+export function patternSteps(pattern: string, text: string): number {
+  const { factor, degree } = cached(backtracking, pattern, () => backtrackingOf(pattern));
+  return factor * (text.length + 1) ** degree;
 }

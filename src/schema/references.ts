@@ -22,7 +22,7 @@ const metaSchemaRoot = lazy(() =>
 );
 
 /** Throws a problem whose message is the reason alone. */
-export function readSchemaFile(path: string, name: string): SchemaFile {
+export function readSchemaFile(path: string, name: string, pathFromFirst?: string): SchemaFile {
   let bytes: Buffer;
   try {
     const stats = statSync(path);
@@ -33,7 +33,7 @@ export function readSchemaFile(path: string, name: string): SchemaFile {
   } catch (error) {
     throw error instanceof Problem ? error : new Problem(fileErrorReason(error));
   }
-  return new SchemaFile(name, pathToFileURL(path).href, bytes);
+  return new SchemaFile(name, pathToFileURL(path).href, bytes, pathFromFirst);
 }
 
 /** A reference that cannot be followed. */
@@ -128,19 +128,20 @@ export class References {
     return this.identifiers.resource(local) ?? this.read(local, this.folder, written);
   }
 
-  /** With an `$id` on the web, a relative `$ref` resolves to the web too; it still means the file beside this one. */
+  /** Under an `$id` or `$self`, a relative `$ref` resolves to that address; it still means the file beside this one. */
   private localUrl(address: string, url: string, written: SchemaNode): string {
-    if (url.startsWith('file:')) return url;
-    const webFolder = /^https?:.*\//.exec(this.identifiers.absolute('', written))?.[0];
-    const path = webFolder && url.startsWith(webFolder) ? url.slice(webFolder.length) : address;
+    if (url.startsWith('file:') && written.root().get('$self') === undefined) return url;
+    const ownFolder = /^(?:https?|file):.*\//.exec(this.identifiers.absolute('', written))?.[0];
+    const path = ownFolder && url.startsWith(ownFolder) ? url.slice(ownFolder.length) : address;
     return URL.canParse(path, written.file.url) ? new URL(path, written.file.url).href : url;
   }
 
   private read(url: string, folder: string, written: SchemaNode): SchemaNode {
     try {
       const path = fileURLToPath(url);
-      const name = join(dirname(this.root.file.source.name), relative(folder, path));
-      return this.add(readSchemaFile(path, withForwardSlashes(name)));
+      const fromFirst = relative(folder, path);
+      const name = join(dirname(this.root.file.source.name), fromFirst);
+      return this.add(readSchemaFile(path, withForwardSlashes(name), withForwardSlashes(fromFirst)));
     } catch (error) {
       const reason = error instanceof Problem ? error.message : 'it is not a valid path';
       throw new BrokenReference(written, `cannot be read: ${reason}`);

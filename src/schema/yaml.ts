@@ -3,9 +3,11 @@ import {
   constructFromEvents,
   CORE_SCHEMA,
   EVENT_ID,
+  FAILSAFE_SCHEMA,
   getScalarValue,
   mergeTag,
   parseEvents,
+  YAMLException,
   type Event,
 } from 'js-yaml';
 import { Problem } from '../model/diagnostic.ts';
@@ -37,9 +39,45 @@ function checkDensity(text: string): void {
   }
 }
 
+/** `{{team}}` is a mapping whose key is a mapping. The library refuses that too, but blames line 1. */
+function checkKeys(text: string, events: Event[]): void {
+  const open: { isMapping: boolean; nodes: number }[] = [];
+  for (const event of events) {
+    if (event.type === EVENT_ID.POP) {
+      open.pop();
+      continue;
+    }
+    const parent = open.at(-1);
+    const isKey = parent?.isMapping && parent.nodes++ % 2 === 0;
+    if (event.type === EVENT_ID.SCALAR || event.type === EVENT_ID.ALIAS) continue;
+    if (isKey)
+      YAMLException.throwAt(
+        text,
+        startOf(event),
+        'a key must be text; put a value such as {{name}} in quotes',
+      );
+    open.push({ isMapping: event.type === EVENT_ID.MAPPING, nodes: 0 });
+  }
+}
+
+/** Undefined if the text has a tag such as `!!int`, which says that a value is not text. */
+export function parseYamlAsText(text: string): unknown {
+  const options = { source: text, schema: FAILSAFE_SCHEMA.withTags(mergeTag), json: true };
+  try {
+    return constructFromEvents(parseEvents(text, PARSING), {
+      ...options,
+      maxTotalMergeKeys: MAX_MERGED_KEYS,
+    })[0];
+  } catch (error) {
+    if (error instanceof YAMLException) return undefined;
+    throw error;
+  }
+}
+
 export function parseYaml(text: string, maxBytes: number): unknown {
   checkDensity(text);
   const events = parseEvents(text, PARSING);
+  checkKeys(text, events);
   const options = { source: text, schema: SCHEMA, json: true, maxTotalMergeKeys: MAX_MERGED_KEYS };
   const [value] = constructFromEvents(events, options);
   const hasAliases = events.some((event) => event.type === EVENT_ID.ALIAS);

@@ -22,7 +22,7 @@ export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCove
     exclude: inputs.list('openapi-exclude'),
   };
   // The run would be green without the check that these ask for.
-  const idle = rest.smoke ? 'openapi-smoke' : minCoverage > 0 && 'min-coverage';
+  const idle = rest.smoke ? 'openapi-smoke' : rest.baseline ? 'openapi-baseline' : minCoverage > 0 && 'min-coverage';
   if (idle && !inputs.text('openapi') && !inputs.text('merge-reports')) {
     const hint = `Name the spec in ${inputs.label('openapi')}.`;
     inputs.refuse(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI spec`, { hint }));

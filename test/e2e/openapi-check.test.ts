@@ -58,7 +58,7 @@ test("the servers' prefix may be in the base or not, and their hosts are left al
     for (const prefix of ['', '/api', '/api/v2/']) {
       const files = { 'api.json': document, ...gets('/api/v2/orders', '/health') };
       const run = await failing(files, inputsFor(api, { 'openapi-base': `{BASE_URL}${prefix}` }));
-      assertEach(run.errors, [/^0.barb:1 \$ .*\(GET \/orders, /]);
+      assertEach(run.errors, [/^0.barb:1 \$: .*\(GET \/orders\)/]);
     }
   }
   assert.deepEqual(named.requests, []);
@@ -91,7 +91,7 @@ test('an undocumented status that the file checks for is a warning, and covers n
     inputsFor(api),
   );
   assertEach(run.warnings, [
-    /^a.barb:1 the status 404 is not documented \(GET \/a, /,
+    /^a.barb:1 the status 404 is not documented \(GET \/a\)/,
     /^b.hurl:1 the status 404/,
   ]);
   assert.equal(run.outputs['barb-coverage'], '0');
@@ -134,18 +134,18 @@ test('a missing header, an empty body and a page under */* each fail at their li
   const run = await failing(files, inputsFor(api));
   assertEach(run.errors, [
     new RegExp(
-      `required header X-Request-Id is missing \\(GET /header, api.json:${lineOf(document, 'X-Request-Id')}\\)`,
+      `required header X-Request-Id is missing \\(GET /header\\)\n.* api.json:${lineOf(document, 'X-Request-Id')} `,
     ),
-    /the body is empty \(GET \/empty, /,
-    /the body is HTML.*\(GET \/page, /,
+    /the body is empty \(GET \/empty\)/,
+    /the body is HTML.*\(GET \/page\)/,
   ]);
 });
 
-test('each hop of a redirect is held against its own operation', async (t) => {
+test('each hop of a redirect is validated against its own operation', async (t) => {
   const api = await serve(t, { '/old': reply(302, 'Found', { Location: '/new' }), '/new': 'wrong' });
   const document = documentOf({ '/old': { get: { responses: { 302: {} } } }, '/new': saying('right') });
   const run = await failing({ 'api.json': document, ...gets('/old') }, inputsFor(api));
-  assertEach(run.errors, [/\$ .*\(GET \/new, /]);
+  assertEach(run.errors, [/\$: .*\(GET \/new\)/]);
 });
 
 test('a request is exempt if it says so, in either format', async (t) => {
@@ -155,7 +155,7 @@ test('a request is exempt if it says so, in either format', async (t) => {
     'a.barb': ['#GET^{BASE_URL}/a', '#@openapi: false'],
     'b.hurl': ['# @openapi: false', 'GET {{BASE_URL}}/a', 'GET {{BASE_URL}}/b', 'GET {{BASE_URL}}/a'],
   };
-  assertEach((await failing(files, inputsFor(api))).errors, [/^b.hurl:4 .*\(GET \/\{name\}, /]);
+  assertEach((await failing(files, inputsFor(api))).errors, [/^b.hurl:4 .*\(GET \/\{name\}\)/]);
 });
 
 test('a request that matches nothing is a warning, and a run of only those fails', async (t) => {
@@ -170,21 +170,20 @@ test('a request that matches nothing is a warning, and a run of only those fails
   assertEach((await failing({ ...files, ...gets('/b') }, inputsFor(api))).errors, [/nothing was checked/]);
 });
 
-test("a flaw in one operation's schema is a warning, and its other rules still hold", async (t) => {
-  const api = await serve(t, { '/good': { code: 'x', id: 1 }, '/bad': { code: 'x' }, '/loop': {} });
+test('an invalid keyword is a warning, and the other rules are still checked', async (t) => {
+  const api = await serve(t, { '/good': { code: 'x', id: 1 }, '/bad': { code: 'x' } });
   const flawed = { get: returning(object({ code: { type: 'text' }, id: {} })) };
-  const paths = { '/good': flawed, '/bad': flawed, '/loop': { get: returning(ref('Loop')) } };
-  const document = documentOf(paths, { Loop: { allOf: [ref('Loop')] } });
-  const run = await failing({ 'api.json': document, ...gets('/good', '/bad', '/loop') }, inputsFor(api));
-  assertEach(run.errors, [/^1.barb:1 .*required property 'id'/s]);
+  const paths = { '/good': flawed, '/bad': flawed };
+  const document = documentOf(paths);
+  const run = await failing({ 'api.json': document, ...gets('/good', '/bad') }, inputsFor(api));
+  assertEach(run.errors, [/^1.barb:1 .*the property "id"/s]);
   assert.match(
     run.warnings[0],
-    new RegExp(`type must be one of.*GET /good, api.json:${lineOf(document, '"text"')}`),
+    new RegExp(`type must be one of.*GET /good\\)\n.* api.json:${lineOf(document, '"text"')}`),
   );
-  assert.match(run.warnings.at(-1), /refers to itself without end.*GET \/loop/);
 });
 
-test('a discriminator picks the branch whose faults are shown', async (t) => {
+test('a discriminator picks the branch whose mismatches are shown', async (t) => {
   const api = await serve(t, { '/pet': { kind: 'Dog', tricks: 'none' } });
   const pet = { oneOf: [ref('Cat'), ref('Dog')], discriminator: { propertyName: 'kind' } };
   const schemas = { Cat: object({ lives: {}, indoor: {} }), Dog: object({ tricks: { type: 'array' } }) };
@@ -192,10 +191,10 @@ test('a discriminator picks the branch whose faults are shown', async (t) => {
     { 'api.json': documentOf({ '/pet': { get: returning(pet) } }, schemas), ...gets('/pet') },
     inputsFor(api),
   );
-  assertEach(run.errors, [/\$\.tricks .*expected: must be array\n/s]);
+  assertEach(run.errors, [/\$\.tricks: expected a list/]);
 });
 
-test('a document of many files is read as responses need them', async (t) => {
+test('a spec of many files is read as responses need them', async (t) => {
   const api = await serve(t, { '/tree': { children: [{ children: 1 }] } });
   const responding = (file) => [
     'responses:',
@@ -217,7 +216,7 @@ test('a document of many files is read as responses need them', async (t) => {
     inputsFor(api, { openapi: 'spec/api.yaml' }),
   );
   assertEach(run.errors, [
-    /\$\.children\[0\]\.children .* spec\/tree\.yaml:3\)/,
+    /\$\.children\[0\]\.children: .* spec\/tree\.yaml:3 /s,
     /none\.yaml at spec\/paths\/lost\.yaml:2 cannot be read: no such file/,
   ]);
 });

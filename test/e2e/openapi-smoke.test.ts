@@ -29,7 +29,7 @@ const untested = (run) =>
       .map(({ name, untestedReason }) => [name, untestedReason]),
   );
 
-test('they follow the files, precede clean-up, and leave out what a file covered', async (t) => {
+test('generated requests follow the files, precede clean-ups, and leave out what a file covered', async (t) => {
   const api = await serve(t, { '/v1/login': { token: 'tok-0123456789abcdef', order: 7 } });
   const paths = {
     '/login': { post: returning() },
@@ -56,7 +56,7 @@ test('they follow the files, precede clean-up, and leave out what a file covered
   assert.doesNotMatch(everythingWritten(run), /tok-0123456789abcdef/);
 });
 
-test('a required parameter takes a variable, else what the document suggests, else is named', async (t) => {
+test('a required parameter takes a variable, else what the spec suggests, else is named', async (t) => {
   const api = await serve(t);
   const parameters = [
     required('query', 'region', { schema: { default: 'us' } }),
@@ -95,7 +95,7 @@ test('a captured value cannot take a request elsewhere', async (t) => {
   assert.deepEqual(api.paths(), ['/list', '/files/a%3Fb%23c/meta']);
 });
 
-test("a required header that is sent anyway is not replaced by the document's example", async (t) => {
+test("a required header that is sent anyway is not replaced by the spec's example", async (t) => {
   const api = await serve(t);
   const parameters = [required('header', 'X-Tenant', { example: 'acme' }), required('header', 'X-Session')];
   const files = {
@@ -158,7 +158,7 @@ test('openapi-exclude takes patterns, tags and operation ids, and names a line t
   assertEach(run.warnings, [/internl in openapi-exclude matches no operation.*Did you mean internal\?/s]);
 });
 
-test('coverage is shown by tag, rounded down, and held to min-coverage', async (t) => {
+test('coverage is shown by tag, rounded down, and compared with min-coverage', async (t) => {
   const api = await serve(t);
   const paths = {
     '/a': { ...get({ tags: ['orders'] }), post: returning({}, { tags: ['orders'] }) },
@@ -199,7 +199,7 @@ test('shards request each operation once between them, and the merge joins their
   assertEach((await merge('81')).errors, [/80% .*min-coverage of 81%/]);
 });
 
-test('secrets stay hidden in requests, in faults and in the URL of the document', async (t) => {
+test('secrets stay hidden in requests, in findings and in the URL of the spec', async (t) => {
   const document = documentOf({
     '/token': {
       get: returning(object({ access_token: { type: 'integer' } }), {
@@ -212,8 +212,11 @@ test('secrets stay hidden in requests, in faults and in the URL of the document'
     '/api.json': JSON.parse(document),
   });
   const variables = `BASE_URL=${api.url}\nAPI_KEY=key-0123456789abcdef`;
-  const run = await failing({}, inputsFor(api, { variables, openapi: '{BASE_URL}/api.json?key={API_KEY}' }));
-  assertEach(run.errors, [/\$\.access_token does not match the schema \(GET \/token, /]);
+  const run = await failing(
+    {},
+    inputsFor(api, { variables, openapi: '{BASE_URL}/api.json?key={API_KEY}', 'openapi-include': '/token' }),
+  );
+  assertEach(run.errors, [/\$\.access_token: expected an integer, got .*\(GET \/token\)/]);
   assert.equal(api.last('/token').query.api_key, 'key-0123456789abcdef');
   assert.doesNotMatch(everythingWritten(run), /key-0123456789abcdef|tok-from-the-server-123/);
 });

@@ -1,4 +1,4 @@
-// `openapi-exclude`: path patterns, tags and operation ids.
+// The lines of `openapi-exclude` and `openapi-include`: path patterns, tags and operation ids.
 import { Problem } from '../model/diagnostic.ts';
 import { didYouMean, escapeRegExp } from '../support/text.ts';
 import type { Operation } from './operations.ts';
@@ -27,23 +27,24 @@ function matcherFor(line: string): (operation: Operation) => boolean {
   };
 }
 
-function matchesNothing(line: string, operations: Operation[]): Problem {
+function matchesNothing(input: string, line: string, operations: Operation[]): Problem {
   const names = operations.flatMap(({ path, tags, node }) => [path, ...tags, node.text('operationId') ?? '']);
-  return new Problem(`${line} in openapi-exclude matches no operation`, {
+  return new Problem(`${line} in ${input} matches no operation`, {
     hint:
       didYouMean(line, new Set(names)) ?? 'Write a path pattern such as /admin/**, a tag or an operation id.',
   });
 }
 
-export function findExcluded(
+export function findOperations(
+  input: string,
   operations: Operation[],
   lines: string[],
-): { excluded: Set<Operation>; warnings: Problem[] } {
+): { found: Set<Operation>; warnings: Problem[] } {
   const matches = lines.map((line) => ({ line, matched: operations.filter(matcherFor(line)) }));
   return {
-    excluded: new Set(matches.flatMap(({ matched }) => matched)),
+    found: new Set(matches.flatMap(({ matched }) => matched)),
     warnings: matches
       .filter(({ matched }) => matched.length === 0)
-      .map(({ line }) => matchesNothing(line, operations)),
+      .map(({ line }) => matchesNothing(input, line, operations)),
   };
 }

@@ -5,27 +5,27 @@ import { isMembers } from '../schema/node.ts';
 import { readSchemaFile, References } from '../schema/references.ts';
 import { excerpt } from '../support/text.ts';
 
-export type DocumentSource =
-  { kind: 'file'; path: string; name: string } | { kind: 'url'; name: string; bytes: Buffer };
+export type SpecSource =
+  { kind: 'file'; path: string; name: string } | { kind: 'url'; name: string; url: URL; bytes: Buffer };
 
 /** Not a file's URL, so that no reference in the spec can lead to a file. */
-const SERVED_URL = 'served:/document';
+const servedUrl = ({ pathname }: URL): string => `served:${pathname.replace(/^\/+/, '/')}`;
 
-function readFile(source: DocumentSource): SchemaFile {
+function readFile(source: SpecSource): SchemaFile {
   try {
     if (source.kind === 'file') return readSchemaFile(source.path, source.name);
-    return new SchemaFile(source.name, SERVED_URL, source.bytes);
+    return new SchemaFile(source.name, servedUrl(source.url), source.bytes);
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     throw new Problem(`cannot read the OpenAPI spec ${source.name}: ${error.message}`, error.details);
   }
 }
 
-export function openDocument(source: DocumentSource): References {
+export function readSpec(source: SpecSource): References {
   const references = new References(readFile(source));
   const { root } = references;
   const version = openApiVersion(root);
-  const hint = 'Use a spec of OpenAPI 3.0 or 3.1, or of Swagger 2.';
+  const hint = 'Use a spec of OpenAPI 3.0, 3.1 or 3.2, or of Swagger 2.';
   if (version === undefined) {
     throw new Problem(`${source.name} is not an OpenAPI spec: it has no openapi or swagger field`, {
       hint,
@@ -35,7 +35,7 @@ export function openDocument(source: DocumentSource): References {
     throw new Problem(`${source.name} is of an unsupported version, ${excerpt(version, 20)}`, { hint });
   }
   if (!isMembers(root.get('paths'))) {
-    throw new Problem(`${source.name} has no paths, so there is nothing to check`);
+    throw new Problem(`${source.name} has no paths, so there is nothing to validate`);
   }
   return references;
 }

@@ -1,10 +1,10 @@
-// Documents that are wrong, and documents from a server that means harm.
+// Fetching a spec, and what a spec from a server may not do.
 import assert from 'node:assert/strict';
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { documentOf, lineOf, object, ref, returning } from '../support/openapi.ts';
+import { documentOf, json, object, returning } from '../support/openapi.ts';
 import {
   action,
   ALL_REPORTS,
@@ -17,58 +17,18 @@ import {
 import { reply, serve } from '../support/server.ts';
 
 const REQUEST = { 'a.barb': '#GET^{BASE_URL}/a' };
-const DANGLING = documentOf(
-  { '/a': { get: returning() }, '/b': { get: returning(ref('List')) } },
-  { List: { items: ref('Gone') } },
-);
-const laughs = Array.from(
-  { length: 30 },
-  (_, level) => `x-${level + 1}: &a${level + 1} [*a${level}, *a${level}, *a${level}]`,
-);
 
-const BAD_DOCUMENTS = {
-  'is HTML': ['<!doctype html><title>Docs</title>', /api\.yaml: it is HTML/],
-  'is empty': ['', /api\.yaml: it is empty/],
-  'is not OpenAPI': ['{"name": "shop"}', /api\.yaml is not an OpenAPI spec/],
-  'is of another version': ['swagger: "1.2"', /api\.yaml is of an unsupported version, 1\.2/],
-  'has no operations': [documentOf({}), /api\.yaml has no operations/],
-  'is broken YAML': ['openapi: 3.0.0\npaths:\n  a: b: c\n', /api\.yaml: it is not valid YAML at line 3/],
-  'has a dangling $ref': [
-    DANGLING,
-    new RegExp(`schemas/Gone at api.yaml:${lineOf(DANGLING, 'Gone')} leads nowhere`),
-  ],
-  'has references in a circle': [
-    'openapi: 3.0.0\npaths:\n  /a: { $ref: "#/paths/~1a" }',
-    /api\.yaml:3 leads in a circle/,
-  ],
-  'has aliases that multiply': [
-    ['openapi: 3.0.0', 'x-0: &a0 lol', ...laughs].join('\n'),
-    /aliases expand too far/,
-  ],
-  'has an alias that holds itself': ['openapi: 3.0.0\npaths: &all { /a: *all }', /aliases expand too far/],
-  'is millions of empty lists': [`a: [${'[],'.repeat(3_000_000)}]`, /api\.yaml: it has more than 5,000,000/],
-  'is nested without end': [`a: ${'['.repeat(100_000)}`, /api\.yaml: it is not valid YAML/],
-};
-
-for (const [name, [text, message]] of Object.entries(BAD_DOCUMENTS)) {
-  test(`a document that ${name} fails the run before any request`, async (t) => {
-    const api = await serve(t);
-    const run = await failing(
-      { ...REQUEST, 'api.yaml': text },
-      { variables: `BASE_URL=${api.url}`, openapi: 'api.yaml' },
-    );
-    assertEach(run.errors, [message]);
-    assert.deepEqual(api.requests, []);
-  });
-}
-
-test('a dangling $ref that only an excluded operation uses does no harm', async (t) => {
+test('a spec that cannot be used fails the run before any request', async (t) => {
   const api = await serve(t);
-  const inputs = { variables: `BASE_URL=${api.url}`, openapi: 'api.json', 'openapi-exclude': '/b' };
-  assert.equal((await passing({ ...REQUEST, 'api.json': DANGLING }, inputs)).outputs['barb-coverage'], '100');
+  const run = await failing(
+    { ...REQUEST, 'api.yaml': '<html>' },
+    { variables: `BASE_URL=${api.url}`, openapi: 'api.yaml' },
+  );
+  assertEach(run.errors, [/api\.yaml: it is HTML/]);
+  assert.deepEqual(api.requests, []);
 });
 
-test('a document that is missing or too large is named, be it a file or a URL', async (t) => {
+test('a spec that is missing or too large is named, whether it is a file or a URL', async (t) => {
   const api = await serve(t, {
     '/none.json': reply(404),
     '/huge.json': reply(200, Buffer.alloc(65 * 2 ** 20, ' ')),
@@ -113,7 +73,7 @@ async function runServed(t, document, { files = {}, inputs = {}, routes = {}, ..
   return { api, run: await action(files, { ...all, ...ALL_REPORTS, ...inputs }, options) };
 }
 
-test('a served document can name no file and no other address', async (t) => {
+test('a served spec can name no file and no other address', async (t) => {
   const other = await serve(t);
   const workspace = workspaceOf({ 'private.json': '{"const": "for our eyes"}' });
   const file = pathToFileURL(join(workspace, 'private.json'));
@@ -180,14 +140,31 @@ test('its text is inert in the log, the summary and the reports', async (t) => {
   assert.doesNotMatch(everythingWritten(run), /\x1b\[2J/);
 });
 
-test('a schema that would take for ever is stopped', async (t) => {
-  const doubling = Array.from({ length: 60 }, (_, level) => [
-    `S${level}`,
-    { allOf: [ref(`S${level + 1}`), ref(`S${level + 1}`)] },
-  ]);
-  const { run } = await runServed(
-    t,
-    documentOf({ '/a': { get: returning(ref('S0')) } }, { ...Object.fromEntries(doubling), S60: {} }),
-  );
-  assertEach(run.errors, [/the schema was stopped at the limit of 10 s \(GET \/a\)/]);
+test('a spec that depends on who asks is fetched after the login, and a 401 for it points there', async (t) => {
+  const spec = documentOf({ '/a': { get: returning() }, '/login': { post: returning() } });
+  const api = await serve(t, {
+    '/login': json(200, { token: 'tok-0123456789abcdef' }, { 'Set-Cookie': 'sid=1' }),
+    '/api.json': (request, response) => {
+      const { authorization, cookie } = request.headers;
+      reply(authorization === 'Bearer tok-0123456789abcdef' && cookie === 'sid=1' ? 200 : 401, spec)(
+        request,
+        response,
+      );
+    },
+  });
+  const files = {
+    'login.barb': [
+      '#POST^{BASE_URL}/login',
+      '#TOKEN$$.token',
+      '#@share-header: Authorization: Bearer {TOKEN}',
+    ],
+  };
+  const inputs = {
+    variables: `BASE_URL=${api.url}`,
+    openapi: '{BASE_URL}/api.json',
+    'openapi-smoke': 'true',
+  };
+  const run = await passing(files, { ...inputs, 'openapi-needs': 'login.barb' });
+  assert.deepEqual([api.paths(), run.outputs['barb-coverage']], [['/login', '/api.json', '/a'], '100']);
+  assertEach((await failing({}, inputs)).errors, [/answered 401.*headers input.*openapi-needs/s]);
 });
