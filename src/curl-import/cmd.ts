@@ -19,23 +19,29 @@ const VARIABLE = /%(?![\da-f]{2}[^%]*%[\da-f]{2})([a-z_]\w*)%/iy;
 /** Bash's comments, escapes and quotes. Group 1 keeps a caret's character, so that `^"` opens no quote. */
 const BASH_QUOTING =
   /^#.*|(\^[^'])|\\[^]|\$'(?:[^'\\]|\\[^]){0,99999}'|'[^']*'|"(?:[^"\\]|\\[^]){0,99999}"/gm;
-/** Browsers put carets even between plain quotes, as in `"^{^\^"a^\^":1^}"`, where cmd would not remove them. */
-const BROWSER_CARETS = /\^\\\^["\\]|%\^\w|\^%|\^\{.{0,999}\^\}|\^\[.{0,999}\^\]|\^&[\w.-]+=|[?&]\^\$\w/;
-/** Quotes that are doubled inside JSON, a `%VARIABLE%`, and a path with backslashes. */
-const TYPED_FOR_CMD = [
-  /[{[,:] ?"{2,3}[\w$@][^"]*"{2,3} ?[:,\]}]/,
-  /(?<!')%(?![\dA-F]{2}[^%]*%[\dA-Fa-f]{2})[A-Z_][A-Z_\d]+%/,
-  /[\s@=]"?(?:[A-Za-z]:|\.{1,2})\\\w/,
-];
+/** A caret that only a browser would write: before a quote's backslash, in a `%5B`, or in a query. */
+const BROWSER_CARET = /\^\\\^["\\]|%\^\w|\^%|\^&[\w.-]+=/;
+const DOUBLED_JSON_QUOTES = /[{[,:] ?"{2,3}[\w$@][^"]*"{2,3} ?[:,\]}]/;
+const CAPITAL_VARIABLE = /(?<!')%(?![\dA-F]{2}[^%]*%[\dA-Fa-f]{2})[A-Z_][A-Z_\d]+%/;
+const WINDOWS_PATH = /[\s@=]"?(?:[A-Za-z]:|\.{1,2})\\\w/;
+
+/**
+ * Browsers put carets even between plain quotes, as in `"^[1^]"`, where cmd would not remove them. They escape
+ * every such symbol, which tells their commands from one with a regular expression, as in `"^[a-z]"`.
+ */
+function hasBrowserCarets(text: string): boolean {
+  const escapesEverySymbol = /\^(?!\$")[{}[\]$!#|<>@]/.test(text) && !/(?<!\^)[{}[\]$!#|<>@\\]/.test(text);
+  return escapesEverySymbol || BROWSER_CARET.test(text);
+}
 
 export function isForCmd(text: string): boolean {
   const unquoted = text.replace(BASH_QUOTING, (quoted, escaped?: string) => escaped ?? quoted.charAt(0));
   if (/^\s*[A-Za-z]:\\/.test(text) || /\^(?:["&|<>]|[ \t]*\n)/.test(unquoted)) return true;
   // cmd has no single quotes, and does not continue a line with a backslash or a backtick.
   if (/(?:^|\s)\$?'/.test(unquoted) || /[\\`][ \t]*\n/.test(text)) return false;
-  if (BROWSER_CARETS.test(text)) return true;
-  if (/\$[\w{(]/.test(text)) return false;
-  return /^\s*(?:@curl|curl\.exe) /.test(text) || TYPED_FOR_CMD.some((pattern) => pattern.test(text));
+  if (hasBrowserCarets(text) || DOUBLED_JSON_QUOTES.test(text)) return true;
+  if (/\$[A-Za-z_{(]/.test(text)) return false;
+  return /^\s*(?:@curl|curl\.exe) /.test(text) || CAPITAL_VARIABLE.test(text) || WINDOWS_PATH.test(text);
 }
 
 class CmdReader {
@@ -50,7 +56,7 @@ class CmdReader {
     private readonly context: ShellContext,
   ) {
     this.cursor = new Cursor(text);
-    this.isFromBrowser = BROWSER_CARETS.test(text);
+    this.isFromBrowser = hasBrowserCarets(text);
   }
 
   read(): Command {

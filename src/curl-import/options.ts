@@ -52,17 +52,17 @@ function retry(flags: CurlFlags, method: string, { notes }: ShellContext): Setti
   const delay = seconds(flags.last('retry-delay'), 'retry-interval');
   const retriesAll = flags.isOn('retry-all-errors') && (flags.isOn('fail') || flags.isOn('fail-with-body'));
   if (!flag || Number(flag.value) === 0) return [];
-  const inCurl = 'curl retries only some failures, such as a timeout, a 429 or a 503';
+  const curlRule = 'curl retries only some failures, such as a timeout, a 429 or a 503';
   if (!retriesAll && !isRead(method)) {
     notes.add(
       notCarried(
         flag,
-        `${inCurl}, but #@retry would send this ${method} again after any failure, even a 400`,
+        `${curlRule}, but #@retry would send this ${method} again after any failure, even a 400`,
       ),
     );
     return [];
   }
-  if (!retriesAll) notes.add(`With --retry, ${inCurl}. The file retries any failure, even a 404.`);
+  if (!retriesAll) notes.add(`With --retry, ${curlRule}. The file retries any failure, even a 404.`);
   if (delay.length === 0)
     notes.add('curl doubles the pause between retries. The file waits retry-interval each time.');
   return [flag, ...delay];

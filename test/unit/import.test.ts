@@ -174,6 +174,8 @@ test("cmd's quoting is recognised in a command of one line", () => {
     [raw`"^{^\^"a^\^":^\^"$5^\^\n^\^"^}"`, raw`{"a":"$5\n"}`],
     ['"^[1,2^]"', '[1,2]'],
     ['"^{^}"', '{}'],
+    ['"price=^$5^!"', 'price=$5!'],
+    ['"{""$ref"":1}"', '{"$ref":1}'],
     ['"{""a"":""b c""}"', '{"a":"b c"}'],
     ['"{"""a""":1}"', '{"a":1}'],
     ['a=1^&b=2', 'a=1&b=2'],
@@ -195,6 +197,7 @@ test('a caret or a percent sign in a Bash command is text', () => {
     [`'a=^{b c^} %NAME% ^"'`, 'a=^{b c^} %NAME% ^"'],
     ['"a=caf%C3%A9%E9T%E9"', 'a=caf%C3%A9%E9T%E9'],
     [raw`"{\"a\":\"\",\"b\":\"^\"}"`, '{"a":"","b":"^"}'],
+    ['"pattern=^$"', 'pattern=^$'],
     ['"version=^1.2"', 'version=^1.2'],
   ])
     assert.equal(linesOf(`curl "http://h" -d ${data}`).at(-1), body, data);

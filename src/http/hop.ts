@@ -1,1 +1,0 @@
-export { lengthWarning } from './raw-request.ts';
