@@ -1,6 +1,6 @@
 // Joins the shards' JSON reports into one run.
 import { readFileSync } from 'node:fs';
-import { mergeBaselines } from '../model/baseline.ts';
+import { mergeBaselines, unusedNotices } from '../model/baseline.ts';
 import { mergeCoverage } from '../model/coverage.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
 import { findRunErrors, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
@@ -101,7 +101,10 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
   const distinct = new Map<string, Diagnostic>(
     runs.flatMap((run) => run.diagnostics).map((each) => [JSON.stringify(each), each]),
   );
-  const notices = [...new Set(runs.flatMap((run) => run.notices ?? []))];
+  const baseline = mergeBaselines(runs.flatMap((run) => run.baseline ?? []));
+  // A line of the baseline may have occurred in a shard that is missing.
+  const unused = baseline && problems.length === 0 ? unusedNotices(baseline) : [];
+  const notices = [...new Set([...runs.flatMap((run) => run.notices ?? []), ...unused])];
   const coverages = runs.flatMap(({ coverage }) => coverage ?? []);
   const required = { operations: [], matched: 0, least: minCoverage };
   const merged: RunResult = {
@@ -110,7 +113,7 @@ export function mergeReports(files: ReportFile[], minCoverage: number): RunResul
     files: mergeTests(runs),
     leftOut: runs[0]?.leftOut,
     coverage: coverages.length > 0 || minCoverage > 0 ? mergeCoverage([...coverages, required]) : undefined,
-    baseline: mergeBaselines(runs.flatMap(({ baseline }) => baseline ?? [])),
+    baseline,
     diagnostics: [...distinct.values()],
     notices: notices.length > 0 ? notices : undefined,
   };

@@ -108,7 +108,10 @@ const report = record(
     leftOut: integer,
     notices: listOf(text),
     coverage: record({ operations: listOf(operation), matched: integer, least: number }, { hasSmoke: flag }),
-    baseline: record({ file: text, accepted: listOf(text), newLines: listOf(text) }),
+    baseline: record(
+      { file: text, accepted: listOf(text), newLines: listOf(text) },
+      { unused: listOf(text) },
+    ),
   },
 );
 

@@ -160,7 +160,12 @@ test('a merge keeps causes, tries, the states of operations and the baseline', a
       shard: { index, count: 2, plan: 'abcdef12' },
       notices: ['for both', `for shard ${index}`],
       coverage: { ...coverage, hasSmoke: true },
-      baseline: { file: 'known.txt', accepted: ['old', `old ${index}`], newLines: [`new ${index}`] },
+      baseline: {
+        file: 'known.txt',
+        accepted: ['old', `old ${index}`],
+        newLines: [`new ${index}`],
+        unused: ['gone', `old ${3 - index}`],
+      },
     });
   const run = await failing(
     { '1.json': shard(1), '2.json': shard(2) },
@@ -168,7 +173,7 @@ test('a merge keeps causes, tries, the states of operations and the baseline', a
   );
   const merged = JSON.parse(run.read('merged.json'));
   assert.deepEqual(merged.files, files);
-  assert.deepEqual(merged.notices, ['for both', 'for shard 1', 'for shard 2']);
+  assertEach(merged.notices, [/for both/, /for shard 1/, /for shard 2/, /no longer occurs.*gone/]);
   assert.deepEqual([merged.baseline.accepted.length, merged.baseline.newLines], [3, ['new 1', 'new 2']]);
   assert.equal(merged.coverage.hasSmoke, true);
   assert.match(run.summary, /3 accepted findings.*60 failed, 52 untested.*<code>id<\/code> \(30 operations/s);
