@@ -126,7 +126,9 @@ function translate(
     if (specifier) return onSpecifier(specifier, padding);
     if (shorthand) return translate(shorthand, onSpecifier, onText);
     if (literal) return onText(literal);
-    throw new Problem(`${text} is not a supported date specifier`);
+    throw new Problem(`${text} is not a supported date specifier`, {
+      hint: 'Common ones are %Y-%m-%d, %H:%M:%S, %s for a Unix time and %+ for RFC 3339. For a percent sign, write %%.',
+    });
   });
 }
 

@@ -2,7 +2,7 @@
 import type { CheckOf } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { OptionSetting } from '../model/parsed-file.ts';
-import { literalText } from '../model/template.ts';
+import { literalText, type Template } from '../model/template.ts';
 import { parseDuration } from '../support/units.ts';
 
 /** What other tools call our queries, filters and options. */
@@ -73,6 +73,15 @@ export function warnAboutCheck({
   return new Problem('duration is in milliseconds', {
     span,
     hint: `For ${limit} s, write ${Math.round(limit * 1000)}.`,
+  });
+}
+
+/** A format such as `YYYY-MM-DD` would be written out as it is. */
+export function warnAboutDateFormat(format: Template): Problem | undefined {
+  if (literalText(format)?.includes('%') !== false) return undefined;
+  return new Problem('this date format has no % specifier, so it gives the same text for every date', {
+    span: format.span,
+    hint: 'Formats are those of strftime, such as "%Y-%m-%d", "%s" for a Unix time, or "%+" for RFC 3339.',
   });
 }
 

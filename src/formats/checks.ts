@@ -21,10 +21,11 @@ import { placed, Problem } from '../model/diagnostic.ts';
 import { literalTemplate, literalText, type Template } from '../model/template.ts';
 import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
-import { hintForSuffix, resolveSynonym } from './advice.ts';
+import { hintForSuffix, resolveSynonym, warnAboutDateFormat } from './advice.ts';
 import type { Cursor } from './cursor.ts';
 import { verifyLater, type Dialect } from './dialect.ts';
 import { readJson } from './json.ts';
+import { warn } from './line.ts';
 import { readInlineContent, readQuoted, readRegexLiteral } from './strings.ts';
 
 const WORD = /[A-Za-z]\w*/y;
@@ -88,6 +89,8 @@ function readOperation<Name extends QueryName | FilterName>(
   const start = cursor.at - name.length;
   const values = kinds.map((kind) => readArgument(cursor, dialect, kind));
   const language: string = name;
+  const formatWarning = language === 'dateFormat' && values[0] && warnAboutDateFormat(values[0]);
+  if (formatWarning) warn(dialect.parsed, formatWarning);
   if (values[0] && (language === 'jq' || language === 'jsonpath' || language === 'xpath')) {
     dialect.embed(language, values[0]);
   }

@@ -126,7 +126,7 @@ export function parseAlgorithm(text: string): string {
   const algorithm = text.toLowerCase().replace('sha-', 'sha');
   if (HASH_ALGORITHMS.includes(algorithm)) return algorithm;
   throw new Problem('this is not a supported hash algorithm', {
-    hint: `Use one of: ${HASH_ALGORITHMS.join(', ')}. The algorithm comes first, as in hmac "sha256" "key".`,
+    hint: `Use one of: ${HASH_ALGORITHMS.join(', ')}. For hmac, write the algorithm first and the key second.`,
   });
 }
 

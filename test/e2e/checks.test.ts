@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { assertEach, failing, passing } from '../support/run.ts';
+import { ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
 test('checks and captures use any query, and jq', async (t) => {
@@ -243,4 +243,31 @@ test("a bad pattern in JSONPath's match() is an error in .hurl, and matches noth
   assertEach((await failing(files, { files: 'a.barb\nb.hurl' })).errors, [
     /^b.hurl:4 .*not a valid regular expression/,
   ]);
+});
+
+test('a secret is hidden in the reason of a failure, however long the value around it is', async (t) => {
+  const secret = 'Zq8-declared-Value-77';
+  const around = (length) => `${'x'.repeat(length)} ${secret}`;
+  const api = await serve(t, {
+    '/': {
+      password: 'hunter2',
+      pin: { password: 482913 },
+      short: around(70),
+      list: [around(108)],
+      long: around(590),
+    },
+  });
+  const checks = [
+    'jsonpath "$.password" == "letmein99"',
+    'jq ".pin.password" < 5',
+    'jsonpath "$.short" isEmpty',
+    'jsonpath "$.list" == ["a"]',
+    'jsonpath "$.long" toInt == 1',
+    'status == "{S}"',
+  ];
+  const lines = [`#GET^${api.url}`, ...checks.map((check) => `#?${check}`), '#ID?jsonpath "$.id"'];
+  const run = await failing({ 'a.barb': lines }, { secrets: `S=${secret}`, ...ALL_REPORTS });
+  assert.doesNotMatch(everythingWritten(run), /hunter2|letmein99|482913|Zq8-/);
+  assert.match(run.log, /\$\.password: expected "\*\*\*", got "\*\*\*"/);
+  assert.match(run.log, /jq "\.pin\.password": expected less than .+, got \*\*\*/);
 });

@@ -62,6 +62,7 @@ test('a mistake in a set line says what to write', () => {
     ['A = "{{B}}"', /Write \{B\}/],
     ['A = "a" sha256', /Did you mean hash\?/],
     ['A = "a" hash "md5" hex', /Did you mean toHex\?/],
+    ['A = now dateFormat "YYYY-MM-DD"', /^warning 2 .*no % specifier.*"%Y-%m-%d"/],
     ['newUuid = "a"', /built-in/],
     ['requestBody = "a"', /built-in/],
   ];
