@@ -69,7 +69,10 @@ async function* decompressed(
   const encodings = ['content-encoding', 'transfer-encoding']
     .flatMap((name) => headerTokens(headers, name))
     .filter(isCompression);
-  if (encodings.length === 0) return yield* body;
+  if (encodings.length === 0) {
+yield* body;
+return;
+}
   const chunks: Buffer[] = [];
   let yielded = 0;
   for await (const chunk of body) {

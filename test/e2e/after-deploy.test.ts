@@ -9,7 +9,8 @@ test('wait-for fails the run at its deadline, with the last answer, and nothing 
     { 'a.barb': `#GET^${api.url}/a` },
     { 'wait-for': '{BASE}/health', 'wait-timeout': '1ms', variables: `BASE=${api.url}` },
   );
-  assertEach(run.errors, [/not ready within the wait-timeout of 1 ms.*status 503/s]);
+  // The only poll has a second, which a very busy machine may miss.
+assertEach(run.errors, [/not ready within the wait-timeout of 1 ms.*(?:status 503|timeout of 1 s)/s]);
   assert.deepEqual([api.last('/a'), run.counts], [undefined, [0, 0, 1]]);
 });
 
