@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { METADATA } from '../../tools/runner.ts';
-import { ALL_REPORTS, barb } from '../support/run.ts';
+import { ALL_REPORTS, barb, workspaceOf } from '../support/run.ts';
 import { closedPort, reply, serve } from '../support/server.ts';
 
 async function shop(t) {
@@ -69,7 +69,7 @@ test('--hdr sets or replaces a header, except in dependencies', async (t) => {
   );
 });
 
-test('--test prints a line a file and a total, and writes reports', async (t) => {
+test('--test prints one line per test and a total, and writes reports', async (t) => {
   const { api, files } = await shop(t);
   const reports = Object.entries(ALL_REPORTS).flatMap(([name, path]) => [`--${name}`, path]);
   const run = await barb(files, ['--test', '--variable', 'MODE=flag', '--jobs', '1', ...reports, '.']);
@@ -131,6 +131,33 @@ test('a dependency that fails is printed, and standard error is redacted', async
   assert.match(run.stderr, /^(?!.*hunter2).*skip a.barb.*login\?k='"\$KEY"/s);
 });
 
+test('--captures-file is written when the run fails too, but not by a dry run', async (t) => {
+  const api = await serve(t, {
+    '/': { token: 'Zq81-kd92-Lm37', note: 'one\nADMIN=true' },
+    '/bad': reply(500),
+  });
+  const workspace = workspaceOf({
+    'smoke/a.barb': [`#GET^${api.url}/`, '#TOKEN$$.token', '#NOTE$$.note'],
+    'smoke/b.barb': `#GET^${api.url}/bad`,
+  });
+  const run = (file, ...args) =>
+    barb(workspace, ['--test', '--working-directory=smoke', '--captures-file', file, ...args]);
+  const json = await run('out/captures.json', '.');
+  assert.deepEqual(
+    [json.exitCode, JSON.parse(json.read('smoke/out/captures.json'))],
+    [4, { TOKEN: 'Zq81-kd92-Lm37', NOTE: 'one\nADMIN=true' }],
+  );
+  const lines = await run('captures.env', '--report-json=report.json', 'a.barb');
+  assert.deepEqual([lines.exitCode, JSON.parse(lines.read('smoke/report.json')).result], [3, 'failure']);
+  assert.match(lines.stderr, /NOTE cannot be written as a NAME=value line.*line break.*captures\.json/s);
+  assert.doesNotMatch(lines.stdout + lines.stderr, /Zq81/);
+  assert.equal(
+    (await run('captures.env', '--dry-run', '.')).read('smoke/captures.env'),
+    'TOKEN=Zq81-kd92-Lm37\n',
+  );
+  assert.equal((await run('captures.env', 'missing.barb')).read('smoke/captures.env'), '');
+});
+
 test('check reads both formats and sends nothing', async (t) => {
   const { api, files } = await shop(t);
   const good = await barb({ ...files, 'x.hurl': `GET ${api.url}` }, ['check', '.']);
@@ -150,13 +177,13 @@ test("the version is the package's, and every input that makes sense off GitHub 
   const withoutFlag = Object.keys(METADATA.inputs).filter(
     (name) => !stdout.includes(`--${name.replace(/s$/, '')}`),
   );
-  assert.deepEqual(withoutFlag, [
-    'files',
-    'export-env',
-    'summary',
+  assert.deepEqual(withoutFlag.sort(), [
     'comment',
     'comment-key',
+    'export-env',
+    'files',
     'github-token',
     'oidc-audience',
+    'summary',
   ]);
 });

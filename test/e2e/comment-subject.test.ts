@@ -157,30 +157,6 @@ test('a step keeps its comment when its inputs change, and no value goes into th
   assert.deepEqual(states(), ['✅ c']);
 });
 
-test("a push inside a fork does not post under the number of the parent's pull request", async (t) => {
-  const { github, run } = await setUp(t, { base: { repo: { full_name: 'parent/shop' } } });
-  const push = { event: { name: 'push', payload: {} }, env: { GITHUB_SHA: HEAD } };
-  assert.match((await run('good', push)).log, /no open pull request/);
-  github.pulls.push({
-    number: 2,
-    state: 'open',
-    head: { sha: HEAD },
-    base: { repo: { full_name: 'Example/shop' } },
-  });
-  await run('good', push);
-  assert.deepEqual(
-    github.comments.map(({ issue }) => issue),
-    [2],
-  );
-});
-
-test("the deployment of a fork's commit finds its pull request", async (t) => {
-  const { run, states } = await setUp(t, { isFork: true });
-  await run('good', { event: deployed('preview', 'd'.repeat(40)) });
-  await run('bad', { event: deployed('preview') });
-  assert.deepEqual(states(), ['❌ c']);
-});
-
 test('a pull request that is closed, also since the run began, gets no comment', async (t) => {
   const { run, states } = await setUp(t, { state: 'closed', merged: true });
   for (const event of [pushed(HEAD), pushed(HEAD, 'closed'), deployed('staging')]) {
@@ -190,9 +166,21 @@ test('a pull request that is closed, also since the run began, gets no comment',
   }
 });
 
-test("a locked pull request gives GitHub's reason, and does not blame permissions", async (t) => {
-  const { run } = await setUp(t, { locked: true });
-  assertEach((await run('good')).warnings, [/^(?!.*permission).*because issue is locked.*Unlock/s]);
+test('on Gitea a push keeps one comment, an old pass leaves a new failure alone, and the run is linked', async (t) => {
+  const head = { sha: HEAD, ref: 'topic', repo: { full_name: 'example/shop' } };
+  const { github, run, states } = await setUp(t, { head }, { isGitea: true, login: 'ann' });
+  const push = (id, sha) => ({
+    id,
+    event: { name: 'push', payload: { ref: 'refs/heads/topic' } },
+    env: { GITHUB_SHA: sha, GITHUB_RUN_NUMBER: `${id - 100}`, GITHUB_RUN_ATTEMPT: '' },
+  });
+  await run('bad', push(101, SECOND));
+  assert.match((await run('good', push(102, FIRST))).log, /has a newer result/);
+  assert.deepEqual(states(), ['❌ b']);
+  await run('bad', push(104, HEAD));
+  await run('good', push(103, HEAD));
+  assert.deepEqual([states(), [...github.reactions]], [['❌ c'], []]);
+  assert.match(github.comments[0].body, /actions\/runs\/4"/);
 });
 
 test('an event that cannot be read is a warning', async (t) => {

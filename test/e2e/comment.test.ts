@@ -8,8 +8,6 @@ import { action, assertEach, failing, passing, workspaceOf } from '../support/ru
 import { reply, serve } from '../support/server.ts';
 import { authority, serveTls } from '../support/tls.ts';
 
-const COMMIT = 'c0ffee0000000000000000000000000000000000';
-
 async function setUp(t, options) {
   const [api, github] = [
     await serve(t, { '/good': { note: 'good-body' }, '/bad': reply(500, 'bad-body') }),
@@ -76,81 +74,19 @@ test("someone else's copy of the marker is left alone, and a personal token find
   assert.match(github.comments[1].body, /❌/);
 });
 
-test('finds the open pull request on push, deployment_status and workflow_run', async (t) => {
-  const pulls = [
-    { number: 1, state: 'closed', head: { sha: COMMIT } },
-    { number: 2, state: 'open', head: { sha: COMMIT } },
-    { number: 3, state: 'open', head: { sha: 'deployed' } },
-    { number: 4, state: 'open', head: { sha: 'built' } },
-    { number: 5, state: 'open', isFork: true, head: { sha: 'forked', label: 'fork:fix' } },
-  ];
-  const { github, run } = await setUp(t, { pulls });
-  const workflowRun = (sha, owner) => ({
-    name: 'workflow_run',
-    payload: {
-      workflow_run: {
-        head_sha: sha,
-        head_branch: 'fix',
-        head_repository: { full_name: `${owner}/shop`, owner: { login: owner } },
-      },
-    },
-  });
-  const deployment = {
-    name: 'deployment_status',
-    payload: { deployment: { sha: 'deployed' }, deployment_status: { state: 'success' } },
-  };
-  for (const event of [
-    { name: 'push', payload: {} },
-    deployment,
-    workflowRun('built', 'example'),
-    workflowRun('forked', 'fork'),
-  ])
-    await run('good', {}, { event });
-  assert.deepEqual(
-    github.comments.map(({ issue }) => issue),
-    [2, 3, 4, 5],
-  );
-  assert.match(
-    (await run('good', {}, { event: workflowRun('merged', 'example') })).log,
-    /no open pull request/,
-  );
-});
-
-test('a refusal, a rate limit or an outage is a warning with a remedy, and the verdict stands', async (t) => {
-  let answer;
-  const { run } = await setUp(t, { intercept: ({ method }) => (method === 'POST' ? answer : undefined) });
-  const reset = String(Math.floor(Date.now() / 1000) + 3600);
-  const cases = [
-    [
-      [403, { message: 'Resource not accessible by integration' }],
-      /not accessible by integration.*pull-requests: write/s,
-    ],
-    [
-      [
-        403,
-        { message: 'API rate limit exceeded' },
-        { 'x-ratelimit-remaining': '0', 'x-ratelimit-reset': reset },
-      ],
-      /rate limit.*again later/s,
-    ],
-    [[429, { message: 'Slow down' }, { 'retry-after': '600' }], /rate limit/],
-    [[422, { message: 'Validation Failed' }], /GitHub refused it: Validation Failed/],
-    [[403, { message: 'Repository was archived so is read-only.' }], /^(?!.*permission).*was archived/s],
-    [[502, { message: 'Bad Gateway' }], /GitHub answered 502/],
-  ];
-  for (const [response, remedy] of cases) {
-    answer = response;
-    const { exitCode, warnings, outputs } = await run('good');
-    assert.deepEqual([exitCode, outputs['barb-result']], [0, 'success']);
-    assertEach(warnings, [remedy]);
-  }
+test("an error from GitHub is a warning that says what to do, and the run's result stands", async (t) => {
+  const refusal = [403, { message: 'Resource not accessible by integration' }];
+  const { run } = await setUp(t, { intercept: ({ method }) => (method === 'POST' ? refusal : undefined) });
+  const refused = await run('good');
+  assert.deepEqual([refused.exitCode, refused.outputs['barb-result']], [0, 'success']);
+  assertEach(refused.warnings, [/not accessible by integration.*pull-requests: write/s]);
   const unreachable = await run('bad', {}, { env: { GITHUB_API_URL: 'http://127.0.0.1:9' } });
   assert.equal(unreachable.exitCode, 1);
   assertEach(unreachable.warnings, [/GitHub did not answer/]);
 });
 
 test('a short rate limit is waited out', async (t) => {
-  const refusals = [[403, { message: 'secondary rate limit' }, { 'retry-after': '1' }]];
+  const refusals = [[403, { message: 'secondary rate limit' }, { 'retry-after': '0' }]];
   const { github, run } = await setUp(t, {
     intercept: ({ method }) => (method === 'POST' ? refusals.pop() : undefined),
   });

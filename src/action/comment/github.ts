@@ -34,7 +34,10 @@ export class GitHub {
   private ownLogin: Promise<string | undefined> | undefined;
 
   constructor(token: string, signal: AbortSignal) {
-    this.octokit = getOctokit(token, { log: { debug: ignore, info: ignore, warn: ignore, error: ignore } });
+    this.octokit = getOctokit(token, {
+      baseUrl: process.env.GITHUB_API_URL || 'https://api.github.com',
+      log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
+    });
     this.octokit.hook.wrap('request', async (request, options) => {
       options.request = Object.assign(options.request ?? {}, { signal });
       try {
