@@ -199,6 +199,7 @@ test("a webhook's signature stays in the curl command, and the key of hmac is hi
   const { redactor } = scanned([variable('SIGNATURE', HEX), header('X-Signature', `t=1,v1=${HEX}`)]);
   assert.match(redactor.curl(['--header', `X-Signature: t=1,v1=${HEX}`]), new RegExp(HEX));
   assertHidden(['#@set: SIGNATURE = "{requestBody}" hmac "sha256" "§" toHex'], 'hunter2');
+  assertHidden(['hmac "§" toHex', 'hmac "§" "sha256"', 'hmac sha256 "§"', 'hmac "sha256" § toHex']);
   assertReadable(['#@set: SIGNATURE = "{requestBody}" hmac "sha256" "{WEBHOOK_SECRET}" toHex']);
 });
 

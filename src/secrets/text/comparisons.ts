@@ -10,8 +10,9 @@ const PATH = /(?<![\w"])\$((?:\.[^\s.:[]{1,100}|\[[^\]\n]{1,200}\]){1,100})/.sou
 const CHECK = new RegExp(`${QUERY} +(?:not +)?([=!]=|contains|includes|startsWith|endsWith) +`, 'g');
 /** `$.auth.token: expected "…", got "…"`, `header "X-Token": expected "…", got "…"` */
 const MESSAGE = new RegExp(`(?:${QUERY}|${PATH}): `, 'g');
-/** `hmac "sha256" "…"` */
-const HMAC = /\bhmac +"[\w-]+" +(?=")/g;
+/** `hmac "sha256" "…"`. An error shows the line too, so the arguments may be swapped or lack their quotes. */
+const HMAC = /\bhmac +("(?:[^"\\\n]|\\.){0,9999}"?|\S+)(?: +("[^"\n]*"?|\S+))?/dg;
+const ALGORITHM = /^"?(?:sha|md)[\d-]+"?$/i;
 const OPERAND = /"[^"\n]*/y;
 const NEXT_VALUE = /[^\n"{[]{0,100}?(?:(?=["{[])|\b(?:expected|got) (?=-?\d))/y;
 
@@ -25,6 +26,19 @@ function labelOfPath(scanner: Scanner, path: string): Label | undefined {
   );
 }
 
+function readHmacKeys(scanner: Scanner): void {
+  const { text } = scanner;
+  for (const { indices = [] } of text.matchAll(HMAC)) {
+    for (const [start, end] of indices.slice(1).filter((range) => range !== undefined)) {
+      if (ALGORITHM.test(text.slice(start, end))) continue;
+      readJsonValue(scanner, start, {
+        name: 'HMAC_KEY',
+        confidence: text[start] === '"' ? 'strong' : 'weak',
+      });
+    }
+  }
+}
+
 export function readComparisons(scanner: Scanner): void {
   const { text } = scanner;
   // Most responses are JSON without spaces.
@@ -36,8 +50,7 @@ export function readComparisons(scanner: Scanner): void {
       predicate.endsWith('=') || looksRandom(scanner.match(OPERAND, index + all.length)?.[0] ?? '');
     if (label && isWhole) readJsonValue(scanner, index + all.length, label);
   }
-  for (const { 0: all, index } of text.matchAll(HMAC))
-    readJsonValue(scanner, index + all.length, { name: 'HMAC_KEY', confidence: 'strong' });
+  readHmacKeys(scanner);
   let at = 0;
   for (const { 0: all, 1: query, 2: path = query ?? '', index } of text.matchAll(MESSAGE)) {
     const label = index >= at ? labelOfPath(scanner, path) : undefined;
