@@ -65,15 +65,15 @@ test('a header that names no placeholder is still found', () => {
   assert.deepEqual(read('Report\nurl;code\n/;200\n').columns, ['url', 'code']);
 });
 
-test('a JSON table keeps digits, and its rows may differ in keys', () => {
+test('a JSON table keeps digits and types, and its rows may differ in keys', () => {
   const text =
     '[\n{"PAGE": "/\\u00e9", "id": 12345678901234567890.0},\n\n{"page": null, "b": {"a": [1, "x y"]}}]';
   assert.deepEqual(read(text, 'pages.json'), {
     columns: ['PAGE', 'id', 'b'],
     headerLine: 2,
     rows: [
-      { line: 2, cells: ['/é', '12345678901234567890.0', undefined] },
-      { line: 4, cells: ['null', undefined, '{"a":[1,"x y"]}'] },
+      { line: 2, cells: ['/é', '12345678901234567890.0', undefined], isString: [true, false, false] },
+      { line: 4, cells: ['null', undefined, '{"a":[1,"x y"]}'], isString: [false, false, false] },
     ],
   });
   assert.deepEqual(cellsOf('[{"PAGE": "/"}]', 'pages.txt'), ['/']);

@@ -97,6 +97,9 @@ export function readJsonTable(source: Source, wanted: Set<string>): Table {
   }
   const [first] = rows;
   if (!first) throw noRows(span);
-  for (const row of rows) row.cells = columns.names.map((_, index) => row.cells[index]);
+  for (const row of rows) {
+    row.cells = columns.names.map((_, index) => row.cells[index]);
+    row.isString = columns.names.map((_, index) => row.isString?.[index] ?? false);
+  }
   return { columns: columns.names, headerLine: first.line, rows };
 }
