@@ -232,6 +232,10 @@ test("a failure's message and its cause show no secret, whatever the subject", (
     const { redactor } = scanned([response(JSON.stringify(body), message, actual)]);
     assert.equal(redactor.data({ message }).message, message.replace(actual.replaceAll('"', ''), '***'));
   }
+  assertHidden([
+    '$.secret: expected the format "uuid", got "§"',
+    '$.token: expected a match for "^x", got "§"',
+  ]);
   const cause = 'header "X-Token": expected "sunshine"';
   const diagnostic = { cause, source: '#?header "X-Token" == "sunshine"', expected: '"sunshine"' };
   assert.equal(redactorOf().data(diagnostic).cause, 'header "X-Token": expected "***"');

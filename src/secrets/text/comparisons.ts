@@ -59,7 +59,10 @@ export function readComparisons(scanner: Scanner): void {
     // There are two values: the expected and the actual.
     for (let side = 0; side < 2; side++) {
       const start = scanner.skip(NEXT_VALUE, at);
-      if (start !== undefined) at = readJsonValue(scanner, start, label);
+      if (start === undefined) break;
+      // The name of a format and a pattern are not values.
+      const isValue = !/(?:format|match|for) $/.test(scanner.before(start, 10));
+      at = readJsonValue(scanner, start, isValue ? label : undefined);
     }
   }
 }
