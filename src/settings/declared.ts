@@ -10,7 +10,7 @@ export interface Declared {
     short?: string;
     /** What the help calls the flag's value. A flag without one is a switch. */
     value?: string;
-    /** Words that a switch also takes as its value. */
+    /** The values that shells complete. A switch takes them besides true and false. */
     choices?: string[];
     repeats?: boolean;
     help: string;
@@ -146,7 +146,7 @@ const OPENAPI: InputGroup = {
   'openapi-check': {
     description: 'How to treat a response that breaks the spec: `error`, `lenient`, `warning` or `off`.',
     default: 'error',
-    flag: { value: 'MODE', help: 'How to treat a mismatch: error, lenient, warning or off' },
+    flag: { value: 'MODE', choices: ['error', 'lenient', 'warning', 'off'], help: 'How to treat a mismatch: error, lenient, warning or off' },
   },
   'openapi-baseline': {
     description: 'A file of known findings that do not fail the run. `barb --update` writes it.',

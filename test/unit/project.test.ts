@@ -121,6 +121,15 @@ test('every link in the docs leads to a file, and to a heading in it', () => {
   assert.deepEqual(broken, []);
 });
 
+test('the source files that the docs name exist', () => {
+  const paths = PAGES.flatMap((page) => read(page).match(/(?<=`)(?:src|test|tools)\/[\w./-]+(?=`)/g) ?? []);
+  assert.ok(paths.length > 10);
+  assert.deepEqual(
+    paths.filter((path) => !existsSync(path)),
+    [],
+  );
+});
+
 test('the README links to every page of the manual', () => {
   const pages = readdirSync('docs').filter((name) => name.endsWith('.md'));
   assert.deepEqual(
