@@ -105,9 +105,10 @@ function casesForTargets(cleanup: PlanNode, targets: PlanNode[]): TestCase[] {
     ...used.filter((name) => values?.has(name) || capturedNames(parsed).has(name)),
     ...parsed.sharedHeaders.map(({ name }) => `header ${literalText(name)?.toLowerCase()}`),
   ];
-  const givers = casesOf(targets).filter((target) => givenBy(target).length > 0);
-  const names = givers.flatMap(givenBy);
-  if (cleanup.testFile.table || new Set(names).size === names.length) return cleanup.cases;
+  const counts = new Map<string, number>();
+  for (const name of casesOf(targets).flatMap(givenBy)) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const givers = casesOf(targets).filter((target) => givenBy(target).some((name) => counts.get(name) !== 1));
+  if (cleanup.testFile.table || givers.length === 0) return cleanup.cases;
   return givers.map((target) => ({
     id: `${nameOf(cleanup)} for ${target.id}`,
     title: `${nameOf(cleanup)} [for ${target.title}]`,

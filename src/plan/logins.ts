@@ -77,8 +77,8 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
   const values = new Set([...(usage?.values ?? []), ...entries.flatMap(namesInPath)]);
   const usedByLogins = new Set<string>();
   const writes = entries.filter(({ method }) => method !== 'GET');
-  const namedByFile =
-    usage && !section && LOGIN_FILE.test(source.name) && writes.length <= 1 && (writes[0] ?? entries.at(-1));
+  const isNamed = node.testFile.isOpenApiLogin || (usage && !section && LOGIN_FILE.test(source.name));
+  const namedByFile = isNamed && writes.length <= 1 && (writes[0] ?? entries.at(-1));
 
   const findSign = (entry: Entry, captures: string[]): string | undefined => {
     const credential = captures.find((name) => credentials.has(name));
@@ -87,7 +87,8 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
     // The weaker signs do not count for a request that makes a record, as `POST /sessions` may for a conference.
     if (!entry.isRead && captures.some((name) => values.has(name) && !namesASecret(name))) return undefined;
     if (LIKELY_LOGIN_PATH.test(pathShape(entry))) return 'its path looks like one';
-    if (entry === namedByFile) return 'its file is named like one';
+    if (entry === namedByFile)
+      return node.testFile.isOpenApiLogin ? 'openapi-needs names it' : 'its file is named like one';
     return usage && entry.isRead && captures.some((name) => usedByLogins.has(name))
       ? 'it prepares the login below it'
       : undefined;

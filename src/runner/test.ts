@@ -2,7 +2,7 @@
 import { CookieJar } from '../http/cookies.ts';
 import type { Cookie } from '../model/cookie.ts';
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import type { TestCase } from '../model/plan.ts';
+import { isLogin, type TestCase } from '../model/plan.ts';
 import { literalText } from '../model/template.ts';
 import { outsideUses } from '../plan/names.ts';
 import { now } from '../support/clock.ts';
@@ -94,12 +94,13 @@ function outcomeOf(progress: Progress, durationMs: number, context: TestContext)
     diagnostics: hasPassed ? [...diagnostics, ...shared.errors] : diagnostics,
   });
   if (result.verdict === 'passed' && node.role === 'test' && !progress.hasEvidence) result.isUnchecked = true;
+  const hasLogin = node.parsed.entries.some((entry) => isLogin(entry, node));
   const ending = result.verdict === 'failed' ? 'failed' : progress.interruption && 'was stopped';
   return {
     result,
     outputs: {
       captures: tracker.captures,
-      session: extend(session, jar?.all ?? [], shared.headers, origins),
+      session: extend(session, { cookies: jar?.all ?? [], headers: shared.headers, origins, hasLogin }),
       blockedBy: ending && `${testCase.title}, which ${ending}`,
       wasSent: tracker.wasSent,
       mayHaveWritten: tracker.mayHaveWritten,

@@ -51,6 +51,8 @@ test('a run is red if all that passed is a login, or an error status that nothin
 test("a file's own capture wins over its table's column, and the nearest cookie over one further up", async (t) => {
   const api = await serve(t, {
     '/orders': { id: 'made' },
+    '/set-up': ({ headers }, response) =>
+      void response.writeHead(200, { 'Set-Cookie': `${headers.cookie}-renewed; Path=/` }).end(),
     '/login': ({ query }, response) =>
       void response.writeHead(200, { 'Set-Cookie': `s=${query.as}; Path=/` }).end(),
   });
@@ -64,12 +66,17 @@ test("a file's own capture wins over its table's column, and the nearest cookie 
       'admin.barb': `#POST^${api.url}/login?as=admin`,
       'user.barb': `#POST^${api.url}/login?as=user`,
       'set-up.barb': [`#GET^${api.url}/set-up`, '#@needs: admin.barb'],
+      'renew.barb': [`#GET^${api.url}/set-up`, '#@needs: user.barb'],
+      'renewed.barb': [`#GET^${api.url}/renewed`, '#@needs: renew.barb', '#@needs: user.barb'],
       'test.barb': [`#GET^${api.url}/test`, '#@needs: user.barb', '#@needs: set-up.barb'],
     },
     ALL,
   );
   assert.deepEqual([api.last('/orders').query.ref, api.requests[1].path], ['row', '/orders/made']);
-  assert.equal(api.last('/test').headers.cookie, 's=user');
+  assert.deepEqual(
+    ['/test', '/renewed'].map((path) => api.last(path).headers.cookie),
+    ['s=user', 's=user-renewed'],
+  );
 });
 
 test('credentials go to the origins that the user wrote, and not to one that a response chose', async (t) => {

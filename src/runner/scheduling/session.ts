@@ -8,59 +8,83 @@ export interface SharedHeader {
   render(): Header;
 }
 
-/** Each item with how many dependencies away it was set. The nearest come last. */
-type ByDistance<Item> = ReadonlyMap<Item, number>;
+/** Where a cookie or a header comes from. Many servers renew a cookie in every response, which does not make it nearer. */
+interface Source<Item> {
+  /** The item as it was first set, before any renewal. */
+  first: Item;
+  /** How many dependencies away that was. */
+  distance: number;
+  renewals: number;
+}
+
+type Sourced<Item> = ReadonlyMap<Item, Source<Item>>;
 
 export interface Session {
-  cookies: ByDistance<Cookie>;
-  headers: ByDistance<SharedHeader>;
+  cookies: Sourced<Cookie>;
+  headers: Sourced<SharedHeader>;
   /** The origins that the user wrote in these files. A response may send credentials back to them. */
   origins: ReadonlySet<string>;
 }
 
 export const NO_SESSION: Session = { cookies: new Map(), headers: new Map(), origins: new Set() };
 
-/** Keeps the nearest item for each key, and among equals the one from the dependency that is listed last. */
-function nearest<Item>(all: ByDistance<Item>[], keyOf: (item: Item) => string): ByDistance<Item> {
-  const farthestFirst = all.flatMap((items) => [...items]).sort(([, left], [, right]) => right - left);
-  const winners = new Map(
-    farthestFirst.map(([item, distance]) => [keyOf(item), [item, distance + 1] as const]),
+const cookieKey = ({ domain, path, name }: Cookie): string => `${domain} ${path} ${name}`;
+const setHere = <Item>(item: Item): Source<Item> => ({ first: item, distance: 0, renewals: 0 });
+
+/** For each key, the latest renewal of the nearest item. Among equals, the dependency that is listed last wins. */
+function nearest<Item>(all: Sourced<Item>[], keyOf: (item: Item) => string): Sourced<Item> {
+  const offered = all.flatMap((items) => [...items]);
+  const farthestFirst = offered.toSorted(([, left], [, right]) => right.distance - left.distance);
+  const sources = new Map(farthestFirst.map(([item, source]) => [keyOf(item), source]));
+  const latest = new Map(
+    offered
+      .sort(([, left], [, right]) => left.renewals - right.renewals)
+      .map((pair) => [pair[1].first, pair]),
   );
-  return new Map(winners.values());
+  return new Map(
+    [...sources.values()].map(({ first, distance }) => {
+      const [item, { renewals }] = latest.get(first) as [Item, Source<Item>];
+      return [item, { first, distance: distance + 1, renewals }];
+    }),
+  );
 }
 
 /** A file that only gives a captured value, one of `providers`, passes on its origins and nothing else. */
 export function inherit(needs: Session[], providers: Session[]): Session {
   if (needs.length === 0 && providers.length === 0) return NO_SESSION;
+  const cookies = needs.map((need) => need.cookies).filter(({ size }) => size > 0);
+  const headers = needs.map((need) => need.headers).filter(({ size }) => size > 0);
   return {
-    cookies: nearest(
-      needs.map(({ cookies }) => cookies),
-      ({ domain, path, name }) => `${domain} ${path} ${name}`,
-    ),
-    headers: nearest(
-      needs.map(({ headers }) => headers),
-      ({ name }) => name.toLowerCase(),
-    ),
+    cookies: cookies.length > 0 ? nearest(cookies, cookieKey) : NO_SESSION.cookies,
+    headers: headers.length > 0 ? nearest(headers, ({ name }) => name.toLowerCase()) : NO_SESSION.headers,
     origins: new Set([...needs, ...providers].flatMap(({ origins }) => [...origins])),
   };
 }
 
-/** The session that a test leaves: the cookies that it ended with, and its own shared headers over the inherited. */
-export function extend(
-  inherited: Session,
-  cookies: Cookie[],
-  headers: SharedHeader[],
-  origins: ReadonlySet<string>,
-): Session {
+/** What a test ended with. */
+interface Ending {
+  cookies: Cookie[];
+  headers: SharedHeader[];
+  origins: ReadonlySet<string>;
+  /** A login's cookie starts a new session, even if it replaces an inherited one. */
+  hasLogin: boolean;
+}
+
+/** The session that a test leaves to those that depend on it. */
+export function extend(inherited: Session, { cookies, headers, origins, hasLogin }: Ending): Session {
+  if (cookies.length === 0 && headers.length === 0)
+    return { ...inherited, cookies: NO_SESSION.cookies, origins };
+  const byKey = new Map([...inherited.cookies].map(([cookie, source]) => [cookieKey(cookie), source]));
+  const sourceOf = (cookie: Cookie): Source<Cookie> => {
+    const renewed = hasLogin ? undefined : byKey.get(cookieKey(cookie));
+    return (
+      inherited.cookies.get(cookie) ??
+      (renewed ? { ...renewed, renewals: renewed.renewals + 1 } : setHere(cookie))
+    );
+  };
   return {
-    cookies:
-      cookies.length === 0
-        ? NO_SESSION.cookies
-        : new Map(cookies.map((cookie) => [cookie, inherited.cookies.get(cookie) ?? 0])),
-    headers:
-      headers.length === 0
-        ? inherited.headers
-        : new Map([...inherited.headers, ...headers.map((header) => [header, 0] as const)]),
+    cookies: new Map(cookies.map((cookie) => [cookie, sourceOf(cookie)])),
+    headers: new Map([...inherited.headers, ...headers.map((header) => [header, setHere(header)] as const)]),
     origins,
   };
 }
