@@ -7,6 +7,7 @@ import { catalogue, ITEMS_IN_5_MB, openApiDocument } from './bodies.ts';
 import { action, baseline, curl, moduleBaseline, parsing, type Contender } from './contenders.ts';
 import { httpGroups } from './http.ts';
 import type { Files, Job } from './job.ts';
+import { openApiGroups } from './openapi.ts';
 import { chain, flat, folders, hub, loggingIn, loginOnly, oneHurlFile, rows, withLine } from './suites.ts';
 
 type Entrants = Record<string, [Contender, Job]>;
@@ -206,5 +207,6 @@ export function groupsFor(setting: Setting): Group[] {
     ...features(job),
     ...scale(job),
     ...openApi(job),
+    ...openApiGroups(job),
   ];
 }
