@@ -13,6 +13,7 @@ import type { Span } from '../model/source.ts';
 import { literalText, type Template } from '../model/template.ts';
 import {
   describe,
+  inferValue,
   isNumeric,
   isObject,
   oneOrMany,
@@ -58,6 +59,19 @@ function operandValue(operand: Operand, scope: Scope): Value {
   return operand.kind === 'pattern' ? scope.render(operand.template) : scope.readContent(operand);
 }
 
+/** A status, a duration or a count can only be a number, so there a table's `"200"` means 200. */
+function expectedValue(
+  { extraction: { query, filters }, predicate: { operand } }: CheckOf<'predicate'>,
+  scope: Scope,
+): Value {
+  if (!operand) return null;
+  const value = operandValue(operand, scope);
+  const isNumber = ['status', 'duration', 'count'].includes((filters.at(-1) ?? query).name);
+  return isNumber && operand.kind === 'variable' && scope.isTableString(operand.placeholder)
+    ? inferValue(String(value))
+    : value;
+}
+
 const bare = (value: Value): string => describe(value).replace(/^"|"$/g, '');
 
 function explain({ name, negated }: Predicate, expected: Value, actual: Found, fits: boolean): Explanation {
@@ -84,7 +98,7 @@ async function checkPredicate(check: CheckOf<'predicate'>, scope: Scope): Promis
   const { extraction, predicate } = check;
   const { name, negated, operand } = predicate;
   const actual = await extract(extraction, scope);
-  const expected = operand ? operandValue(operand, scope) : null;
+  const expected = expectedValue(check, scope);
   const outcome = await testPredicate(name, actual, expected);
   if (outcome === !negated) return [];
 

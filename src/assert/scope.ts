@@ -24,6 +24,8 @@ export interface Scope extends FilterScope {
   exchange: Exchange;
   body: ResponseBody;
   variable(name: string): Value | undefined;
+  /** Whether the placeholder's value is a string of a JSON table. */
+  isTableString(placeholder: Placeholder): boolean;
   readContent(content: Content): string | Buffer;
   /** Refuses a value that came from a response. */
   renderPath(template: Template): string;

@@ -135,3 +135,11 @@ test('more than 50,000 rows across files are refused before they fill the memory
   const run = await barb(files, ['.'], { env: { NODE_OPTIONS: '--max-old-space-size=128' } });
   assert.match(run.stderr, /than the limit of 50,000/);
 });
+
+test('a status that a JSON table gives as a string is still compared as a number', async (t) => {
+  const api = await serve(t);
+  await passing({
+    'a.barb': [`#GET^${api.url}`, '#@each: a.json', '#?status == {STATUS}'],
+    'a.json': '[{"STATUS": "200"}]',
+  });
+});

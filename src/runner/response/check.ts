@@ -72,6 +72,7 @@ class ResponseChecker {
       render: (template) => variables.render(template),
       valueOf: (placeholder) => variables.require(placeholder).value,
       hide: (name, value) => context.secrets.scan({ kind: 'declared', name, value }),
+      isTableString: (placeholder) => variables.require(placeholder).isString === true,
       variable: (name) => variables.get(name)?.value,
       readContent: (content) => readContent(content, context),
       renderPath: (template) => variables.renderPathToRead(template),
