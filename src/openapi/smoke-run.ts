@@ -10,6 +10,8 @@ import type { TestContext } from '../runner/context.ts';
 import { resolveOptions } from '../runner/prepare/request.ts';
 import { looksLikeSignIn } from '../runner/response/redirects.ts';
 import { Variables } from '../runner/variables/variables.ts';
+import { looksSecret } from '../secrets/values.ts';
+import { nounOf, parameterPlaces } from './nouns.ts';
 import type { Operation } from './operations.ts';
 import { buildEntry, placeholderFor, type Argument, type Arguments, type SmokeRequest } from './request.ts';
 import { riskOfName } from './smoke-safety.ts';
@@ -41,12 +43,20 @@ async function argumentsOf({ parameters, sources }: SmokeRequest, context: TestC
 }
 
 /** A discovered value may be a secret, and it will be shown in the URL. */
-function scanDiscovered({ parameters }: SmokeRequest, args: Arguments, { secrets }: TestContext): void {
+function scanDiscovered(
+  { operation, parameters }: SmokeRequest,
+  args: Arguments,
+  { secrets }: TestContext,
+): void {
   for (const [position, { name }] of parameters.entries()) {
     const { field, value = '' } = args[position] ?? {};
     const text = toText(value);
-    if (field !== undefined)
-      secrets.scan({ kind: 'text', text: JSON.stringify({ [field]: text, [name]: text }), quotes: [text] });
+    if (field === undefined) continue;
+    // A random id of `/sessions/{id}` is a secret too, so the list's noun counts as one of its names.
+    const { segments } = operation;
+    const noun = looksSecret(text) && nounOf(segments.slice(0, parameterPlaces(segments)[position]));
+    const named = { [field]: text, [name]: text, [noun || name]: text };
+    secrets.scan({ kind: 'text', text: JSON.stringify(named), quotes: [text] });
   }
 }
 
