@@ -293,6 +293,10 @@ test('a write is sent only if it is marked or allowed, and read-only wins', asyn
   assert.deepEqual(unknown.paths, []);
   assertEach(unknown.errors, [/http-requests names helth.*Did you mean health/s]);
   assert.deepEqual((await sent({ files: 'api\napi/*' })).paths, ['/barb']);
+  assert.match(
+    (await barb({ 'api/a.http': 'GET http://h' }, ['api/'])).stderr,
+    /names its extension, as in api\/\*\*\/\*\.http/,
+  );
 });
 
 test('a name comes from the inputs, then a handler, the file and the environment', async (t) => {

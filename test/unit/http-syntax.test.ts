@@ -203,6 +203,23 @@ test('what is not supported is refused by name, for that request alone', async (
   }
 });
 
+test('a null in an environment leaves the name unset', async () => {
+  const [{ uses }] = await parse('DELETE http://h/{{id}}', {
+    files: { 'http-client.env.json': '{"$shared": {"id": null}}' },
+  });
+  assert.deepEqual(
+    uses.map(({ name, definition }) => [name, definition]),
+    [['id', undefined]],
+  );
+});
+
+test('an error in a private environment file does not quote it', async () => {
+  const files = { 'http-client.private.env.json': '{"dev": {"a": "sunshine" "b": 1}}' };
+  const [{ diagnostics }] = await parse('GET http://h', { files });
+  assert.match(diagnostics[0].message, /not valid JSON/);
+  assert.doesNotMatch(JSON.stringify(diagnostics), /sunshine/);
+});
+
 test('fresh values have the shapes that the editors give', () => {
   const cases = [
     ['$guid', '', /^[\da-f]{8}-[\da-f]{4}-4/],

@@ -17,7 +17,7 @@ function encodeBasic(value: string): string {
 function computed(definition: Template, compute: (text: string) => string): Template {
   const { span } = definition;
   return {
-    parts: [{ name: 'Authorization', span, context: 'text', definition, compute: (text) => compute(text) }],
+    parts: [{ name: 'Authorization', span, context: 'text', definition, compute }],
     span,
   };
 }

@@ -74,13 +74,15 @@ function addValue(
   value: Value,
   origin: Omit<EnvironmentValue, 'text'>,
 ): void {
+  // An empty text in its place could turn DELETE /users/{{id}} into a request for all users.
+  if (value === null) return;
   const provider =
     isObject(value) &&
     typeof value.provider === 'string' &&
     ('secretName' in value || 'value' in value) &&
     value.provider;
   const unsupported = provider ? `the secret provider ${provider}` : undefined;
-  values.set(name, { ...origin, text: value === null ? '' : toText(value), unsupported });
+  values.set(name, { ...origin, text: toText(value), unsupported });
   if (Array.isArray(value))
     value.forEach((item, index) => addValue(values, `${name}[${index}]`, item, origin));
   else if (isObject(value))

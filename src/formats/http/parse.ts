@@ -1,5 +1,5 @@
 // Parses a .http file into one test for each request.
-import type { Capture } from '../../model/check.ts';
+import { REQUEST_BODY, type Capture } from '../../model/check.ts';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyParsedFile, type Entry, type ParsedFile } from '../../model/parsed-file.ts';
 import { globalHeaderName } from '../../model/script.ts';
@@ -128,7 +128,7 @@ async function readSection(request: Request, inherited: Line[], file: FileScope)
 
   const reader = new PlaceholderReader(request, file);
   const computedNames = tagsNamed(block.comments, 'set').map(({ value }) => value.text.replace(/\s*=.*/, ''));
-  for (const name of computedNames) reader.ownNames.add(name).add('requestBody');
+  for (const name of computedNames) reader.ownNames.add(name).add(REQUEST_BODY);
   declareUses(accesses, reader, file);
   for (const { action, name } of before.accesses) if (action === 'set' && name) reader.ownNames.add(name);
 
@@ -226,8 +226,11 @@ export async function parseHttp(
     if (sections.length > 0) return sections;
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
+    // The line of an environment file is not quoted, because it may hold a secret.
     whole.diagnostics.push(
-      diagnose(error, 'plan', error instanceof EnvironmentProblem ? error.source : source),
+      error instanceof EnvironmentProblem
+        ? { ...diagnose(error, 'plan', error.source), source: undefined }
+        : diagnose(error, 'plan', source),
     );
   }
   return [whole];

@@ -1,5 +1,6 @@
 // Reads the {{placeholders}} of one request. This is the one place that decides where a name gets its value:
 // from the run's inputs, then from a script, then from the file, then from the environment.
+import { REQUEST_BODY } from '../../model/check.ts';
 import { placed, Problem } from '../../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../../model/limits.ts';
 import type { Span } from '../../model/source.ts';
@@ -140,8 +141,12 @@ export class PlaceholderReader {
       return this.writeComputed(root, span, writer, (json) => readMember(json, name, span));
     const having = [...environment.all].filter(([, values]) => values.has(name)).map(([each]) => each);
     const placeholder = this.use(name, span, writer);
-    if (having.length > 0)
-      placeholder.unsetHint = `Set http-environment to an environment that has it: ${having.join(', ')}.`;
+    if (name === REQUEST_BODY) placeholder.unsetHint = `{{${name}}} works only in a # @set line.`;
+    if (having.length === 0) return;
+    const chosen = surroundings.settings.environment;
+    placeholder.unsetHint = chosen
+      ? `The environment ${chosen} does not have it. Add it there, or pass it as a variable.`
+      : `Set http-environment to an environment that has it: ${having.join(', ')}.`;
   }
 
   private writeComputed(
@@ -157,7 +162,7 @@ export class PlaceholderReader {
       span,
       context: writer.context,
       definition: own.toTemplate(span),
-      compute: (text) => compute(text),
+      compute,
     });
   }
 

@@ -1,7 +1,7 @@
 // The patterns that choose files. @actions/glob decides what one means. The walk is ours, because its own
 // enters node_modules, sorts nothing, and waits on one system call for each file.
 import { homedir } from 'node:os';
-import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, resolve, sep } from 'node:path';
 import { Pattern } from '@actions/glob/lib/internal-pattern.js';
 import { Problem } from '../../model/diagnostic.ts';
 import { errorMessage } from '../../support/errors.ts';
@@ -91,16 +91,21 @@ function expand(written: string, base: string, isWanted: PathTest, isPruned: Pat
   });
 }
 
+interface Unmatched {
+  pattern: string;
+  base: string;
+}
+
 export interface Matches {
   files: FoundFile[];
   /** The patterns that found no file. */
-  unmatched: string[];
+  unmatched: Unmatched[];
 }
 
 /** Patterns in the order written. One that starts with `!` removes what those before it found. */
 export function findFiles(patterns: string[], base: string, isWanted: PathTest): Matches {
   const files = new Map<string, FoundFile>();
-  const unmatched: string[] = [];
+  const unmatched: Unmatched[] = [];
   const excludes = (pattern: string): boolean => pattern.startsWith('!') && !statOf(resolve(base, pattern));
   const exclusions = patterns.flatMap((pattern, index) =>
     excludes(pattern) ? exclusionsOf(pattern.slice(1).trim(), base).map((glob) => ({ glob, index })) : [],
@@ -113,7 +118,7 @@ export function findFiles(patterns: string[], base: string, isWanted: PathTest):
     );
     // An excluded folder is entered only to learn whether the pattern matches anything at all.
     if (found.length === 0 && expand(pattern, base, isWanted, () => false).length === 0)
-      unmatched.push(pattern);
+      unmatched.push({ pattern, base });
     for (const file of found) {
       const isExcluded = later.some((glob) => glob.covers(file.path) || glob.covers(file.realPath));
       if (!isExcluded && !files.has(file.realPath)) files.set(file.realPath, file);
@@ -123,7 +128,14 @@ export function findFiles(patterns: string[], base: string, isWanted: PathTest):
   return { files: [...files.values()], unmatched };
 }
 
-export function noMatch(pattern: string): Problem {
+export function noMatch({ pattern, base }: Unmatched): Problem {
+  const [passedOver] = findFiles([pattern], base, (path) => /\.(?:http|rest)$/i.test(path)).files;
+  if (passedOver) {
+    const named = `${pattern.replace(/(?:^|\/)[*/]*$/, '') || '.'}/**/*${extname(passedOver.path)}`;
+    return new Problem(`no file matches ${pattern}`, {
+      hint: `A .http file runs only if the pattern names its extension, as in ${named}`,
+    });
+  }
   const hint = /\{.*,.*\}|, ?\S|\.\w+ \S/.test(pattern)
     ? 'Give each pattern by itself: braces, commas and spaces do not separate them.'
     : 'Check the pattern and working-directory, and that the repository was checked out.';
