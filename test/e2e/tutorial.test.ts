@@ -57,3 +57,15 @@ test("the README's two examples pass as printed", async (t) => {
   const generated = await passing({}, inputsOf(withSpec, api, run.outputs.TOKEN));
   assert.deepEqual([generated.counts, generated.warnings], [[3, 0, 0], []]);
 });
+
+test('the test that the manual shows in each format passes in each', async (t) => {
+  const api = await exampleApi(t);
+  const files = Object.fromEntries(
+    codeBlocks('docs/choosing-a-format.md').map(({ language, code }) => [`products.${language}`, code]),
+  );
+  const run = await passing(files, {
+    files: Object.keys(files).join('\n'),
+    variables: `BASE_URL=${api.url}`,
+  });
+  assert.deepEqual([run.counts, run.warnings], [[3, 0, 0], []]);
+});
