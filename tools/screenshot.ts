@@ -1,4 +1,5 @@
 // Renders the example's summaries and HTML report in Chromium. docs/summary.png is the README's picture.
+// Its icons need an emoji font, such as Debian's fonts-noto-color-emoji.
 import { readFileSync } from 'node:fs';
 import { launchBrowser } from './browser.ts';
 import { runExample } from './example-run.ts';
@@ -14,7 +15,7 @@ const pages = {
 
 const browser = await launchBrowser();
 for (const [path, html] of Object.entries(pages)) {
-  const page = await browser.newPage({ viewport: { width: 1180, height: 300 } });
+  const page = await browser.newPage({ viewport: { width: 900, height: 300 } });
   await page.setContent(html);
   await page.screenshot({ path, fullPage: true });
   console.log(path);

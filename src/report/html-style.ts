@@ -24,7 +24,7 @@ table { border-collapse: collapse; } th, td { padding: .2rem .75rem .2rem 0; } t
 .sides { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(22rem, 100%), 1fr)); gap: 0 1rem; }
 .sides > div { min-width: 0; }
 .fall { display: grid; grid-template-columns: minmax(7rem, 28%) 1fr 4rem; gap: .15rem .75rem; align-items: center; font-size: 13px; }
-.fall a { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; text-decoration: none; }
+.fall a { text-decoration: none; }
 .fall > span { text-align: right; } .track { position: relative; height: .8rem; overflow: hidden; background: var(--panel); }
 .bar { position: absolute; display: flex; min-width: 2px; height: 100%; }
 .key { margin-left: .6rem; white-space: nowrap; } .key i { display: inline-block; width: .7rem; height: .7rem; margin-right: .3rem; }

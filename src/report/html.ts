@@ -22,7 +22,9 @@ import {
   withoutBody,
 } from './wording.ts';
 
-const MOST_OPEN_FAILURES = 3;
+/** With more causes than this no test is open, so that the causes can be read as a list. */
+const MOST_CAUSES_OPEN = 3;
+const MOST_SKIP_REASONS_UNFOLDED = 5;
 const MOST_PASSES_UNFOLDED = 25;
 
 const section = (title: string, html: string): string => html && `<h2>${title}</h2>\n${html}`;
@@ -54,9 +56,10 @@ function causeHeading(members: NonEmpty<Member>, style: string): string {
 }
 
 function failureSections(tests: CaseResult[], sections: TestSections): string {
-  const groups = groupTests(tests, 'error').map((members, index) => {
+  const causes = groupTests(tests, 'error');
+  const groups = causes.map((members) => {
     const [first, ...others] = members.map(({ test }) => test) as NonEmpty<CaseResult>;
-    const example = sections.render([first], index < MOST_OPEN_FAILURES);
+    const example = sections.render([first], causes.length <= MOST_CAUSES_OPEN);
     const more =
       others[0] && folded(`${counted(others.length, 'more test')} with this cause`, sections.render(others));
     return causeHeading(members, 'error') + example + (more ?? '');
@@ -77,12 +80,15 @@ function warningSections(run: RunResult, names: ShortNames): string {
 }
 
 function skippedSections(tests: CaseResult[], sections: TestSections, names: ShortNames): string {
-  const groups = groupSkipped(tests).map((group) => {
+  const reasons = groupSkipped(tests);
+  const groups = reasons.map((group) => {
     const reason = markupText(names.sentence(group[0].skipReason ?? ''));
     const html = sections.render(group);
     return group.length > 1 ? folded(`${counted(group.length, 'test')}: ${reason}`, html) : html;
   });
-  return section('Skipped', groups.join(''));
+  const all = groups.join('');
+  const isLong = reasons.length > MOST_SKIP_REASONS_UNFOLDED;
+  return section('Skipped', isLong ? folded(counted(reasons.flat().length, 'test'), all) : all);
 }
 
 function passedSections(tests: CaseResult[], sections: TestSections): string {

@@ -39,11 +39,11 @@ async function open(t, html, width = 900) {
 
 const heightOf = (page) => page.evaluate('document.body.scrollHeight');
 
-/** Unfolds everything, and returns the elements that scroll sideways. Only the waterfall's labels may be clipped. */
+/** Unfolds everything, and returns the elements that scroll sideways. The waterfall clips its bars on purpose. */
 function overflowing(page) {
   return page.evaluate(`
     document.querySelectorAll('details').forEach((each) => (each.open = true));
-    [...document.querySelectorAll(':not(.fall *)')]
+    [...document.querySelectorAll(':not(.track, .track *)')]
       .filter((each) => each.clientWidth > 0 && each.scrollWidth > each.clientWidth + 1)
       .map((each) => each.tagName + ' ' + each.textContent.slice(0, 80));
   `);
@@ -69,7 +69,9 @@ test('sixty failures with two causes fit in three screens, and the first names b
 
 test('a long list of passes is folded, and a short one is not', async (t) => {
   const visibleRows = async (count) =>
-    (await open(t, summaryOf(runResult(awkwardTests(count))))).locator('td:visible', { hasText: '✅' }).count();
+    (await open(t, summaryOf(runResult(awkwardTests(count)))))
+      .locator('td:visible', { hasText: '✅' })
+      .count();
   assert.deepEqual([await visibleRows(20), await visibleRows(200)], [20, 0]);
 });
 

@@ -11,12 +11,14 @@ import { ICONS, link, listItems, requestList, responseTitle, status, type Page }
 import { advice, block, code, folded, FULL_WIDTH, prose } from './text.ts';
 
 const MOST_DIAGNOSTICS = 12;
-const MOST_ENTRIES_UNFOLDED = 5;
+const MOST_ENTRIES_UNFOLDED = { failure: 5, error: 5, warning: 3 };
 /** The other tests of a group this small are shown in full. In a larger group each gets one line. */
 const SMALL_GROUP = 5;
 const INLINE_BODY = 200;
 const FOLDED_BODY = 6000;
 const LONGEST_CURL = 4000;
+
+export type EntryKind = keyof typeof MOST_ENTRIES_UNFOLDED;
 
 const indented = (html: string): string => html && `<dl><dd>${html}</dd></dl>`;
 
@@ -136,18 +138,18 @@ export function runEntry(page: Page, diagnostics: NonEmpty<Diagnostic>): string 
   return title + indented(where + explanation(first) + (more ?? ''));
 }
 
-/** The first few entries are open and the others are folded. `noun` is what one entry is about. */
+/** The first few entries are open and the others are folded. */
 export function renderEntries<Group>(
   groups: Group[],
   entry: (group: Group) => string,
-  noun: string,
+  noun: EntryKind,
   maxBytes: number,
 ): string {
   const entries = renderWhileFits(groups, entry, maxBytes);
-  const rest = entries.slice(MOST_ENTRIES_UNFOLDED);
+  const rest = entries.slice(MOST_ENTRIES_UNFOLDED[noun]);
   const left = groups.length - entries.length;
   return [
-    ...entries.slice(0, MOST_ENTRIES_UNFOLDED),
+    ...entries.slice(0, MOST_ENTRIES_UNFOLDED[noun]),
     rest.length > 0
       ? folded(`<b>Details of ${counted(rest.length, `more ${noun}`)}</b>`, rest.join('\n'))
       : '',

@@ -17,7 +17,7 @@ import {
   mayShowBodies,
   withoutBody,
 } from '../wording.ts';
-import { renderEntries, runEntry, testEntry } from './entries.ts';
+import { renderEntries, runEntry, testEntry, type EntryKind } from './entries.ts';
 import { ICONS, listBytes, type MarkdownOptions, type Page } from './parts.ts';
 import { problemRows, renderTables } from './table.ts';
 import { advice, block, code, escaped, folded, prose } from './text.ts';
@@ -101,7 +101,7 @@ export function renderMarkdown(redacted: RedactedRun, options: MarkdownOptions):
     room -= bytesOf(html);
     return html;
   };
-  const runEntries = (diagnostics: Diagnostic[], noun: string): string =>
+  const runEntries = (diagnostics: Diagnostic[], noun: EntryKind): string =>
     section(1 / 3, (maxBytes) =>
       renderEntries(groupIfMany(diagnostics), (group) => runEntry(page, group), noun, maxBytes),
     );
@@ -128,8 +128,8 @@ export function renderMarkdown(redacted: RedactedRun, options: MarkdownOptions):
   );
   const tables = renderTables(page, run.files, rows, room);
 
-  const sections = [top, runErrors, tables, failureEntries, runWarnings, warningEntries];
-  const footer = baseline + coverage + outputs;
+  const sections = [top, runErrors, tables, baseline, failureEntries, runWarnings, warningEntries];
+  const footer = coverage + outputs;
   const hasEntries = Boolean(failureEntries || runWarnings || warningEntries);
   const blocks = [...sections, footer && hasEntries ? `<hr>${footer}` : footer].filter(Boolean);
   return heading + blocks.map((html) => `<div>${html}</div>\n\n`).join('');

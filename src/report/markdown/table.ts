@@ -17,7 +17,8 @@ const LONGEST_TEXT = 160;
 const LONGEST_REQUEST = 80;
 const INLINE_BODY = 80;
 const FOLDED_BODY = 2000;
-const MOST_NAMES_UNFOLDED = 3;
+/** The names in a group are folded unless they are this short together. */
+const LONGEST_UNFOLDED_NAMES = 60;
 const MOST_ROWS_UNFOLDED = { failed: 12, skipped: 5, passed: 25, passedBesideFailures: 10 };
 const MOST_PASSES = 1000;
 /** Finding a file in the checkout is half the cost of its row, so a longer list of passes has no links. */
@@ -38,7 +39,8 @@ function testName(page: Page, test: CaseResult): string {
 
 function singleRow(page: Page, icon: string, test: CaseResult, result: string, line?: number): string {
   const request = mainRequest(test);
-  const sent = page.names.requestOf(test, request);
+  // The title of a generated request is its operation, which says enough here.
+  const sent = request && test.file !== undefined ? page.names.request(request) : undefined;
   const retries = retriesPhrase(test);
   const cells = [
     request?.response ? `${icon}&nbsp;${request.response.status}` : icon,
@@ -55,7 +57,8 @@ function singleRow(page: Page, icon: string, test: CaseResult, result: string, l
 function groupRow(page: Page, icon: string, tests: CaseResult[], result: string): string {
   const statuses = [...new Set(tests.flatMap((test) => mainRequest(test)?.response?.status ?? []))];
   const count = `<b>${counted(tests.length, 'test')}</b>`;
-  const isFolded = tests.length > MOST_NAMES_UNFOLDED;
+  const isFolded =
+    tests.length > 3 || tests.map((test) => page.names.title(test)).join('').length > LONGEST_UNFOLDED_NAMES;
   // A link takes five times the room of a name, so a long list has none.
   const name = (test: CaseResult): string =>
     link(page, isFolded ? undefined : test.file, testName(page, test));
@@ -175,9 +178,11 @@ export function renderTables(
   );
   const most = MOST_ROWS_UNFOLDED;
   const foldsPasses = passed.length > (failed.length > 0 ? most.passedBesideFailures : most.passed);
+  const foldsSkips = skipped.length > most.skipped;
+  const skips = tests.filter(({ verdict }) => verdict === 'skipped');
   const open = [
     ...failed.slice(0, most.failed),
-    ...skipped.slice(0, most.skipped),
+    ...(foldsSkips ? [] : skipped),
     ...(foldsPasses ? [] : passed),
   ];
   const foldedTable = (rows: string[], title: string): string =>
@@ -189,10 +194,7 @@ export function renderTables(
       failed.slice(most.failed),
       `${ICONS.failed} ${counted(failed.length - most.failed, 'more cause')} of failure`,
     ),
-    foldedTable(
-      skipped.slice(most.skipped),
-      `${ICONS.skipped} ${counted(skipped.length - most.skipped, 'more reason')} to skip`,
-    ),
+    foldedTable(foldsSkips ? skipped : [], `${ICONS.skipped} ${grouped(skips.length)} skipped`),
     foldedTable(foldsPasses ? passed : [], `${ICONS.passed} ${grouped(passes.length)} passed`),
     left > 0 ? `<p>${counted(left, 'more test')} did not fit here. The log lists them all.</p>` : '',
   ].join('');

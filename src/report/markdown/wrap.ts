@@ -8,8 +8,8 @@ const AFTER_HYPHEN = /(?<=[a-z\d]-)(?=[a-z\d])/i;
 const TEXT_SEPARATORS = [/(?<=[,;&?>])/, /(?<=":)/];
 const PATH_SEPARATORS = [/(?<=[,;&?/])/, /(?=[.[])/];
 const NAME_SEPARATORS = [/(?<=\/)/, /(?<=_)/, /(?:)/u];
-/** A URL, a JSONPath or a file's path, as opposed to Base64, which has slashes too. */
-const PATH = /^\W?(?:[/$]|\w+:\/\/)|\.[a-z]{3,4}\b\W*\d*\W*$/;
+/** A URL, a JSONPath, a JSON pointer or a file's path, as opposed to Base64, which has slashes too. */
+const PATH = /^\W{0,2}(?:[/$]|\w+:\/\/)|\.[a-z]{3,4}\b\W*\d*\W*$/;
 const KEPT_OF_TOKEN = 12;
 
 function fillLines(pieces: string[], width: number): string {
@@ -31,7 +31,7 @@ const fits = (word: string, width: number): boolean =>
 /** Tries each separator in turn, on the pieces that are still too long. */
 function split(word: string, width: number, [separator, ...others]: RegExp[]): string[] {
   if (fits(word, width)) return [word];
-  if (!separator) return [excerpt(word, KEPT_OF_TOKEN)];
+  if (!separator) return [excerpt(word, KEPT_OF_TOKEN) + (/[,;&?/]$/.exec(word)?.[0] ?? '')];
   return word.split(separator).flatMap((piece) => split(piece, width, others));
 }
 
