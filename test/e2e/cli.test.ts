@@ -158,6 +158,17 @@ test('--captures-file is written when the run fails too, but not by a dry run', 
   assert.equal((await run('captures.env', 'missing.barb')).read('smoke/captures.env'), '');
 });
 
+test('the response of a generated request is printed only if you ask for it', async (t) => {
+  const api = await serve(t, { '/me': { access_token: 'Zq81-kd92-Lm37' } });
+  const paths = { '/me': { get: { responses: { 200: { description: 'Fine' } } } } };
+  const files = {
+    'api.json': JSON.stringify({ openapi: '3.0.3', info: { title: 'Shop', version: '1' }, paths }),
+  };
+  const args = ['--openapi', 'api.json', '--openapi-base', api.url, '--openapi-smoke'];
+  assert.match((await barb(files, args)).stdout, /^pass GET \/me \(200.*\n$/);
+  assert.match((await barb(files, [...args, '--body'])).stdout, /Zq81/);
+});
+
 test('check reads both formats and sends nothing', async (t) => {
   const { api, files } = await shop(t);
   const good = await barb({ ...files, 'x.hurl': `GET ${api.url}` }, ['check', '.']);

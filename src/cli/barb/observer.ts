@@ -31,6 +31,7 @@ export function responseObserver(flags: FlagValues, redactor: Redactor): SuiteOb
   const printed = new Map<TestCase, (string | Buffer)[]>();
   const showsHeads =
     flags.isOn('all-headers') || !['body', 'raw', 'headers'].some((name) => flags.isOn(name));
+  const choosesOutput = ['all-headers', 'body', 'raw', 'headers'].some((name) => flags.isOn(name));
   let separator = '';
   return {
     progress: (message) => process.stderr.write(`${inertLine(redactor.text(message))}\n`),
@@ -44,7 +45,10 @@ export function responseObserver(flags: FlagValues, redactor: Redactor): SuiteOb
       const pieces = printed.get(testCase) ?? [];
       printed.delete(testCase);
       if (result.verdict === 'skipped') process.stderr.write(`${caseLine(redactor.data(result))}\n`);
-      else if (pieces.length > 0) {
+      else if (result.file === undefined && !choosesOutput) {
+        // Nobody chose to print the response of a request that `--openapi-smoke` generated, and it may hold secrets.
+        process.stdout.write(`${caseLine(redactor.data(result))}\n`);
+      } else if (pieces.length > 0) {
         for (const piece of [separator, ...pieces]) process.stdout.write(piece);
         separator = showsHeads ? '\n' : '';
       }
