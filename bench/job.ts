@@ -13,9 +13,8 @@ export interface Job {
   flow?: { methods: string[]; logsIn?: boolean };
 }
 
-export function requestCount({ count, flow }: Job): number {
-  return count * (flow?.methods.length ?? 1) + (flow?.logsIn ? count : 1);
-}
+/** Without the logins, of which a tool may need one for each of its parallel lanes. */
+export const requestCount = ({ count, flow }: Job): number => count * (flow?.methods.length ?? 1);
 
 export type Files = Record<string, string>;
 

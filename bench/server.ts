@@ -33,7 +33,7 @@ function answer(request: IncomingMessage, response: ServerResponse): void {
   request.resume();
   if (kind !== 'login' && request.headers.authorization !== `Bearer ${TOKEN}`)
     return void response.writeHead(401).end();
-  served++;
+  if (kind !== 'login') served++;
   send(BODIES[kind as keyof typeof BODIES](Number(id)));
 }
 

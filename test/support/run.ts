@@ -13,6 +13,7 @@ export const ALL_REPORTS = {
   'report-tap': 'out/report.tap',
   'report-json': 'out/report.json',
   'report-html': 'out/report.html',
+  'report-markdown': 'out/summary.md',
 };
 
 /** A folder of these files. A list is a file's lines. A string is a folder that already exists. */
