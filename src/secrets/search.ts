@@ -16,6 +16,7 @@ export interface Match<Data> extends Range {
 const SHORT_PREFIX = 4;
 const LONG_PREFIX = 8;
 const MAX_OVERLAP = 256;
+const MAX_UNSORTED = 100;
 const FILTER_BITS = 23;
 /** Our mark for a text that was cut, and the one in jq's messages. */
 const CUT = new RegExp(`${CUT_MARK}|\\.\\.\\."?\\)`, 'g');
@@ -77,9 +78,9 @@ function keyOf(hash: number): number {
 export class MultiSearch<Data> {
   private readonly strings = new Map<string, Data>();
   private readonly indexes = [LONG_PREFIX, SHORT_PREFIX, 1].map((width) => new PrefixIndex(width));
-  /** The strings that are also found when they are cut short. They are sorted only once a text has a cut. */
-  private readonly cuttable: string[] = [];
-  private isSorted: boolean = true;
+  /** The strings that are also found when they are cut short. New ones are sorted in batches. */
+  private sorted: string[] = [];
+  private unsorted: string[] = [];
 
   get isEmpty(): boolean {
     return this.strings.size === 0;
@@ -92,9 +93,7 @@ export class MultiSearch<Data> {
   set(text: string, data: Data, isFoundWhenCut: boolean): void {
     this.strings.set(text, data);
     this.indexes.find(({ width }) => text.length >= width)?.add(text);
-    if (!isFoundWhenCut) return;
-    this.cuttable.push(text);
-    this.isSorted = false;
+    if (isFoundWhenCut) this.unsorted.push(text);
   }
 
   find(text: string): Match<Data>[] {
@@ -129,10 +128,12 @@ export class MultiSearch<Data> {
 
   /** Whether one of the strings starts with this text. */
   private isPrefix(text: string): boolean {
-    const { cuttable } = this;
-    if (!this.isSorted) cuttable.sort();
-    this.isSorted = true;
-    return cuttable[countWhile(cuttable, (each) => each < text)]?.startsWith(text) ?? false;
+    if (this.unsorted.length > MAX_UNSORTED) {
+      this.sorted = this.sorted.concat(this.unsorted).sort();
+      this.unsorted = [];
+    }
+    const next = this.sorted[countWhile(this.sorted, (each) => each < text)] ?? '';
+    return next.startsWith(text) || this.unsorted.some((each) => each.startsWith(text));
   }
 }
 

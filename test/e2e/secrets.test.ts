@@ -2,7 +2,15 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { PULL_REQUEST, serveGitHub } from '../support/github.ts';
-import { FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
+import {
+  ENCODINGS,
+  FORMATS,
+  nesting,
+  ordinaryWord,
+  secretName,
+  secretShape,
+  secretValue,
+} from '../support/planted.ts';
 import { check } from '../support/property.ts';
 import { ALL_REPORTS, assertEach, everythingWritten, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
@@ -37,7 +45,7 @@ test('mask and unmask overrule the names', async (t) => {
   assert.deepEqual((await passing(files, { mask: '*' })).runner.masks, ['order-1234', 'next-page-5678']);
 });
 
-test('fields with secret names are hidden though nobody captured them, also when a filter or a check shows one bare', async (t) => {
+test('fields with secret names are hidden though nobody captured them, also when a filter or a check quotes one', async (t) => {
   const body = {
     user: 'ada',
     refresh_token: 'hidden-one',
@@ -98,27 +106,6 @@ const ROUTES = [
   'password',
   'cookie',
 ];
-const core = fc.stringMatching(/^[G-Z][g-z]{2}[0-9][G-Z][g-z]{2}[0-9][G-Z][g-z]{3}$/);
-const signs = fc.string({ unit: fc.constantFrom(...'+%&/<>="\\é '), maxLength: 4 });
-/** Two halves that can be searched for, with signs between them that each encoding changes. */
-const secretShape = fc.tuple(core, signs, core);
-
-const ENCODINGS = [
-  (text) => text,
-  encodeURIComponent,
-  (text) => encodeURIComponent(encodeURIComponent(text)).replace(/%25../g, (escape) => escape.toLowerCase()),
-  (text) => new URLSearchParams({ v: text }).toString(),
-  (text) => JSON.stringify(JSON.stringify(text)),
-  (text) =>
-    JSON.stringify(text).replace(
-      /[/é<>&]/g,
-      (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    ),
-  (text) => text.replace(/[&<>"é]/g, (sign) => `&#${sign.charCodeAt(0)};`),
-  (text) => Buffer.from(`u:${text}`).toString('base64'),
-  (text) => Buffer.from(text).toString('base64url'),
-  (text) => Buffer.from(text).toString('hex'),
-];
 
 function plantedFiles(origin, secrets) {
   return {
@@ -151,7 +138,7 @@ function plantedFiles(origin, secrets) {
   };
 }
 
-test('no secret leaves, by whichever route it came and however it is echoed', async (t) => {
+test('no secret is shown, wherever it came from and however a server echoes it', async (t) => {
   let secrets;
   let padding;
   const github = await serveGitHub(t);
@@ -206,7 +193,7 @@ test('no secret leaves, by whichever route it came and however it is echoed', as
           );
       }
     }),
-    12,
+    3,
   );
 });
 
@@ -279,7 +266,7 @@ test('in a body of any format a planted secret is hidden and masked as an output
       assert.ok(run.summary.includes(`email is ${word}`));
       assert.deepEqual(run.runner.masks.toSorted(), planted.toSorted());
     }),
-    3,
+    2,
   );
 });
 

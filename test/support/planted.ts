@@ -43,3 +43,25 @@ export const FORMATS = {
 };
 
 export const format = fc.constantFrom(...Object.keys(FORMATS));
+
+const core = fc.stringMatching(/^[G-Z][g-z]{2}[0-9][G-Z][g-z]{2}[0-9][G-Z][g-z]{3}$/);
+const symbols = fc.string({ unit: fc.constantFrom(...'+%&/<>="\\é '), maxLength: 4 });
+/** Two halves that can be searched for, with symbols between them that each encoding changes. */
+export const secretShape = fc.tuple(core, symbols, core);
+
+export const ENCODINGS = [
+  (text) => text,
+  encodeURIComponent,
+  (text) => encodeURIComponent(encodeURIComponent(text)).replace(/%25../g, (escape) => escape.toLowerCase()),
+  (text) => new URLSearchParams({ v: text }).toString(),
+  (text) => JSON.stringify(JSON.stringify(text)),
+  (text) =>
+    JSON.stringify(text).replace(
+      /[/é<>&]/g,
+      (sign) => `\\u${sign.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    ),
+  (text) => text.replace(/[&<>"é]/g, (sign) => `&#${sign.charCodeAt(0)};`),
+  (text) => Buffer.from(`u:${text}`).toString('base64'),
+  (text) => Buffer.from(text).toString('base64url'),
+  (text) => Buffer.from(text).toString('hex'),
+];

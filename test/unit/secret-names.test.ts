@@ -213,6 +213,8 @@ test('a text that was cut is hidden only if it really is the start of a secret',
     }
   }
   assert.equal(redactor.text(excerpt(`got ${keyFile}`, 70)), 'got ***…');
+  const many = Array.from({ length: 200 }, (_, index) => `key-${index}-${HEX}`);
+  assert.equal(redactorOf(...many).text('key-77-9f86… key-77-0000…'), '***… key-77-0000…');
 });
 
 test('a password in GraphQL inside a JSON string is hidden', () => {

@@ -4,7 +4,16 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { curlCommandWith, variablesIn } from '../../src/report/shell.ts';
 import { excerpt } from '../../src/support/text.ts';
-import { format, FORMATS, nesting, ordinaryWord, secretName, secretValue } from '../support/planted.ts';
+import {
+  ENCODINGS,
+  format,
+  FORMATS,
+  nesting,
+  ordinaryWord,
+  secretName,
+  secretShape,
+  secretValue,
+} from '../support/planted.ts';
 import { check } from '../support/property.ts';
 import { header, output, redactorOf, response, scanned, variable } from '../support/secrets.ts';
 
@@ -52,6 +61,25 @@ test('wherever a text is cut, at most three characters of a secret are left', ()
       );
     }),
     2000,
+  );
+});
+
+test('a secret is hidden in every encoding, whichever way it became known', () => {
+  const targets = (value) => [
+    { kind: 'declared', value },
+    { kind: 'unused', name: 'DB_PASSWORD', value },
+    variable('SESSION', value),
+    header('X-Api-Key', value),
+    { kind: 'request', url: `http://ada:${encodeURIComponent(value)}@host/` },
+    { kind: 'request', url: `http://host/?api_key=${encodeURIComponent(value)}` },
+  ];
+  check(
+    fc.property(secretShape, fc.nat(5), (parts, index) => {
+      const value = parts.join('');
+      const { redactor } = scanned([targets(value)[index]]);
+      for (const encode of ENCODINGS) assert.doesNotMatch(redactor.text(encode(value)), /\w{7}/);
+    }),
+    300,
   );
 });
 
