@@ -171,7 +171,7 @@ export class Redactor {
       const shown = this.redactField(key, value, fields);
       if (shownKey === key && shown === value) continue;
       if (copy === fields) copy = { ...fields };
-      if (shownKey !== key) delete copy[key];
+      if (shownKey !== key) Reflect.deleteProperty(copy, key);
       copy[shownKey] = shown;
     }
     if (typeof source === 'string' && copy.source !== source) moveCarets(copy, merged(this.find(source)));

@@ -16,11 +16,10 @@ function findInValue(value: string, label: Label | undefined, names: NameClassif
   const whole = value.trim();
   const inside = names.policy.detects ? findInText(whole, names) : [];
   if (!label) return inside;
-  if (!startsLikeJson(whole) || !isJson(whole)) {
-    if (!/^(?:basic|bearer) \S+$/i.test(whole)) return [findingAt(0, whole, label), ...inside];
-    const credentials = findInHeader('Authorization', whole, names).slice(0, 1);
-    return [findingAt(0, whole, label), ...credentials.map((found) => ({ ...found, name: label.name }))];
-  }
+  const credential = /^(?:basic|bearer) (\S+)$/i.exec(whole)?.[1];
+  if (credential)
+    return [findingAt(0, whole, label), findingAt(0, credential, { ...label, confidence: 'strong' })];
+  if (!startsLikeJson(whole) || !isJson(whole)) return [findingAt(0, whole, label), ...inside];
   const isWeak = label.confidence === 'weak';
   const parts = findInSecretJson(whole, isWeak ? label : { ...label, confidence: 'strong' }, names)
     .filter((part) => (isWeak ? looksSecret(part.value) : part.value.length >= MIN_PART_LENGTH))

@@ -13,7 +13,7 @@ export interface Secret {
 const MIN_FORM_LENGTH = 4;
 const BEFORE_NUMBER = /(?:[:,[(] ?|(?:expected|got|but) )$/;
 
-/** Inside a longer text, a secret has three base64 forms, depending on its offset. Digits shared with a neighbour are dropped. */
+/** Inside a longer text, a secret has one of three base64 forms. Digits that depend on its neighbours are dropped. */
 function base64Forms(bytes: Buffer): string[] {
   return [0, 1, 2].map((offset) => {
     const digits = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
@@ -41,7 +41,8 @@ function fitsMode({ start, end, data }: Match<Secret>, text: string): boolean {
   if (/^(?:["']:|=[^=])/.test(after)) return false;
   if (data.mode === 'whole-word') return !/(?:[\w-]|\w\.)$/.test(before) && !/^(?:[\w-]|\.\w)/.test(after);
   // A number has no quotes, so it counts as whole in a list, in an object, and in a failure's message.
-  if (/^[\d.-]+$/.test(data.value) && BEFORE_NUMBER.test(before) && /^(?:[,\])}\s]|$)/.test(after)) return true;
+  if (/^[\d.-]+$/.test(data.value) && BEFORE_NUMBER.test(before) && /^(?:[,\])}\s]|$)/.test(after))
+    return true;
   return /(?:^|["'\n])$/.test(before) && /^(?:$|["'\r\n])/.test(after);
 }
 

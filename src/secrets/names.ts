@@ -2,6 +2,7 @@
 import { detached } from '../support/memory.ts';
 import { escapeRegExp, percentDecode } from '../support/text.ts';
 import { strongest, type Label } from './finding.ts';
+import { wordSet } from './values.ts';
 
 export interface SecretPolicy {
   /** The names are in lower case. `*` means every variable and capture. */
@@ -10,8 +11,6 @@ export interface SecretPolicy {
   /** If false, only declared values are secret, as in Hurl. */
   detects: boolean;
 }
-
-const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
 
 const STRONG_WORD =
   /(?:token|secret|password|passwd|passphrase|passcode|credential|(?:api|access|secret|private)key)s?$|^(?:jwt|pwd)$/;

@@ -11,14 +11,11 @@ export class QuotedValues {
   /** The words that were cut short. */
   private readonly starts: string[] = [];
 
-  private maxLength: number = 0;
-
   constructor(quotes: readonly string[]) {
     for (const quote of quotes) {
       const shown = excerpt(quote, MAX_SHOWN_LENGTH).replaceAll(/\.\.\."?\)/g, CUT_MARK);
       const plain = unescaped(shown, ANY_ESCAPING)?.text ?? '';
       for (const word of `${shown} ${plain}`.match(WORD) ?? []) {
-        this.maxLength = Math.max(this.maxLength, word.length);
         if (!word.endsWith(CUT_MARK)) this.words.add(word);
         else if (word.length > 4) this.starts.push(word.slice(0, -1));
       }
@@ -27,7 +24,7 @@ export class QuotedValues {
 
   mayContain(value: string): boolean {
     if (this.starts.some((start) => value.startsWith(start))) return true;
-    if (!/[^\w-]/.test(value)) return value.length <= this.maxLength && this.words.has(value);
+    if (!/[^\w-]/.test(value)) return this.words.has(value);
     const words = (unescaped(value, ANY_ESCAPING)?.text ?? value).match(WORD) ?? [];
     const longest = words.reduce((best, word) => (word.length > best.length ? word : best), '');
     return longest === '' || this.words.has(longest) || this.starts.some((start) => value.includes(start));

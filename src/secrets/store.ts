@@ -1,4 +1,7 @@
-// Remembers the secrets that a run has seen, and asks GitHub to mask those that policy.ts says it should.
+// Remembers the secrets that a run has seen. Start here to read this folder. A scan has three steps:
+// 1. detect.ts finds possible secrets, by their names (names.ts) and their formats (text/).
+// 2. policy.ts looks at each value (values.ts), and decides whether to hide it and whether GitHub should mask it.
+// 3. matcher.ts keeps the secrets, so that report/redact.ts can find them in any text later.
 import { lazy } from '../support/lazy.ts';
 import { detached } from '../support/memory.ts';
 import { CUT_MARK, nonEmptyLines } from '../support/text.ts';

@@ -8,7 +8,7 @@ export type ValueKind =
   /** Anything else, which will not turn up by chance. */
   | 'distinctive';
 
-const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
+export const wordSet = (text: string): Set<string> => new Set(text.split(/\s+/));
 
 /** A phrase with one of these is a message about a secret. */
 const ERROR_WORDS = wordSet(
@@ -59,17 +59,9 @@ export function looksRandom(value: string): boolean {
   if (value.length < MIN_DISTINCTIVE_LENGTH) return false;
   const start = value.slice(0, MAX_PHRASE_LENGTH);
   // Shorter runs are abbreviations, such as `k8s` and `ec2`.
-  const runs =
-    start
-      .replace(TIME_OR_VERSION, '')
-      .match(/[^\s.,:/_-]{4,}/g)
-      ?.join(' ') ?? '';
-  let missing = Math.max(4, runs.length / 10);
-  for (const sign of SIGNS_OF_RANDOMNESS) {
-    missing -= runs.match(sign)?.length ?? 0;
-    if (missing <= 0) return true;
-  }
-  return LONG_RUN.test(start) || start.search(UUID) >= 0;
+  const runs = (start.replace(TIME_OR_VERSION, '').match(/[^\s.,:/_-]{4,}/g) ?? []).join(' ');
+  const signs = SIGNS_OF_RANDOMNESS.reduce((sum, sign) => sum + (runs.match(sign)?.length ?? 0), 0);
+  return signs >= Math.max(4, runs.length / 10) || LONG_RUN.test(start) || start.search(UUID) >= 0;
 }
 
 /** Whether a value is secret under a weak name such as `session` or `key`. */

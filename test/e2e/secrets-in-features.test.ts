@@ -17,10 +17,10 @@ async function failingWithoutSecrets(t, files, inputs) {
   const github = await serveGitHub(t);
   const run = await failing(
     files,
-    { ...ALL_REPORTS, 'report-markdown': 'summary.md', verbose: true, comment: 'always', ...inputs },
+    { ...ALL_REPORTS, verbose: true, comment: 'always', ...inputs },
     { env: github.env, event: PULL_REQUEST },
   );
-  const written = everythingWritten(run) + run.read('summary.md') + github.comments[0].body;
+  const written = everythingWritten(run) + github.comments[0].body;
   assert.equal(/.{0,80}Zq7x.{0,30}/.exec(written)?.[0], undefined);
   return run;
 }

@@ -44,17 +44,12 @@ export function readAssignment(scanner: Scanner, name: NameAt): number | undefin
   return end;
 }
 
-/** In a sentence, the word after a secret name is seldom the secret, so an ordinary word is left alone. */
-function addWord(scanner: Scanner, start: number, word: string, label: Label): void {
-  if (classifyValue(word) === 'distinctive') scanner.add(start, word, label);
-}
-
 /** Reads `Your password is …`. */
 export function readSentence(scanner: Scanner, { end, label }: NameAt): number | undefined {
   const start = scanner.skip(VERB, end);
   if (start === undefined) return undefined;
   const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
-  if (/\d/.test(word)) addWord(scanner, start, word, label);
+  if (/\d/.test(word) && classifyValue(word) === 'distinctive') scanner.add(start, word, label);
   return start;
 }
 
@@ -86,10 +81,9 @@ export function readAfterColon(scanner: Scanner, name: NameAt): number | undefin
   const isHeader = isCookieHeader(label.name) || isAuthorizationHeader(label.name);
   if (!lineStart && !isHeader) {
     const word = scanner.match(ONE_WORD, start)?.[0] ?? '';
-    // In quotes, as in a curl command, this is a header and not a sentence.
+    // In a sentence, an ordinary word after the name is seldom the secret. In quotes, this is a header instead.
     const isQuoted = /["']/.test(scanner.text.charAt(name.start - 1)) && /\d/.test(word);
-    if (isQuoted) scanner.add(start, word, label);
-    else addWord(scanner, start, word, label);
+    if (isQuoted || classifyValue(word) === 'distinctive') scanner.add(start, word, label);
     return start + word.length;
   }
   const value = scanner.match(lineStart ? REST_OF_LINE : REST_OF_QUOTE, start)?.[0] ?? '';

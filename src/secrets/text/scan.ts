@@ -21,13 +21,7 @@ const REST_OF_KEY = /[^"'\\\n:,{}<>=]{0,100}["']\s*(?::(?! expected )|=>)\s*/y;
 /** An escaped quote, bracket, `=`, `@` or slash shows one format inside another, as when an API echoes a request. */
 const ESCAPED_SYNTAX = /\\["/nu]|&(?:quot|lt|#34|#x22);|%(?:22|25|3[acd]|40)/i;
 
-/** A name in the text. If it is a key in quotes, it ends where its value starts. */
-interface Name {
-  start: number;
-  end: number;
-  label?: Label;
-  isKey?: boolean;
-}
+type Word = Omit<NameAt, 'label'> & { label?: Label };
 
 /** Whether anything in this range was escaped in the text that this one was unescaped from. */
 type WasEscaped = (start: number, end: number) => boolean;
@@ -43,7 +37,7 @@ function openingQuote(text: string, from: number): number | undefined {
 }
 
 /** The key in quotes around this index, if there is one. */
-function keyAt(scanner: Scanner, index: number): Name | undefined {
+function keyAt(scanner: Scanner, index: number): Word | undefined {
   const { text, names } = scanner;
   const end = scanner.skip(REST_OF_KEY, index);
   const start = end === undefined ? undefined : openingQuote(text, index);
@@ -54,7 +48,7 @@ function keyAt(scanner: Scanner, index: number): Name | undefined {
 }
 
 /** The word around this index. It does not reach back past `limit`. */
-function wordAt({ text, names }: Scanner, index: number, limit: number): Name {
+function wordAt({ text, names }: Scanner, index: number, limit: number): Word {
   let start = index - 1;
   let end = index;
   while (start > limit && IS_NAME_CHARACTER[text.charCodeAt(start - 1)]) start--;
@@ -65,10 +59,8 @@ function wordAt({ text, names }: Scanner, index: number, limit: number): Name {
   return { start, end, label: text[end] === '=' ? names.ofParameter(word) : names.ofField(word) };
 }
 
-const hasLabel = (name: Name): name is Name & NameAt => name.label !== undefined;
-
 /** Tries each way to write a name and a value. Returns the index after the value. */
-function readValue(scanner: Scanner, name: Name & NameAt): number | undefined {
+function readValue(scanner: Scanner, name: NameAt): number | undefined {
   if (name.isKey) return readJsonValue(scanner, name.end, name.label);
   return (
     readAssignment(scanner, name) ??
@@ -85,13 +77,13 @@ function readNames(scanner: Scanner, wasEscaped?: WasEscaped): void {
   let at = 0;
   let endOfWeakValue = 0;
   for (let stem = scanner.skip(names.stems, at); stem !== undefined; stem = scanner.skip(names.stems, at)) {
-    const name = keyAt(scanner, stem) ?? wordAt(scanner, stem, at);
-    const { start, end } = name;
+    const { start, end, label, isKey } = keyAt(scanner, stem) ?? wordAt(scanner, stem, at);
     at = end;
     // The name was read before, unless it or the quote that opens its value was escaped.
-    if (!hasLabel(name) || wasEscaped?.(Math.max(0, start - 1), end + ' = "'.length) === false) continue;
-    if (name.label.confidence !== 'weak') at = Math.max(end, readValue(scanner, name) ?? end);
-    else if (start < endOfWeakValue) at = (!name.isKey && readAssignment(scanner, name)) || end;
+    if (!label || wasEscaped?.(Math.max(0, start - 1), end + ' = "'.length) === false) continue;
+    const name = { start, end, label, isKey };
+    if (label.confidence !== 'weak') at = Math.max(end, readValue(scanner, name) ?? end);
+    else if (start < endOfWeakValue) at = (!isKey && readAssignment(scanner, name)) || end;
     else {
       // The value may stay readable, so the search goes on inside it: `"auth": "bad password=hunter2"`.
       const after = readValue(scanner, name) ?? end;

@@ -62,4 +62,6 @@ export interface NameAt {
   start: number;
   end: number;
   label: Label;
+  /** It is a key in quotes, and `end` is where its value starts. */
+  isKey?: boolean;
 }
