@@ -39,6 +39,8 @@ class SpecRun implements ApiSpec {
   private readonly smoke: SmokeRun | undefined;
   /** The operations of each request whose last try failed or got no response. */
   private readonly failures = new Map<string, Operation[]>();
+  /** The files that got a response, and the generated tests whose turn came. */
+  private readonly reached = new Set<TestFile>();
 
   constructor(
     private readonly spec: Spec,
@@ -58,6 +60,7 @@ class SpecRun implements ApiSpec {
   }
 
   async prepare(context: TestContext): Promise<Entry | string> {
+    this.reached.add(context.node.testFile);
     const entry = await (this.smoke as SmokeRun).prepare(context);
     const sent = this.smoke?.sent.get(context.node.testFile);
     if (sent) this.failures.set(`${context.testCase.id} 1`, [sent.operation]);
@@ -66,6 +69,7 @@ class SpecRun implements ApiSpec {
 
   async validate(attempt: Attempt, context: TestContext): Promise<void> {
     const { exchange, entry, body, index } = attempt;
+    this.reached.add(context.node.testFile);
     if (!exchange || entry.isExemptFromOpenApi) return;
     const sent = this.smoke?.sent.get(context.node.testFile);
     const check = new AttemptCheck(this.rules, attempt, exchange, sent);
@@ -85,13 +89,28 @@ class SpecRun implements ApiSpec {
     const { baseline, mode } = this.rules;
     if (!baseline || isDryRun)
       return { coverage, diagnostics: [], notices: isDryRun ? this.dryRunNotices() : [] };
-    const hasRunAll =
-      this.plan.leftOut === 0 &&
-      !this.plan.nodes.some(({ skipReason }) => skipReason) &&
-      !this.signal.aborted;
-    const hasAnswers =
-      this.failures.size === 0 && (calls.length > 0 || this.context.settings.shard !== undefined);
-    return { coverage, ...baseline.finish(hasRunAll && hasAnswers && mode !== 'off') };
+    return { coverage, ...baseline.finish(mode !== 'off' && this.isComplete(coverage)) };
+  }
+
+  /** Whether a finding that did not occur is really gone, and was not just hidden by a failure or a skipped test. */
+  private isComplete({ operations }: Coverage): boolean {
+    const { nodes, leftOut } = this.plan;
+    if (
+      leftOut > 0 ||
+      nodes.some(({ skipReason }) => skipReason) ||
+      this.failures.size > 0 ||
+      this.signal.aborted
+    )
+      return false;
+    // A shard runs only some of the tests.
+    if (this.context.settings.shard) return true;
+    const covered = new Set(operations.filter((operation) => operation.covered).map(({ name }) => name));
+    const files = nodes
+      .filter(({ role, parsed }) => role === 'test' && parsed.entries.length > 0)
+      .map(({ testFile }) => testFile);
+    return [...files, ...this.tests].every(
+      (test) => this.reached.has(test) || covered.has(test.generated?.operation ?? ''),
+    );
   }
 
   private dryRunNotices(): string[] {

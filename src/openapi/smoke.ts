@@ -75,7 +75,14 @@ export class SmokePlan {
 
     const requests = [...this.requests.values()];
     if (settings.openApi?.discover) {
-      const lists = requests.filter((request) => this.unsetNames(request, () => true).length === 0);
+      // A test gets only its own captures, so it cannot fetch a list that needs others.
+      const lists = requests.filter(
+        (request) =>
+          this.unsetNames(request, () => true).length === 0 &&
+          request.parameters.every(
+            ({ location }, index) => location === 'path' || !request.sources[index]?.provider,
+          ),
+      );
       this.discovery = new Discovery(lists.map(({ operation }) => operation));
       // Lists go first, so that discovery can mostly use the responses of their own tests.
       const depth = ({ parameters }: SmokeRequest): number =>
