@@ -29,6 +29,7 @@ type WasEscaped = (start: number, end: number) => boolean;
 /** The index of the quote that opens a key, which may have spaces and any letters. */
 function openingQuote(text: string, from: number): number | undefined {
   for (let at = from - 1; at >= Math.max(0, from - MAX_KEY_LENGTH); at--) {
+    if (IS_NAME_CHARACTER[text.charCodeAt(at)]) continue;
     const character = text.charAt(at);
     if (character === '"' || character === "'") return at;
     if ('\n{},<>='.includes(character)) break;
@@ -43,7 +44,7 @@ function keyAt(scanner: Scanner, index: number): Word | undefined {
   const start = end === undefined ? undefined : openingQuote(text, index);
   if (end === undefined || start === undefined) return undefined;
   let closing = end - 1;
-  while (text[closing] !== text[start]) closing--;
+  while (text.charCodeAt(closing) !== text.charCodeAt(start)) closing--;
   return { start, end, label: names.ofField(text.slice(start + 1, closing)), isKey: true };
 }
 
