@@ -22,10 +22,15 @@ const inFolder = (folder, ending) =>
 const PAGES = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...inFolder('docs', '.md')];
 const blocks = (language) => PAGES.flatMap((page) => codeOf(page, language).map((text) => [page, text]));
 
-const asWorkflow = (text) =>
-  text.startsWith('- ')
-    ? `on: push\njobs:\n  job:\n    runs-on: ubuntu-latest\n    steps:\n${text.replace(/^(?=.)/gm, '      ')}`
-    : text;
+const indent = (text, width) => text.replace(/^(?=.)/gm, ' '.repeat(width));
+
+/** A YAML block in the docs is a whole workflow, a list of steps, or some of the action's inputs. */
+function asWorkflow(text) {
+  if (/^jobs:/m.test(text)) return text;
+  const steps = text.startsWith('- ') ? text : `- uses: OWNER/barb-action@v1\n  with:\n${indent(text, 4)}`;
+  return `on: push\njobs:\n  job:\n    runs-on: ubuntu-latest\n    steps:\n${indent(steps, 6)}`;
+}
+
 const WORKFLOWS = [
   ...[...inFolder('.github/workflows', '.yml'), 'examples/workflow.yml'].map((path) => [path, read(path)]),
   ...blocks('yaml').map(([page, text]) => [page, asWorkflow(text)]),
