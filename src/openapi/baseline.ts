@@ -9,6 +9,8 @@ import { fileErrorReason } from '../support/errors.ts';
 import { counted } from '../support/text.ts';
 import { emptyBaseline, readBaseline, renderBaseline, type BaselineFile } from './baseline-file.ts';
 
+const MAX_LINES_SHOWN = 20;
+
 export class Baseline {
   private readonly name: string;
   /** Undefined if there is no such file. */
@@ -63,9 +65,14 @@ export class Baseline {
   }
 
   private missing(lines: string[]): Problem {
-    const content = lines.length > 0 ? 'with the lines that this run lists' : 'empty, since this run found nothing to put in it';
+    const more = lines.length - MAX_LINES_SHOWN;
+    const content =
+      lines.length > 0 ? 'with these lines' : 'empty, since this run found nothing to put in it';
     return new Problem(`the baseline ${this.name} does not exist`, {
-      differences: lines.slice(0, 20),
+      differences: [
+        ...lines.slice(0, MAX_LINES_SHOWN),
+        ...(more > 0 ? [`# The summary has ${counted(more, 'more line')}.`] : []),
+      ],
       hint: `Run barb with --update to write it, or create it ${content}.`,
     });
   }
@@ -77,7 +84,11 @@ export class Baseline {
       replaceFile(this.path, text);
       return { notices: [`Wrote ${this.name} with ${counted(lines.length, 'finding')}`], diagnostics: [] };
     } catch (error) {
-      return { diagnostics: [diagnose(new Problem(`cannot write ${this.name}: ${fileErrorReason(error)}`), 'runtime')] };
+      return {
+        diagnostics: [
+          diagnose(new Problem(`cannot write ${this.name}: ${fileErrorReason(error)}`), 'runtime'),
+        ],
+      };
     }
   }
 }

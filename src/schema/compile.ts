@@ -44,7 +44,7 @@ export interface CompiledSchema {
 }
 
 interface Position extends DynamicScope {
-  unit: Omit<CompiledSchema, 'schema'>;
+  compiled: Omit<CompiledSchema, 'schema'>;
   depth: number;
   /** The schema in whose `allOf` this one is. */
   subtype?: SchemaNode;
@@ -78,8 +78,8 @@ export class Compiler {
   get(id: string): CompiledSchema {
     return cached(this.compiled, id, () => {
       const { node, scope } = this.targets.get(id) as { node: SchemaNode; scope: DynamicScope };
-      const unit = { schemaErrors: [], uses: [] };
-      return { ...unit, schema: this.translate(node, { ...scope, unit, depth: 0 }) };
+      const compiled = { schemaErrors: [], uses: [] };
+      return { ...compiled, schema: this.translate(node, { ...scope, compiled, depth: 0 }) };
     });
   }
 
@@ -106,13 +106,13 @@ export class Compiler {
   }
 
   private translate(node: SchemaNode, outer: Position): Schema {
-    const { unit, depth } = outer;
+    const { compiled, depth } = outer;
     if (depth > MAX_DEPTH || this.origins.size > MAX_SCHEMAS) {
       throw new Problem(`the schema at ${node.place()} is too large or too deep to be used`);
     }
     if (!isMembers(node.value)) {
       if (typeof node.value !== 'boolean')
-        unit.schemaErrors.push({ node, reason: `${node.key || 'it'} must be a schema` });
+        compiled.schemaErrors.push({ node, reason: `${node.key || 'it'} must be a schema` });
       return this.from(node, node.value === false ? { not: {} } : {});
     }
     const position = this.enter(node, outer);
@@ -134,7 +134,7 @@ export class Compiler {
       });
       for (const rule of rules) addRule(schema, rule);
       for (const entry of discriminator.brokenMappings)
-        unit.schemaErrors.push({ node: entry, reason: 'the mapping names no schema' });
+        compiled.schemaErrors.push({ node: entry, reason: 'the mapping names no schema' });
     }
     return isNullable(node) ? this.from(node, { if: { type: 'null' }, else: schema }) : schema;
   }
@@ -160,7 +160,7 @@ export class Compiler {
     if (isOpenApi && name === 'type' && node.value === 'file') return;
     const value = name === 'type' ? normalizeType(node.value) : node.value;
     if (!fits(value, keyword.shape)) {
-      position.unit.schemaErrors.push({ node, reason: `${name} must be ${keyword.expected}` });
+      position.compiled.schemaErrors.push({ node, reason: `${name} must be ${keyword.expected}` });
     } else if (keyword.subschemas) {
       schema[name] = this.translateSubschemas(node, keyword.subschemas, position, schema);
     } else if (REFERENCE_KEYWORDS.includes(name)) {
@@ -207,16 +207,16 @@ export class Compiler {
     return Object.fromEntries(members);
   }
 
-  private patternOf(written: string, node: SchemaNode, { unit }: Position): string | undefined {
+  private patternOf(written: string, node: SchemaNode, { compiled }: Position): string | undefined {
     const pattern = portablePattern(written);
     if (pattern === undefined)
-      unit.schemaErrors.push({ node, reason: 'the pattern is not a regular expression' });
+      compiled.schemaErrors.push({ node, reason: 'the pattern is not a regular expression' });
     return pattern;
   }
 
   private refer(target: SchemaNode, position: Position, isParent: boolean): string {
     const id = this.idOf(target, { ...position, isParent });
-    position.unit.uses.push(id);
+    position.compiled.uses.push(id);
     return id;
   }
 

@@ -21,7 +21,7 @@ export function normalizeType(type: unknown): unknown {
   return Array.isArray(type) ? type.map((name: unknown) => name ?? 'null') : (type ?? 'null');
 }
 
-/** Beside `type: string`, the `enum: [1, 2]` of a YAML document has only lost its quotes. */
+/** Beside `type: string`, the `enum: [1, 2]` of a YAML file has only lost its quotes. */
 export function normalizeEnum(schema: Schema): void {
   if (schema.type !== 'string') return;
   schema.enum = schema.enum?.map((value: unknown) => (typeof value === 'object' ? value : String(value)));

@@ -216,7 +216,7 @@ test('secrets stay hidden in requests, in findings and in the URL of the spec', 
     {},
     inputsFor(api, { variables, openapi: '{BASE_URL}/api.json?key={API_KEY}', 'openapi-include': '/token' }),
   );
-  assertEach(run.errors, [/\$\.access_token: expected an integer, got .*\(GET \/token\)/]);
+  assertEach(run.errors, [/^GET \/token: \$\.access_token: expected an integer, got /]);
   assert.equal(api.last('/token').query.api_key, 'key-0123456789abcdef');
   assert.doesNotMatch(everythingWritten(run), /key-0123456789abcdef|tok-from-the-server-123/);
 });
