@@ -5,7 +5,7 @@ import type { PlanNode } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { DEFAULT_FILES } from '../settings/declared.ts';
 import { counted } from '../support/text.ts';
-import { isReportFile, type FoundFile } from './files/find.ts';
+import { isReportFile, walk, type FoundFile } from './files/find.ts';
 import { findFiles, noMatch } from './files/patterns.ts';
 import { displayName } from './files/read.ts';
 
@@ -49,8 +49,8 @@ export function selectReports(patterns: string[], settings: Settings): Selected 
 export function noticeHurlFiles(patterns: string[], nodes: PlanNode[], settings: Settings): string[] {
   if (!isDefault(patterns)) return [];
   const running = new Set(nodes.map(({ testFile }) => testFile.file));
-  const left = findFiles(['**/*.hurl'], settings.workingDirectory, isRequestFile)
-    .files.map(({ path }) => displayName(path, settings.displayRoot))
+  const left = walk(settings.workingDirectory, { enters: () => true, takes: (path) => /\.hurl$/i.test(path) })
+    .map(({ path }) => displayName(path, settings.displayRoot))
     .filter((name) => !running.has(name));
   if (left.length === 0) return [];
   const count = counted(left.length, '.hurl file');

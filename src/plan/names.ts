@@ -4,6 +4,8 @@ import type { Binding, PlanNode } from '../model/plan.ts';
 import { literalText, placeholdersOf, type Placeholder } from '../model/template.ts';
 import { namesASecret } from '../secrets/names.ts';
 
+const NO_NAMES: ReadonlyMap<string, number> = new Map();
+
 export function placeholdersIn(node: unknown): Placeholder[] {
   if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
   return 'context' in node ? [node as Placeholder] : Object.values(node).flatMap(placeholdersIn);
@@ -14,7 +16,8 @@ export function namesCapturedBy({ captures }: Entry): string[] {
 }
 
 /** Each name that the file captures or computes, with the offset at which it first does. */
-export function capturedNames({ entries }: ParsedFile): Map<string, number> {
+export function capturedNames({ entries }: ParsedFile): ReadonlyMap<string, number> {
+  if (entries.every(({ captures, computed }) => captures.length + computed.length === 0)) return NO_NAMES;
   const offsets = new Map<string, number>();
   for (const { name, span } of entries.flatMap((entry) => entry.captures)) {
     const text = name && literalText(name);
@@ -36,7 +39,7 @@ export interface OutsideUse {
   isReplacedByOwn?: boolean;
 }
 
-function usesOfOneRequest(parsed: ParsedFile, captured: Map<string, number>): OutsideUse[] {
+function usesOfOneRequest(parsed: ParsedFile, captured: ReadonlyMap<string, number>): OutsideUse[] {
   const afterResponse = new Set(
     placeholdersIn(parsed.entries.map((entry) => [entry.captures, entry.checks])),
   );
@@ -54,7 +57,7 @@ function usesOfOneRequest(parsed: ParsedFile, captured: Map<string, number>): Ou
   });
 }
 
-function usesOfManyRequests(parsed: ParsedFile, captured: Map<string, number>): OutsideUse[] {
+function usesOfManyRequests(parsed: ParsedFile, captured: ReadonlyMap<string, number>): OutsideUse[] {
   const afterResponse = new Set(
     placeholdersIn([parsed.entries.map(({ checks }) => checks), parsed.sharedHeaders]),
   );
@@ -74,6 +77,7 @@ function asGiven(placeholder: Placeholder): OutsideUse {
 }
 
 function withoutOwnVariables(uses: OutsideUse[], { entries }: ParsedFile): OutsideUse[] {
+  if (entries.every(({ variables }) => variables.length === 0)) return uses;
   const own = new Set(entries.flatMap(({ variables }) => variables.map(({ name }) => name)));
   return uses.map((use) => (own.has(use.placeholder.name) ? { ...use, isRequired: false } : use));
 }

@@ -122,7 +122,10 @@ const PARALLELISM: InputGroup = {
   'parallel-writes': {
     description: '`true` runs writes in parallel too. `folders` does so, but keeps the order in each folder.',
     default: 'false',
-    flag: { choices: ['folders'], help: 'Run writes in parallel too, or only across folders' },
+    flag: {
+      choices: ['folders', 'true', 'false'],
+      help: 'Run writes in parallel too, or only across folders',
+    },
   },
   shard: {
     description: 'The part of the tests that this matrix job runs. `2/4` is the second of four.',
@@ -146,7 +149,11 @@ const OPENAPI: InputGroup = {
   'openapi-check': {
     description: 'How to treat a response that breaks the spec: `error`, `lenient`, `warning` or `off`.',
     default: 'error',
-    flag: { value: 'MODE', choices: ['error', 'lenient', 'warning', 'off'], help: 'How to treat a mismatch: error, lenient, warning or off' },
+    flag: {
+      value: 'MODE',
+      choices: ['error', 'lenient', 'warning', 'off'],
+      help: 'How to treat a mismatch: error, lenient, warning or off',
+    },
   },
   'openapi-baseline': {
     description: 'A file of known findings that do not fail the run. `barb --update` writes it.',

@@ -208,8 +208,8 @@ test('a large run fits the limit, keeps its failures, and counts what it left ou
 
 test('of very many passes the first thousand are listed, and none is looked up for a link', () => {
   const summary = summaryOf(runResult(passes(1500)), { urlOf: assert.fail });
-  assert.match(summary, /pass999.barb.*500 more tests did not fit/s);
-  assert.doesNotMatch(summary, /pass1000.barb/);
+  assert.match(summary, /pass499.barb.*1,000 more tests did not fit/s);
+  assert.doesNotMatch(summary, /pass500.barb/);
 });
 
 test('wrapping leaves no word wider than its cell, and keeps all of a name', () => {

@@ -20,9 +20,9 @@ const FOLDED_BODY = 2000;
 /** The names in a group are folded unless they are this short together. */
 const LONGEST_UNFOLDED_NAMES = 60;
 const MOST_ROWS_UNFOLDED = { failed: 12, skipped: 5, passed: 25, passedBesideFailures: 10 };
-const MOST_PASSES = 1000;
-/** Finding a file in the checkout is half the cost of its row, so a longer list of passes has no links. */
-const MOST_LINKED_PASSES = 200;
+const MOST_PASSES = 500;
+/** Nobody opens more passes than this, and their links and folded bodies are most of the summary's cost. */
+const MOST_DETAILED_PASSES = 200;
 
 const lines = (parts: (string | false | undefined)[]): string => parts.filter(Boolean).join('<br>');
 
@@ -134,7 +134,11 @@ function passedRows(page: Page, tests: CaseResult[], maxBytes: number): string[]
     return html && `<tr><td></td><td colspan="3">${html}</td></tr>\n`;
   };
   const rows = renderWhileFits(tests.slice(0, MOST_PASSES), row, maxBytes);
-  const below = renderWhileFits(tests.slice(0, rows.length), folds, maxBytes - bytesOf(rows.join('')));
+  const below = renderWhileFits(
+    tests.slice(0, Math.min(rows.length, MOST_DETAILED_PASSES)),
+    folds,
+    maxBytes - bytesOf(rows.join('')),
+  );
   return rows.map((each, index) => each + (below[index] ?? ''));
 }
 
@@ -172,7 +176,7 @@ export function renderTables(
   const { failed, skipped } = problems;
   const passes = tests.filter(({ verdict }) => verdict === 'passed');
   const passed = passedRows(
-    passes.length > MOST_LINKED_PASSES ? { ...page, urlOf: undefined } : page,
+    passes.length > MOST_DETAILED_PASSES ? { ...page, urlOf: undefined } : page,
     passes,
     maxBytes,
   );
