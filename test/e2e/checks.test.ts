@@ -173,9 +173,9 @@ test('a schema of either draft, with a local $ref, names the path of each mismat
     'a.barb': [`#GET^${api.url}`, '#@schema: seven.json', '#@schema: twenty.json'],
   });
   assertEach(run.errors, [
-    /^a.barb:2 \$.items\[1\].id .*must be integer\nactual: "two"/s,
-    /^a.barb:2 \$.mail /,
-    /^a.barb:3 \$.pair\[1\] /,
+    /^a.barb:2 \$.items\[1\].id: expected an integer, got "two"/,
+    /^a.barb:2 \$.mail: /,
+    /^a.barb:3 \$.pair\[1\]: /,
   ]);
 });
 
