@@ -58,7 +58,7 @@ function validatedValue(written: string, given: string | undefined, { value, cho
   if (value && given === undefined) throw new Problem(`${written} needs a value: ${value}`);
   if (given === undefined) return 'true';
   if (value || parseBoolean(given) !== undefined || choices.includes(given.toLowerCase())) return given;
-  throw new Problem(`${written} takes ${[...choices, 'no value'].join(', or ')}`);
+  throw new Problem(`${written} takes ${[choices.join(', '), 'no value'].filter(Boolean).join(', or ')}`);
 }
 
 /** Adds the command line's flags to `values`, and returns its other arguments. */

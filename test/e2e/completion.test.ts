@@ -21,7 +21,7 @@ const EXPECTED = {
   'barb hurl --no-as': ['--no-assert'],
   'barb --no-as': [],
   'barb --fail-on-status ': ['false', 'true'],
-  'barb --parallel-writes f': ['folders'],
+  'barb --parallel-writes fo': ['folders'],
   'barb --parallel-writes l': ['login.barb'],
   'barb --cacert c': ['ca.pem'],
   'barb --jobs l': [],

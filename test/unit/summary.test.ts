@@ -206,7 +206,7 @@ test('a large run fits the limit, keeps its failures, and counts what it left ou
   }
 });
 
-test('of very many passes the first thousand are listed, and none is looked up for a link', () => {
+test('of very many passes the first 500 are listed, and none is looked up for a link', () => {
   const summary = summaryOf(runResult(passes(1500)), { urlOf: assert.fail });
   assert.match(summary, /pass499.barb.*1,000 more tests did not fit/s);
   assert.doesNotMatch(summary, /pass500.barb/);
