@@ -9,9 +9,9 @@ import type { RedactedRun, Redactor } from '../report/redact.ts';
 import { renderProblems, totalLines } from '../report/terminal.ts';
 import { writeReportFile } from '../report/write.ts';
 import { errorMessage } from '../support/errors.ts';
-import { comment, type CommentOrder } from './comment/post.ts';
+import { comment, type CommentRequest } from './comment/post.ts';
 import { annotateRun } from './log.ts';
-import { writeCaptures, writeExports, writeVerdict, type Outputs } from './outputs.ts';
+import { writeCaptures, writeExports, writeResult, type Outputs } from './outputs.ts';
 import type { Repository } from './repository.ts';
 
 const BODIES = { full: 'all', failures: 'failures', table: 'none', off: 'none' } as const;
@@ -39,7 +39,7 @@ export class Delivery {
       this.require('the captures were not made outputs', () => writeCaptures(outputs));
       this.require('the captures were not exported', () => writeExports(outputs));
     }
-    this.require('the result was not made an output', () => writeVerdict(this.run));
+    this.require('the result was not made an output', () => writeResult(this.run));
     try {
       this.writeSummary([...(outputs?.values.keys() ?? [])]);
     } catch (error) {
@@ -52,12 +52,12 @@ export class Delivery {
   }
 
   async comment(
-    order: Pick<CommentOrder, 'when' | 'inputs' | 'settings'>,
+    request: Pick<CommentRequest, 'when' | 'inputs' | 'settings'>,
     signal: AbortSignal,
   ): Promise<void> {
     const { redactor, repository } = this.to;
     try {
-      core.info(await comment({ ...order, run: this.run, redactor, repository }, signal));
+      core.info(await comment({ ...request, run: this.run, redactor, repository }, signal));
     } catch (error) {
       this.warn(error);
     }

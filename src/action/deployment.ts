@@ -32,7 +32,7 @@ export function deploymentVariables(inputs: Inputs): Assignment[] {
       name: NAME,
       value: address.replace(/\/$/, ''),
       quoted: true,
-      doubt: site ? undefined : TARGET_URL_WARNING,
+      warning: site ? undefined : TARGET_URL_WARNING,
     },
   ];
 }

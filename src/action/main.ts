@@ -5,7 +5,7 @@ import type { Settings } from '../model/settings.ts';
 import { loadApiSpec } from '../openapi/index.ts';
 import { inertLine } from '../report/plain-text.ts';
 import { Redactor } from '../report/redact.ts';
-import { caseLine } from '../report/terminal.ts';
+import { testLine } from '../report/terminal.ts';
 import { ResultLines } from '../runner/results/log-lines.ts';
 import type { SuiteObserver } from '../runner/run-plan.ts';
 import { cancellationSignal } from '../runner/scheduling/signals.ts';
@@ -25,7 +25,7 @@ import { Repository } from './repository.ts';
 const workspace = (): string => process.env.GITHUB_WORKSPACE || process.cwd();
 
 function readActionSettings(inputs: Inputs, secrets: SecretStore): Settings {
-  const supplied = inputs.lines('merge-reports') ? [] : deploymentVariables(inputs);
+  const supplied = inputs.raw('merge-reports') ? [] : deploymentVariables(inputs);
   const settings = readSettings(inputs, { root: workspace(), environment: process.env, supplied }, secrets);
   const audience = inputs.text('oidc-audience');
   return {
@@ -36,12 +36,12 @@ function readActionSettings(inputs: Inputs, secrets: SecretStore): Settings {
 }
 
 function readSelection(inputs: Inputs): Pick<RunRequest, 'mode' | 'patterns'> {
-  if (inputs.lines('merge-reports')) return { mode: 'merge', patterns: inputs.list('merge-reports') };
-  return { mode: 'run', patterns: inputs.lines('files') ? inputs.list('files') : [DEFAULT_FILES] };
+  if (inputs.raw('merge-reports')) return { mode: 'merge', patterns: inputs.list('merge-reports') };
+  return { mode: 'run', patterns: inputs.raw('files') ? inputs.list('files') : [DEFAULT_FILES] };
 }
 
 function logObserver(log: Log, redactor: Redactor): SuiteObserver {
-  const lines = new ResultLines(redactor, (result) => log.add(caseLine(result)));
+  const lines = new ResultLines(redactor, (result) => log.add(testLine(result)));
   return {
     planned: (nodes) => lines.planned(nodes),
     progress: (message) => log.add(inertLine(redactor.text(message))),

@@ -1,7 +1,7 @@
 import * as core from '@actions/core';
 import { coveragePercent } from '../model/coverage.ts';
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { countVerdicts, succeeded, type RunResult } from '../model/result.ts';
+import { countResults, succeeded, type RunResult } from '../model/result.ts';
 import { chooseExports } from './exports.ts';
 
 const OWN_OUTPUT = /^barb-(?:result|passed|failed|skipped|captures|coverage)$/i;
@@ -54,9 +54,9 @@ export function writeExports({ values, exported }: Outputs): void {
   for (const [name, value] of values) if (exported.has(name)) core.exportVariable(name, value);
 }
 
-export function writeVerdict(run: RunResult): void {
+export function writeResult(run: RunResult): void {
   core.setOutput('barb-result', succeeded(run) ? 'success' : 'failure');
-  for (const [result, count] of Object.entries(countVerdicts(run)))
+  for (const [result, count] of Object.entries(countResults(run)))
     core.setOutput(`barb-${result}`, String(count));
   if (run.coverage) core.setOutput('barb-coverage', String(coveragePercent(run.coverage)));
 }

@@ -37,10 +37,10 @@ import {
   subjectOf,
   summarize,
 } from './reasons.ts';
-import type { Scope } from './scope.ts';
+import type { CheckScope } from './scope.ts';
 
 /** A placeholder in quotes is escaped, and a bare one keeps its type. */
-function jsonValue({ parts, span }: Template, scope: Scope): Value {
+function jsonValue({ parts, span }: Template, scope: CheckScope): Value {
   const pieces = parts.map((part) => {
     if (typeof part === 'string') return part;
     return part.context === 'json-string'
@@ -52,7 +52,7 @@ function jsonValue({ parts, span }: Template, scope: Scope): Value {
   throw new Problem('this is not valid JSON', { span, hint: 'In a string, write a tab as \\t.' });
 }
 
-function operandValue(operand: Operand, scope: Scope): Value {
+function operandValue(operand: Operand, scope: CheckScope): Value {
   if (operand.kind === 'value') return operand.value;
   if (operand.kind === 'variable') return scope.valueOf(operand.placeholder);
   if (operand.kind === 'json') return jsonValue(operand.template, scope);
@@ -62,7 +62,7 @@ function operandValue(operand: Operand, scope: Scope): Value {
 /** A status, a duration or a count can only be a number, so there a table's `"200"` means 200. */
 function expectedValue(
   { extraction: { query, filters }, predicate: { operand } }: CheckOf<'predicate'>,
-  scope: Scope,
+  scope: CheckScope,
 ): Value {
   if (!operand) return null;
   const value = operandValue(operand, scope);
@@ -94,7 +94,7 @@ function operandAsWritten(operand: Operand | undefined, shown: string | undefine
   return template && literalText(template) === undefined ? asWritten(template) : shown;
 }
 
-async function checkPredicate(check: CheckOf<'predicate'>, scope: Scope): Promise<Problem[]> {
+async function checkPredicate(check: CheckOf<'predicate'>, scope: CheckScope): Promise<Problem[]> {
   const { extraction, predicate } = check;
   const { name, negated, operand } = predicate;
   const actual = await extract(extraction, scope);
@@ -134,7 +134,7 @@ function differenceIn(subject: string, { filters }: Extraction, difference: stri
     : `${subject}, ${difference}`;
 }
 
-function checkHeader(check: CheckOf<'header'>, scope: Scope): Problem[] {
+function checkHeader(check: CheckOf<'header'>, scope: CheckScope): Problem[] {
   const name = scope.render(check.name);
   const expected = scope.render(check.value);
   const values = headerValues(scope.exchange.last.response.headers, name.toLowerCase());
@@ -181,7 +181,7 @@ function spanOfLine({ parts, span }: Template, lineIndex: number): Span {
   return { start: Math.min(span.start + before.join('').length, span.end - 1), end: span.end };
 }
 
-function checkBody({ content }: CheckOf<'body'>, scope: Scope): Problem[] {
+function checkBody({ content }: CheckOf<'body'>, scope: CheckScope): Problem[] {
   const expected = scope.readContent(content);
   if (typeof expected === 'string') {
     const actual = scope.body.text();
@@ -204,7 +204,7 @@ function checkBody({ content }: CheckOf<'body'>, scope: Scope): Problem[] {
 }
 
 /** The check's failures, if any. Throws if the check could not be made. */
-export async function runCheck(check: Check, scope: Scope): Promise<Problem[]> {
+export async function runCheck(check: Check, scope: CheckScope): Promise<Problem[]> {
   const { response } = scope.exchange.last;
   const { status, statusText, version } = response;
   switch (check.kind) {

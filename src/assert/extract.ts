@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { CertificateField, Extraction, QueryName } from '../model/check.ts';
-import { placed, Problem } from '../model/diagnostic.ts';
+import { Problem, withSpan } from '../model/diagnostic.ts';
 import { cookiePairs, headerValues, isNamed, type Exchange } from '../model/exchange.ts';
 import type { Template } from '../model/template.ts';
 import { CookieFlag, inferValue, oneOrMany, Redirect, toText, type Found } from '../model/value.ts';
@@ -9,7 +9,7 @@ import { jqInput } from './jq/input.ts';
 import { runJq } from './jq/run.ts';
 import { queryJson } from './jsonpath/select.ts';
 import { subjectOf, withFilters } from './reasons.ts';
-import type { FilterScope, Scope } from './scope.ts';
+import type { CheckScope, FilterScope } from './scope.ts';
 
 export type { Found };
 
@@ -31,7 +31,7 @@ function queryCookie({ last }: Exchange, path: string): Found {
   return date;
 }
 
-const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Promise<Found>> = {
+const QUERIES: Record<QueryName, (scope: CheckScope, argument: string) => Found | Promise<Found>> = {
   status: ({ exchange }) => exchange.last.response.status,
   version: ({ exchange }) => exchange.last.response.version,
   url: ({ exchange }) => exchange.last.url,
@@ -55,12 +55,12 @@ const QUERIES: Record<QueryName, (scope: Scope, argument: string) => Found | Pro
     (await import('./markup/xpath.ts')).selectXPath(await body.markup(), expression),
 };
 
-export async function runQuery(query: Extraction['query'], scope: Scope): Promise<Found> {
+export async function runQuery(query: Extraction['query'], scope: CheckScope): Promise<Found> {
   try {
     const [argument] = query.arguments;
     return await QUERIES[query.name](scope, argument ? scope.render(argument) : '');
   } catch (error) {
-    throw placed(error, query.span);
+    throw withSpan(error, query.span);
   }
 }
 
@@ -90,12 +90,12 @@ export async function applyFilters(
       const subject = (): string => withFilters(start(), filters.slice(0, index));
       found = await applyFilter({ name, arguments: values, key, subject }, found, scope);
     } catch (error) {
-      throw placed(error, span);
+      throw withSpan(error, span);
     }
   }
   return found;
 }
 
-export async function extract({ query, filters }: Extraction, scope: Scope): Promise<Found> {
+export async function extract({ query, filters }: Extraction, scope: CheckScope): Promise<Found> {
   return applyFilters(filters, await runQuery(query, scope), scope, () => subjectOf({ query, filters: [] }));
 }

@@ -3,7 +3,7 @@ import type { CheckOf } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import { describe, isObject, type JsonObject, type Value } from '../model/value.ts';
 import { summarize } from './reasons.ts';
-import type { Scope } from './scope.ts';
+import type { CheckScope } from './scope.ts';
 
 /** The types of a result that is delivered in parts, as with `@defer`. */
 const STREAM_TYPE = /^\s*(?:multipart\/mixed|text\/event-stream)|ndjson|jsonl/i;
@@ -28,7 +28,7 @@ function hasErrors(errors: Value[]): Problem {
   });
 }
 
-export function checkGraphQl(check: CheckOf<'graphql'>, { body, exchange }: Scope): Problem[] {
+export function checkGraphQl(check: CheckOf<'graphql'>, { body, exchange }: CheckScope): Problem[] {
   const needsResult = exchange.last.response.status < check.needsResultBelow;
   let root: Value;
   try {

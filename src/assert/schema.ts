@@ -2,8 +2,6 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { Problem } from '../model/diagnostic.ts';
-import { cached } from '../support/lazy.ts';
-import { withForwardSlashes } from '../support/text.ts';
 import type { JsonDocument } from '../model/json-document.ts';
 import { Compiler } from '../schema/compile.ts';
 import { declaredDialect, openApiVersion } from '../schema/dialect.ts';
@@ -12,6 +10,8 @@ import { ruleHint } from '../schema/messages.ts';
 import type { SchemaNode } from '../schema/node.ts';
 import { readSchemaFile, References } from '../schema/references.ts';
 import { problemsToShow, validateJson } from '../schema/validator.ts';
+import { cached } from '../support/lazy.ts';
+import { withForwardSlashes } from '../support/text.ts';
 
 interface LoadedSchema {
   compiler: Compiler;
@@ -76,12 +76,12 @@ async function compile(path: string): Promise<LoadedSchema> {
 }
 
 /** `path` is absolute, and may end in a fragment. */
-export function loadValidator(path: string): Promise<LoadedSchema> {
+export function loadSchema(path: string): Promise<LoadedSchema> {
   return cached(validators, path, () => compile(path));
 }
 
 export async function findSchemaErrors(path: string, document: JsonDocument): Promise<Problem[]> {
-  const { compiler, node } = await loadValidator(path);
+  const { compiler, node } = await loadSchema(path);
   const { findings } = await validateJson(compiler, node, document);
   const errors = findings.filter(({ level }) => level !== 'warning');
   return problemsToShow(errors.map(({ message, rule }) => new Problem(message, { hint: ruleHint(rule) })));

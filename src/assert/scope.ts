@@ -20,7 +20,7 @@ export interface FilterScope {
 }
 
 /** Everything that a check or a capture can see. */
-export interface Scope extends FilterScope {
+export interface CheckScope extends FilterScope {
   exchange: Exchange;
   body: ResponseBody;
   variable(name: string): Value | undefined;

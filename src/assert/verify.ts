@@ -25,6 +25,6 @@ export async function verify(
   else if (language === 'jq') await verifyJq(text, jqPath);
   else if (language === 'regex') (await import('./regex/run.ts')).compileRegex(text);
   else if (language === 'xpath') (await import('./markup/xpath.ts')).compileXPath(text);
-  else if (language === 'schema') await (await import('./schema.ts')).loadValidator(text);
+  else if (language === 'schema') await (await import('./schema.ts')).loadSchema(text);
   else verifyFile(text);
 }

@@ -1,7 +1,7 @@
 // Until the file is written, a placeholder is a mark in the text: its number between two NULs, which no argument holds.
 import { namesASecret } from '../secrets/names.ts';
 
-export interface Placeholder {
+export interface ShellPlaceholder {
   name: string;
   fallback?: string;
   /** What to set it to. It never quotes a value. */
@@ -27,7 +27,7 @@ function toSecretName(label: string): string {
 }
 
 export class Placeholders {
-  private readonly all: Placeholder[] = [];
+  private readonly all: ShellPlaceholder[] = [];
   private readonly names = new Set<string>();
   private readonly marksOfCredentials = new Map<string, string>();
 
@@ -66,19 +66,19 @@ export class Placeholders {
     return hidden;
   }
 
-  usedIn(text: string): Placeholder[] {
+  usedIn(text: string): ShellPlaceholder[] {
     return [...text.matchAll(MARK)].flatMap(([, index]) => this.all[Number(index)] ?? []);
   }
 
   /** Writes the marks as a .barb file does. */
   render(text: string): string {
     return text.replace(MARK, (mark) => {
-      const [{ name, fallback }] = this.usedIn(mark) as [Placeholder];
+      const [{ name, fallback }] = this.usedIn(mark) as [ShellPlaceholder];
       return fallback === undefined ? `{${name}}` : `{${name}:-${fallback}}`;
     });
   }
 
-  add(placeholder: Placeholder): string {
+  add(placeholder: ShellPlaceholder): string {
     this.all.push(placeholder);
     this.names.add(placeholder.name);
     return `\0${this.all.length - 1}\0`;

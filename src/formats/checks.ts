@@ -17,7 +17,7 @@ import {
   type PredicateName,
   type QueryName,
 } from '../model/check.ts';
-import { placed, Problem } from '../model/diagnostic.ts';
+import { Problem, withSpan } from '../model/diagnostic.ts';
 import { literalTemplate, literalText, type Template } from '../model/template.ts';
 import { inferValue, isNumeric, numberFrom } from '../model/value.ts';
 import { didYouMean, suggestOneOf } from '../support/text.ts';
@@ -63,7 +63,7 @@ function readParsed(cursor: Cursor, dialect: Dialect, parse: (text: string) => u
   try {
     if (text !== undefined) parse(text);
   } catch (error) {
-    throw placed(error, template.span);
+    throw withSpan(error, template.span);
   }
   return template;
 }

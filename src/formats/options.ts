@@ -1,4 +1,4 @@
-import { placed, Problem } from '../model/diagnostic.ts';
+import { Problem, withSpan } from '../model/diagnostic.ts';
 import { isOptionName, OPTION_KINDS, setOption } from '../model/options.ts';
 import type { Entry, VariableSetting } from '../model/parsed-file.ts';
 import type { Span } from '../model/source.ts';
@@ -63,7 +63,7 @@ export function addOption(
   try {
     if (text !== undefined) setOption({}, name, text);
   } catch (error) {
-    throw placed(error, value.span);
+    throw withSpan(error, value.span);
   }
   entry.options.push({ name, value });
 }

@@ -4,8 +4,8 @@ import type { ParsedFile } from '../model/parsed-file.ts';
 import { lazy } from '../support/lazy.ts';
 import { BARB } from './barb/format.ts';
 import { parseBarb } from './barb/parse.ts';
+import type { FileContext } from './http/file-context.ts';
 import { HTTP } from './http/format.ts';
-import type { Surroundings } from './http/surroundings.ts';
 import { HURL } from './hurl/format.ts';
 
 export interface FileToParse {
@@ -13,7 +13,7 @@ export interface FileToParse {
   name: string;
   text: string;
   /** For a format that depends on other files or on the run's inputs. */
-  surroundings(): Promise<Surroundings>;
+  fileContext(): Promise<FileContext>;
 }
 
 export interface RegisteredFormat {
@@ -25,10 +25,10 @@ export interface RegisteredFormat {
 const hurlParser = lazy(() => import('./hurl/parse.ts'));
 const httpParser = lazy(() => import('./http/parse.ts'));
 
-async function parseHttp({ name, text, surroundings }: FileToParse): Promise<ParsedFile[]> {
+async function parseHttp({ name, text, fileContext }: FileToParse): Promise<ParsedFile[]> {
   // A file in the .barb syntax may have any extension, and would otherwise be read as nothing but comments.
   if (/^#[A-Z]+\^/m.test(text)) return [parseBarb(name, text)];
-  return (await httpParser()).parseHttp(name, text, await surroundings());
+  return (await httpParser()).parseHttp(name, text, await fileContext());
 }
 
 const FORMATS: [RegisteredFormat, ...RegisteredFormat[]] = [

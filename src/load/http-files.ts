@@ -5,7 +5,7 @@ import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { hasErrors, type Plan, type PlanNode } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { counted, didYouMean } from '../support/text.ts';
-import { surroundingsOf } from './nearby-files.ts';
+import { fileContextOf } from './nearby-files.ts';
 
 const MOST_LISTED = 20;
 
@@ -31,7 +31,7 @@ function checkInputs(sections: PlanNode[], settings: Settings): void {
   const folders = new Set(sections.map(({ testFile }) => testFile.folder));
   if (
     environment === undefined ||
-    [...folders].some((folder) => findEnvironmentFiles(surroundingsOf(folder, settings)).length > 0)
+    [...folders].some((folder) => findEnvironmentFiles(fileContextOf(folder, settings)).length > 0)
   )
     return;
   throw new Problem(`there is no environment ${environment}, because no http-client.env.json was found`, {

@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readdirSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import type { Surroundings } from '../formats/http/surroundings.ts';
+import type { FileContext } from '../formats/http/file-context.ts';
 import { formatOf } from '../formats/registry.ts';
 import { diagnose, Problem, warning } from '../model/diagnostic.ts';
 import type { Format } from '../model/format.ts';
@@ -27,7 +27,7 @@ export interface Selection extends FoundFile {
   fallbackFormat?: Format;
 }
 
-export function checkCaseCount(count: number): void {
+export function checkTestCount(count: number): void {
   if (count <= MAX_FILES) return;
   throw new Problem(`there are more tests than the limit of ${grouped(MAX_FILES)} a run`, {
     hint: 'Split the files and tables over several runs.',
@@ -104,7 +104,7 @@ export class Loader {
           parsed.each,
           folder,
           this.settings.displayRoot,
-          (count) => checkCaseCount((this.rowCount += count)),
+          (count) => checkTestCount((this.rowCount += count)),
         )
       : { diagnostics: [] };
     return {
@@ -133,9 +133,9 @@ export class Loader {
       const problem = new Problem(`cannot read this file: ${error.message}`, error.details);
       return [{ ...parsed, diagnostics: [diagnose(problem, 'plan', parsed.source)] }];
     }
-    const surroundings = async (): Promise<Surroundings> =>
-      (await import('./nearby-files.ts')).surroundingsOf(dirname(file.realPath), this.settings);
-    const all = await parse({ name, text: decodeFile(bytes), surroundings });
+    const fileContext = async (): Promise<FileContext> =>
+      (await import('./nearby-files.ts')).fileContextOf(dirname(file.realPath), this.settings);
+    const all = await parse({ name, text: decodeFile(bytes), fileContext });
     all[0]?.diagnostics.push(...encodingWarnings(bytes, name));
     return all;
   }

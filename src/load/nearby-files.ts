@@ -1,8 +1,8 @@
 // What a .http file takes from around it: environment files, .env, scripts, and the run's inputs.
 import { dirname, join, resolve } from 'node:path';
-import type { Surroundings } from '../formats/http/surroundings.ts';
+import type { FileContext } from '../formats/http/file-context.ts';
 import { Problem } from '../model/diagnostic.ts';
-import type { ScriptError } from '../model/script.ts';
+import type { ScriptError } from '../model/scripts.ts';
 import type { Settings } from '../model/settings.ts';
 import { Source } from '../model/source.ts';
 import { isVariableOfEnvironment } from '../model/variable.ts';
@@ -51,7 +51,7 @@ class NearbyFiles {
 
 const ofRun = new WeakMap<Settings, NearbyFiles>();
 
-export function surroundingsOf(folder: string, settings: Settings): Surroundings {
+export function fileContextOf(folder: string, settings: Settings): FileContext {
   const { variables, fallbackVariables, environment, renewable, workingDirectory } = settings;
   const files = cached(ofRun, settings, () => new NearbyFiles(settings));
   const inProcess = (name: string): string | undefined =>

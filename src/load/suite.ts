@@ -10,7 +10,7 @@ import { inRunOrder } from '../plan/order.ts';
 import { plan } from '../plan/plan.ts';
 import { cached } from '../support/lazy.ts';
 import { realPathOf, statOf } from './files/find.ts';
-import { asDependency, checkCaseCount, Loader, type Selection } from './loader.ts';
+import { asDependency, checkTestCount, Loader, type Selection } from './loader.ts';
 import { findUnselectedCleanups } from './unselected-cleanups.ts';
 
 /** Changes what a file says before it is planned, as some flags do. */
@@ -40,7 +40,7 @@ async function loadOpenApiLogin(
 ): Promise<TestFile[]> {
   if (openApi?.needs === undefined) return [];
   // Without generated requests, the login serves only to fetch the spec.
-  const written = literalText(openApi.document);
+  const written = literalText(openApi.spec);
   if (!openApi.smoke && written !== undefined && !/^https?:/i.test(written)) return [];
   const path = resolve(workingDirectory, openApi.needs);
   if (!statOf(path)?.isFile()) {
@@ -62,7 +62,7 @@ export async function loadSuite(files: Selection[], settings: Settings, adapt?: 
   const selected = await loader.load(files, true);
   const roots = [...selected, ...(await loadOpenApiLogin(loader, settings))];
   const testFiles = inRunOrder(roots).map(({ testFile }) => testFile);
-  checkCaseCount(testFiles.reduce((count, { variants }) => count + variants.length, 0));
+  checkTestCount(testFiles.reduce((count, { variants }) => count + variants.length, 0));
   await verifyEmbedded(
     [...new Map(testFiles.map((testFile) => [testFile.parsed, testFile])).values()],
     settings,

@@ -54,7 +54,7 @@ export class Problem extends Error {
 }
 
 /** Gives a problem that has no place yet this one. */
-export function placed(error: unknown, span: Span): unknown {
+export function withSpan(error: unknown, span: Span): unknown {
   if (error instanceof Problem) error.details.span ??= span;
   return error;
 }

@@ -2,7 +2,7 @@ import type { Capture, Check, ComputedValue, Content } from './check.ts';
 import type { Diagnostic, Problem } from './diagnostic.ts';
 import type { Format } from './format.ts';
 import type { OptionName } from './options.ts';
-import type { Scripts } from './script.ts';
+import type { Scripts } from './scripts.ts';
 import type { Source, Span } from './source.ts';
 import type { Placeholder, Template } from './template.ts';
 

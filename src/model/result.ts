@@ -61,7 +61,7 @@ export interface RequestResult extends RequestLine {
   curl?: string;
 }
 
-export interface CaseResult {
+export interface TestResult {
   /** The file that it comes from, if any. */
   file?: string;
   /** Absent if that is the file's path. */
@@ -99,7 +99,7 @@ export interface RunResult {
   /** `plan` identifies the tests, their links and their split. */
   shard?: Shard & { plan: string };
   /** One for each test. The name is the JSON report's. */
-  files: CaseResult[];
+  files: TestResult[];
   /** How many files the tags left out. */
   leftOut?: number;
   coverage?: Coverage;
@@ -110,11 +110,11 @@ export interface RunResult {
   notices?: string[];
 }
 
-export function titleOf({ title, file }: CaseResult): string {
+export function titleOf({ title, file }: TestResult): string {
   return title ?? file ?? '';
 }
 
-export function countVerdicts(run: RunResult): Record<Verdict, number> {
+export function countResults(run: RunResult): Record<Verdict, number> {
   const counts = { passed: 0, failed: 0, skipped: 0 };
   for (const { verdict } of run.files) counts[verdict]++;
   return counts;
@@ -164,6 +164,6 @@ export function runOf(diagnostics: Diagnostic[]): RunResult {
 }
 
 /** The request that says most about a test: the one that failed, else the last. */
-export function mainRequest({ requests }: CaseResult): RequestResult | undefined {
+export function mainRequest({ requests }: TestResult): RequestResult | undefined {
   return requests.find((request) => request.verdict === 'failed') ?? requests.at(-1);
 }

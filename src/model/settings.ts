@@ -11,7 +11,7 @@ export interface Assignment {
   /** A quoted value is a string even if it looks like a number. */
   quoted: boolean;
   /** To be said if a file uses it: part of the value looks meant to be replaced. */
-  doubt?: { message: string; hint: string };
+  warning?: { message: string; hint: string };
   /** Of a variable from an env file. */
   origin?: { file: string; isNamed: boolean };
 }
@@ -33,7 +33,7 @@ export interface TagChoice {
 
 export interface OpenApiSettings {
   /** A path or a URL. */
-  document: Template;
+  spec: Template;
   base?: Template;
   check: 'error' | 'lenient' | 'warning' | 'off';
   smoke: boolean;

@@ -66,3 +66,9 @@ export function appendPart(parts: TemplatePart[], part: TemplatePart): void {
   if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] = last + part;
   else if (part !== '') parts.push(part);
 }
+
+/** Every template in this part of a parsed file. */
+export function templatesIn(node: unknown): Template[] {
+  if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
+  return 'parts' in node ? [node as Template] : Object.values(node).flatMap(templatesIn);
+}

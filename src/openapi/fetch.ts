@@ -93,7 +93,7 @@ export async function openSpec(
   const { workingDirectory, displayRoot } = context.settings;
   const openApi = context.settings.openApi as OpenApiSettings;
   const base = findBase(openApi, context);
-  const written = context.inputVariables.renderInput('openapi', openApi.document);
+  const written = context.inputVariables.renderInput('openapi', openApi.spec);
   const path = resolve(workingDirectory, withForwardSlashes(written));
   const source: SpecSource = isUrl(written)
     ? await download(written, base, context, session, signal)

@@ -1,6 +1,6 @@
 // Groups errors, warnings and skipped tests by their cause, so that every report says each thing once.
 import type { Diagnostic } from '../model/diagnostic.ts';
-import type { CaseResult } from '../model/result.ts';
+import type { TestResult } from '../model/result.ts';
 import { cached } from '../support/lazy.ts';
 import { oneLine } from './plain-text.ts';
 
@@ -8,7 +8,7 @@ export type NonEmpty<Item> = [Item, ...Item[]];
 
 /** A test, with those of its diagnostics that put it in a group. */
 export interface Member {
-  test: CaseResult;
+  test: TestResult;
   diagnostics: NonEmpty<Diagnostic>;
 }
 
@@ -55,7 +55,7 @@ export function groupIfMany(diagnostics: Diagnostic[]): NonEmpty<Diagnostic>[] {
  * The tests that share each cause, the most common cause first. Causes that occur in exactly the same tests
  * make one group, so a test with three failed checks is one entry.
  */
-export function groupTests(tests: CaseResult[], severity: Diagnostic['severity']): NonEmpty<Member>[] {
+export function groupTests(tests: TestResult[], severity: Diagnostic['severity']): NonEmpty<Member>[] {
   const occurrences = tests.flatMap((test, index) =>
     test.diagnostics
       .filter((each) => each.severity === severity)
@@ -82,7 +82,7 @@ export function groupReason(members: NonEmpty<Member>): string {
   return sharedReason(members.map(({ diagnostics }) => diagnostics[0]) as NonEmpty<Diagnostic>);
 }
 
-export function groupSkipped(tests: CaseResult[]): NonEmpty<CaseResult>[] {
+export function groupSkipped(tests: TestResult[]): NonEmpty<TestResult>[] {
   const skipped = tests.filter(({ verdict }) => verdict === 'skipped');
   return largestFirst(groupBy(skipped, ({ skipReason = '' }) => skipReason));
 }

@@ -1,7 +1,7 @@
 // One test in the HTML report: a line that opens to its requests and responses.
 import type { Diagnostic } from '../model/diagnostic.ts';
 import type { Header } from '../model/exchange.ts';
-import { mainRequest, type CaseResult, type RequestResult } from '../model/result.ts';
+import { mainRequest, type RequestResult, type TestResult } from '../model/result.ts';
 import { cached } from '../support/lazy.ts';
 import { counted } from '../support/text.ts';
 import { formatDuration, formatSize } from '../support/units.ts';
@@ -31,7 +31,7 @@ function headerBlock(headers: Header[] = []): string {
   return lines.length > 0 ? folded(counted(lines.length, 'header'), block(lines.join('\n'))) : '';
 }
 
-function responseSide({ response, filtered }: RequestResult, test: CaseResult): string {
+function responseSide({ response, filtered }: RequestResult, test: TestResult): string {
   if (!response) return '<h4>No response</h4>';
   const title = `<h4>Response: ${markupText(`${response.status} ${response.statusText}`.trim())}, ${formatSize(response.size)}</h4>`;
   const body = mayShowBodies(test)
@@ -43,7 +43,7 @@ function responseSide({ response, filtered }: RequestResult, test: CaseResult): 
 function exchange(
   request: RequestResult,
   diagnostics: Diagnostic[],
-  test: CaseResult,
+  test: TestResult,
   names: ShortNames,
 ): string {
   const { finalUrl, curl, body, headers } = request;
@@ -59,7 +59,7 @@ function exchange(
   );
 }
 
-function requestSections(test: CaseResult, names: ShortNames): string {
+function requestSections(test: TestResult, names: ShortNames): string {
   const { requests, unreached = [] } = test;
   const byRequest = new Map<number | undefined, Diagnostic[]>();
   for (const diagnostic of mayShowBodies(test) ? test.diagnostics : test.diagnostics.map(withoutBody))
@@ -72,9 +72,9 @@ function requestSections(test: CaseResult, names: ShortNames): string {
   return problems(byRequest.get(undefined) ?? []) + sent.join('') + rest.join('');
 }
 
-export const anchorOf = ({ order }: CaseResult): string => `file-${order}`;
+export const anchorOf = ({ order }: TestResult): string => `file-${order}`;
 
-export function testSection(test: CaseResult, names: ShortNames, isOpen: boolean = false): string {
+export function testSection(test: TestResult, names: ShortNames, isOpen: boolean = false): string {
   const { verdict, requests, captures } = test;
   const request = mainRequest(test);
   const facts = [

@@ -1,5 +1,5 @@
 // The timing chart of the HTML report: a row for each request, with a bar for each try.
-import type { CaseResult, EarlierTry, RequestResult } from '../model/result.ts';
+import type { EarlierTry, RequestResult, TestResult } from '../model/result.ts';
 import { counted } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
 import { anchorOf } from './html-test.ts';
@@ -46,7 +46,7 @@ function phases({ durationMs, response }: RequestResult): string {
     .join('');
 }
 
-function row(test: CaseResult, request: RequestResult, axis: Axis, names: ShortNames): string {
+function row(test: TestResult, request: RequestResult, axis: Axis, names: ShortNames): string {
   const label = markupText(names.title(test) + (test.requests.length > 1 ? `:${request.line}` : ''));
   const link = `<a href="#${anchorOf(test)}"${request.verdict === 'failed' ? ' class="failed"' : ''}>${label}</a>`;
   const earlier = (request.earlierTries ?? []).map((each) => bar(each, axis, 'bar retried', ''));
@@ -55,7 +55,7 @@ function row(test: CaseResult, request: RequestResult, axis: Axis, names: ShortN
   return `${link}<div class="track">${earlier.join('')}${last}</div><span>${duration}</span>\n`;
 }
 
-export function waterfall(tests: CaseResult[], names: ShortNames): string {
+export function waterfall(tests: TestResult[], names: ShortNames): string {
   const requests = tests.flatMap((test) => test.requests);
   if (requests.length === 0) return '';
   const start = requests.reduce((first, request) => Math.min(first, startOf(request)), Infinity);

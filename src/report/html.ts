@@ -1,6 +1,6 @@
 // The HTML report: one page with no script and nothing to fetch.
 import { isError } from '../model/diagnostic.ts';
-import { succeeded, type CaseResult, type RunResult } from '../model/result.ts';
+import { succeeded, type RunResult, type TestResult } from '../model/result.ts';
 import { counted } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
 import { groupReason, groupSkipped, groupTests, type Member, type NonEmpty } from './causes.ts';
@@ -35,18 +35,18 @@ class TestSections {
 
   constructor(private readonly names: ShortNames) {}
 
-  render(tests: CaseResult[], isOpen: boolean = false): string {
+  render(tests: TestResult[], isOpen: boolean = false): string {
     return tests.map((test) => this.renderOne(test, isOpen)).join('');
   }
 
-  private renderOne(test: CaseResult, isOpen: boolean): string {
+  private renderOne(test: TestResult, isOpen: boolean): string {
     if (this.shown.has(test.order)) return testLink(test, this.names);
     this.shown.add(test.order);
     return testSection(test, this.names, isOpen);
   }
 }
 
-function testLink(test: CaseResult, names: ShortNames): string {
+function testLink(test: TestResult, names: ShortNames): string {
   return `<p><a href="#${anchorOf(test)}">${code(names.title(test))}</a></p>\n`;
 }
 
@@ -55,10 +55,10 @@ function causeHeading(members: NonEmpty<Member>, style: string): string {
   return `<h3 class="cause ${style}">${markupText(groupReason(members))}${count}</h3>\n`;
 }
 
-function failureSections(tests: CaseResult[], sections: TestSections): string {
+function failureSections(tests: TestResult[], sections: TestSections): string {
   const causes = groupTests(tests, 'error');
   const groups = causes.map((members) => {
-    const [first, ...others] = members.map(({ test }) => test) as NonEmpty<CaseResult>;
+    const [first, ...others] = members.map(({ test }) => test) as NonEmpty<TestResult>;
     const example = sections.render([first], causes.length <= MOST_CAUSES_OPEN);
     const more =
       others[0] && folded(`${counted(others.length, 'more test')} with this cause`, sections.render(others));
@@ -79,7 +79,7 @@ function warningSections(run: RunResult, names: ShortNames): string {
   return section('Warnings', problems(run.diagnostics.filter((each) => !isError(each))) + groups.join(''));
 }
 
-function skippedSections(tests: CaseResult[], sections: TestSections, names: ShortNames): string {
+function skippedSections(tests: TestResult[], sections: TestSections, names: ShortNames): string {
   const reasons = groupSkipped(tests);
   const groups = reasons.map((group) => {
     const reason = markupText(names.sentence(group[0].skipReason ?? ''));
@@ -91,7 +91,7 @@ function skippedSections(tests: CaseResult[], sections: TestSections, names: Sho
   return section('Skipped', isLong ? folded(counted(reasons.flat().length, 'test'), all) : all);
 }
 
-function passedSections(tests: CaseResult[], sections: TestSections): string {
+function passedSections(tests: TestResult[], sections: TestSections): string {
   const passes = tests.filter(({ verdict }) => verdict === 'passed');
   const html = sections.render(passes);
   return section(

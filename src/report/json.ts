@@ -1,4 +1,4 @@
-import { countVerdicts, succeeded } from '../model/result.ts';
+import { countResults, succeeded } from '../model/result.ts';
 import { escapeLogCommands } from './plain-text.ts';
 import type { RedactedRun } from './redact.ts';
 
@@ -7,6 +7,6 @@ export const REPORT_VERSION = 1;
 
 export function renderJson(run: RedactedRun): string {
   const result = succeeded(run) ? 'success' : 'failure';
-  const report = { format: REPORT_NAME, version: REPORT_VERSION, result, counts: countVerdicts(run), ...run };
+  const report = { format: REPORT_NAME, version: REPORT_VERSION, result, counts: countResults(run), ...run };
   return `${escapeLogCommands(JSON.stringify(report, null, 1), 'json')}\n`;
 }

@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { countVerdicts, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
+import { countResults, mainRequest, titleOf, type TestResult } from '../model/result.ts';
 import { reasonOf } from './causes.ts';
 import { renderDiagnostic } from './diagnostics.ts';
 import { markupText, oneLine } from './plain-text.ts';
@@ -19,10 +19,10 @@ function errorElement(element: 'failure' | 'error', errors: Diagnostic[], curl?:
 }
 
 /** In JUnit a failed check is a failure, and a request that could not be made is an error. */
-const isFailure = (result: CaseResult): boolean =>
+const isFailure = (result: TestResult): boolean =>
   result.diagnostics.every((each) => !isError(each) || each.stage === 'check');
 
-function testCase(result: CaseResult): string {
+function testCase(result: TestResult): string {
   const request = mainRequest(result);
   const errors = result.diagnostics.filter(isError);
   const line = errors.find((error) => error.file === result.file)?.line ?? request?.line ?? 1;
@@ -42,7 +42,7 @@ function testCase(result: CaseResult): string {
 }
 
 export function junitSuite(run: RedactedRun): string {
-  const { failed, skipped } = countVerdicts(run);
+  const { failed, skipped } = countResults(run);
   const failures = run.files.filter((result) => result.verdict === 'failed' && isFailure(result)).length;
   const cases = run.files.map(testCase);
   // An error of the whole run gets a test of its own, or a reader would see only green.

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { mergeBaselines, unusedNotices } from '../model/baseline.ts';
 import { mergeCoverage } from '../model/coverage.ts';
 import { diagnose, Problem, type Diagnostic } from '../model/diagnostic.ts';
-import { findRunErrors, titleOf, type CaseResult, type RunResult, type Verdict } from '../model/result.ts';
+import { findRunErrors, titleOf, type RunResult, type TestResult, type Verdict } from '../model/result.ts';
 import { decodeFile } from '../support/charset.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { parseReport } from './read-json.ts';
@@ -58,8 +58,8 @@ function findShardProblems(reports: ShardReport[], hasUnreadable: boolean): Prob
   return problems;
 }
 
-function mergeTests(runs: RunResult[]): CaseResult[] {
-  const tests = new Map<string, CaseResult>();
+function mergeTests(runs: RunResult[]): TestResult[] {
+  const tests = new Map<string, TestResult>();
   for (const result of runs.flatMap((run) => run.files)) {
     const key = `${result.order} ${result.file}`;
     const known = tests.get(key);

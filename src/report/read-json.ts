@@ -1,6 +1,6 @@
 import { validate, type Schema } from '@cfworker/json-schema';
 import { Problem } from '../model/diagnostic.ts';
-import { countVerdicts, ROLES, type RunResult, type Verdict } from '../model/result.ts';
+import { countResults, ROLES, type RunResult, type Verdict } from '../model/result.ts';
 import { REPORT_NAME, REPORT_VERSION } from './json.ts';
 
 const text: Schema = { type: 'string' };
@@ -144,7 +144,7 @@ export function parseReport(json: string): RunResult {
   const error = validate(data, report, '2020-12', {}).errors.at(-1);
   if (error) throw new Problem(`is damaged: ${error.instanceLocation.slice(1)} ${error.error}`);
   const { counts, ...run } = knownFields(data, report) as Report;
-  const found = countVerdicts(run);
+  const found = countResults(run);
   if (counts.passed !== found.passed || counts.failed !== found.failed || counts.skipped !== found.skipped) {
     throw new Problem('is damaged: its counts do not match its files');
   }

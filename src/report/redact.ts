@@ -91,7 +91,7 @@ export class Redactor {
   }
 
   /** Whether a report would hide any of this text. */
-  holdsSecret(text: string): boolean {
+  containsSecret(text: string): boolean {
     return this.find(text).length > 0;
   }
 

@@ -1,12 +1,6 @@
 // The sentence at the top of a report when one cause explains most of a run.
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import {
-  countVerdicts,
-  mainRequest,
-  type CaseResult,
-  type RunResult,
-  type Verdict,
-} from '../model/result.ts';
+import { countResults, mainRequest, type RunResult, type TestResult, type Verdict } from '../model/result.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { causeOf, groupBy, largestFirst, reasonOf } from './causes.ts';
 
@@ -78,12 +72,12 @@ const COMMON_CAUSES: CommonCause[] = [
 const SEVERAL = 5;
 
 interface Failure {
-  test: CaseResult;
+  test: TestResult;
   error: Diagnostic;
   known?: CommonCause;
 }
 
-function explain(test: CaseResult): Failure[] {
+function explain(test: TestResult): Failure[] {
   const error = test.diagnostics.find(isError);
   if (!error) return [];
   const status = mainRequest(test)?.response?.status ?? 0;
@@ -118,7 +112,7 @@ export function runHint(run: RunResult): string | undefined {
     run.files.flatMap(explain),
     ({ known, error }) => known?.advice ?? error.runHint ?? causeOf(error),
   );
-  const counts = countVerdicts(run);
+  const counts = countResults(run);
   const failures = largestFirst(groups).find((group) => explainsRun(group, counts));
   if (!failures) return undefined;
 

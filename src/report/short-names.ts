@@ -1,9 +1,9 @@
 // A report names the host, and the folder that all files share, once at its top. These names leave them out.
-import { titleOf, type CaseResult, type RequestLine, type RunResult } from '../model/result.ts';
+import { titleOf, type RequestLine, type RunResult, type TestResult } from '../model/result.ts';
 import { escapeRegExp, firstDifference } from '../support/text.ts';
 import { hostsOf, splitUrl } from './wording.ts';
 
-function sharedFolder(tests: CaseResult[]): string {
+function sharedFolder(tests: TestResult[]): string {
   const [first = '', ...others] = tests.flatMap(({ file }) => file ?? []);
   const length = others.reduce((least, file) => Math.min(least, firstDifference(first, file)), first.length);
   return first.slice(0, first.slice(0, length).lastIndexOf('/') + 1);
@@ -23,7 +23,7 @@ export class ShortNames {
     return path.startsWith(this.folder) ? path.slice(this.folder.length) : path;
   }
 
-  title(test: CaseResult): string {
+  title(test: TestResult): string {
     return this.file(titleOf(test));
   }
 
@@ -41,7 +41,7 @@ export class ShortNames {
   }
 
   /** The request of a test, unless its title says the same, as that of a generated request may. */
-  requestOf(test: CaseResult, request: RequestLine | undefined): string | undefined {
+  requestOf(test: TestResult, request: RequestLine | undefined): string | undefined {
     if (!request) return undefined;
     const path = titleOf(test).slice(request.method.length + 1);
     return test.file === undefined && request.url.endsWith(path) ? undefined : this.request(request);

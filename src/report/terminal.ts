@@ -1,5 +1,5 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
-import { allDiagnostics, succeeded, mainRequest, titleOf, type CaseResult } from '../model/result.ts';
+import { allDiagnostics, mainRequest, succeeded, titleOf, type TestResult } from '../model/result.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { formatDuration } from '../support/units.ts';
 import { groupIfMany, reasonOf, type NonEmpty } from './causes.ts';
@@ -23,7 +23,7 @@ const MOST_PLACES = 500;
 const BODY_IN_LOG = 1000;
 
 /** One line for a test. The only text from a response in it is the path where a redirect ended. */
-export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COLOUR): string {
+export function testLine(result: Redacted<TestResult>, palette: Palette = NO_COLOUR): string {
   const { verdict, requests, unreached = [] } = result;
   const title = inertLine(titleOf(result));
   if (verdict === 'skipped')
@@ -40,7 +40,7 @@ export function caseLine(result: Redacted<CaseResult>, palette: Palette = NO_COL
   return `${label} ${title}${facts.length > 0 ? palette.dim(` (${inertLine(facts.join(', '))})`) : ''}`;
 }
 
-function failureContext(result: CaseResult, showsBodies: boolean, palette: Palette): string[] {
+function failureContext(result: TestResult, showsBodies: boolean, palette: Palette): string[] {
   const request = mainRequest(result);
   const body = showsBodies ? request?.response?.body.trim() : undefined;
   return [

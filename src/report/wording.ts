@@ -2,11 +2,11 @@
 import { isError, type Diagnostic } from '../model/diagnostic.ts';
 import {
   allDiagnostics,
-  countVerdicts,
+  countResults,
   succeeded,
-  type CaseResult,
   type RequestResult,
   type RunResult,
+  type TestResult,
 } from '../model/result.ts';
 import { indentJson, startsLikeJson } from '../support/json-text.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
@@ -27,7 +27,7 @@ export function splitUrl(url: string): { host: string; target: string } | undefi
 
 /** "1 failed, 4 passed, 2 skipped, 3 warnings, 5 accepted findings" */
 function countsPhrase(run: RunResult): string {
-  const { failed, passed, skipped } = countVerdicts(run);
+  const { failed, passed, skipped } = countResults(run);
   const warnings = allDiagnostics(run).filter((each) => !isError(each)).length;
   const accepted = run.baseline?.accepted.length;
   const phrases = [
@@ -41,7 +41,7 @@ function countsPhrase(run: RunResult): string {
 }
 
 export function headline(run: RunResult): string {
-  const isUnexplained = !succeeded(run) && countVerdicts(run).failed === 0;
+  const isUnexplained = !succeeded(run) && countResults(run).failed === 0;
   const shard = run.shard ? ` (shard ${run.shard.index}/${run.shard.count})` : '';
   if (run.files.length === 0)
     return `${isUnexplained ? 'Failed: nothing was tested' : 'No files to run'}${shard}`;
@@ -97,13 +97,13 @@ export function curlAdvice(curl: string): string {
   return names.length > 0 ? ` (set ${names.join(', ')} first)` : '';
 }
 
-export function retriesPhrase({ requests, verdict }: CaseResult): string | undefined {
+export function retriesPhrase({ requests, verdict }: TestResult): string | undefined {
   const retries = requests.reduce((sum, request) => sum + request.attempts - 1, 0);
   return retries > 0 ? `${verdict} after ${retries} ${retries === 1 ? 'retry' : 'retries'}` : undefined;
 }
 
 /** Nobody chose to publish what a generated request returns, so it is shown only to explain a failure. */
-export function mayShowBodies({ file, verdict }: CaseResult): boolean {
+export function mayShowBodies({ file, verdict }: TestResult): boolean {
   return file !== undefined || verdict === 'failed';
 }
 

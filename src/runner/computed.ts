@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { applyFilters } from '../assert/extract.ts';
 import type { FilterScope } from '../assert/scope.ts';
 import { REQUEST_BODY, type ComputedValue } from '../model/check.ts';
-import { placed, Problem } from '../model/diagnostic.ts';
+import { Problem, withSpan } from '../model/diagnostic.ts';
 import { headerValue } from '../model/exchange.ts';
 import { isContentTypeOption, type Entry } from '../model/parsed-file.ts';
 import type { PlanNode } from '../model/plan.ts';
@@ -95,14 +95,17 @@ async function compute(
   const { name, filters } = computed;
   const { secrets } = context;
   const input = computed.value === 'now' ? now : renderValue(computed.value, variables);
-  const holdsSecret = (): boolean => secrets.hiddenIn({ kind: 'text', text: toText(input) }).length > 0;
+  const containsSecret = (): boolean => secrets.hiddenIn({ kind: 'text', text: toText(input) }).length > 0;
   const value = await applyOwnFilters(computed, input, variables, context).catch((error: unknown) => {
-    throw holdsSecret() ? withoutValue(error) : error;
+    throw containsSecret() ? withoutValue(error) : error;
   });
 
   const text = toText(value);
   const isDerivedSecret =
-    filters.length > 0 && text.length >= MIN_DERIVED_SECRET_LENGTH && !isSignature(computed) && holdsSecret();
+    filters.length > 0 &&
+    text.length >= MIN_DERIVED_SECRET_LENGTH &&
+    !isSignature(computed) &&
+    containsSecret();
   secrets.scan({ kind: computed.secret || isDerivedSecret ? 'declared' : 'variable', name, value: text });
 
   const templates = [
@@ -134,7 +137,7 @@ export async function computeValues(entry: Entry, context: TestContext): Promise
       context.variables.set(computed.name, variable);
       values.set(computed.name, variable);
     } catch (error) {
-      throw placed(error, computed.span);
+      throw withSpan(error, computed.span);
     }
   }
   return values;

@@ -8,7 +8,7 @@ import type { Format } from '../model/format.ts';
 import type { RequestOptions } from '../model/options.ts';
 import type { Entry } from '../model/parsed-file.ts';
 import type { PlanNode, TestCase } from '../model/plan.ts';
-import type { CaseResult } from '../model/result.ts';
+import type { TestResult } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
 import type { Span } from '../model/source.ts';
 import type { Value } from '../model/value.ts';
@@ -58,7 +58,7 @@ export interface Attempt {
   shown?: Value[];
   /** What its scripts wrote with `client.log`. */
   log?: string;
-  checks: { span: Span; faults: Diagnostic[] }[];
+  checks: { span: Span; errors: Diagnostic[] }[];
   /** Every reason that it failed. */
   errors: Diagnostic[];
   warnings: Diagnostic[];
@@ -96,7 +96,7 @@ export interface CaseOutputs {
 }
 
 export interface Outcome {
-  result: CaseResult;
+  result: TestResult;
   outputs: CaseOutputs;
   expectedBodies: ExpectedBody[];
   operationCalls: OperationCall[];

@@ -1,6 +1,6 @@
 // What a run would send, without sending it.
 import { cleanupTargets, nameOf, type PlanNode, type TestFile } from '../model/plan.ts';
-import type { CaseResult } from '../model/result.ts';
+import type { TestResult } from '../model/result.ts';
 import { explain } from '../plan/explain.ts';
 import { resultOf } from './results/outcome.ts';
 import { requestLineOf } from './results/record.ts';
@@ -25,7 +25,7 @@ function findSkipReason(node: PlanNode, sent: Set<TestFile>): string | undefined
 }
 
 /** Each test is skipped, with all its requests unreached. One with a variable that nothing will set fails. */
-export function dryRun(nodes: PlanNode[], inputVariables: InputVariables): CaseResult[] {
+export function dryRun(nodes: PlanNode[], inputVariables: InputVariables): TestResult[] {
   const sent = new Set<TestFile>();
   return nodes.flatMap((node) => {
     const { entries, source } = node.parsed;

@@ -1,11 +1,11 @@
 // From a plan to its results: wait for the server, load the OpenAPI spec, take this shard's part, and schedule it.
 import { createHash } from 'node:crypto';
 import { HttpClient } from '../http/client.ts';
-import { checkCaseCount } from '../load/loader.ts';
+import { checkTestCount } from '../load/loader.ts';
 import { warnOfUnselectedCleanups } from '../load/unselected-cleanups.ts';
 import { diagnose, isError, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { casesOf, hasErrors, type Plan, type PlanNode } from '../model/plan.ts';
-import { findRunErrors, type CaseResult, type RunResult } from '../model/result.ts';
+import { findRunErrors, type RunResult, type TestResult } from '../model/result.ts';
 import type { Settings } from '../model/settings.ts';
 import { withGenerated } from '../plan/plan.ts';
 import { nodesUpToLogin } from '../plan/schedule.ts';
@@ -63,7 +63,7 @@ function shardOf(
   return { nodes: shards[shard.index - 1] ?? [], shard: { ...shard, plan: fingerprint } };
 }
 
-const unsent = (nodes: PlanNode[], reason: string): CaseResult[] =>
+const unsent = (nodes: PlanNode[], reason: string): TestResult[] =>
   casesOf(nodes).map((testCase) => unsentResult(testCase, reason));
 
 class PlanRunner {
@@ -161,10 +161,10 @@ class PlanRunner {
     const { context, plan, environment } = this;
     const { openApi } = context.settings;
     if (!openApi || !environment.loadApiSpec) return undefined;
-    const isFetched = /^https?:\/\//i.test(context.inputVariables.renderInput('openapi', openApi.document));
+    const isFetched = /^https?:\/\//i.test(context.inputVariables.renderInput('openapi', openApi.spec));
     const session = mode === 'run' && isFetched ? await this.logIn() : undefined;
     const spec = await environment.loadApiSpec({ plan, session }, context, environment.signal);
-    checkCaseCount(casesOf(plan.nodes).length + spec.tests.length);
+    checkTestCount(casesOf(plan.nodes).length + spec.tests.length);
     context.openApi.spec = spec;
     return spec;
   }
@@ -182,7 +182,7 @@ class PlanRunner {
     return blockedBy === undefined ? inherit([session], []) : undefined;
   }
 
-  private async schedule(nodes: PlanNode[]): Promise<CaseResult[]> {
+  private async schedule(nodes: PlanNode[]): Promise<TestResult[]> {
     const { observer } = this.environment;
     const budget = new BodyBudget();
     observer.planned?.(nodes);

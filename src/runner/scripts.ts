@@ -1,6 +1,6 @@
 // Runs a request's scripts, and turns what they did into checks, captures and errors.
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { spanAt, type Script, type ScriptError } from '../model/script.ts';
+import { spanAt, type Script, type ScriptError } from '../model/scripts.ts';
 import { runScript, type ScriptResult, type ScriptTest } from '../scripting/run.ts';
 import { excerpt } from '../support/text.ts';
 import type { Attempt, TestContext } from './context.ts';
@@ -36,9 +36,9 @@ function record({ tests, errors, hasAsserted }: ScriptResult, script: Script, at
       test.error && attempt.errors.length < MOST_FAILED_TESTS ? [testFailure(test, test.error, script)] : [];
     attempt.errors.push(...failures);
     // Only a test of the response can take the place of the rule on statuses.
-    if (attempt.exchange) attempt.checks.push({ span, faults: failures });
+    if (attempt.exchange) attempt.checks.push({ span, errors: failures });
   }
-  if (attempt.exchange && hasAsserted && tests.length === 0) attempt.checks.push({ span, faults: [] });
+  if (attempt.exchange && hasAsserted && tests.length === 0) attempt.checks.push({ span, errors: [] });
 }
 
 /** Those that come before the request, or its response handlers. It stops at the first script that fails. */

@@ -30,7 +30,7 @@ export interface SuiteResult {
   verbose: Redacted<VerboseSection[]>;
 }
 
-const withoutCases = (run: RunResult): PlanResult => ({ run, collector: new ResultCollector() });
+const withoutTests = (run: RunResult): PlanResult => ({ run, collector: new ResultCollector() });
 
 async function merge(patterns: string[], settings: Settings): Promise<RunResult> {
   if (settings.shard) {
@@ -48,10 +48,10 @@ async function merge(patterns: string[], settings: Settings): Promise<RunResult>
 
 async function selectAndRun(request: RunRequest, verbose: VerboseLog): Promise<PlanResult> {
   const { mode, patterns, settings, observer } = request;
-  if (mode === 'merge') return withoutCases(await merge(patterns, settings));
+  if (mode === 'merge') return withoutTests(await merge(patterns, settings));
   const { files, errors } = selectRequestFiles(patterns, settings);
   if (errors.length > 0 || request.inputErrors.some(isError)) {
-    return withoutCases({ ...runOf(errors), notices: noticeHurlFiles(patterns, [], settings) });
+    return withoutTests({ ...runOf(errors), notices: noticeHurlFiles(patterns, [], settings) });
   }
   const plan = await loadSuite(files, settings, request.adapt);
   const notices = noticeHurlFiles(patterns, plan.nodes, settings);
@@ -73,16 +73,16 @@ export async function runSuite(request: RunRequest): Promise<SuiteResult> {
   const { settings, redactor } = request;
   const verbose = new VerboseLog(settings.maxBodyBytes);
   const { run, collector } = await selectAndRun(request, verbose).catch((error: unknown) =>
-    withoutCases(runOf([diagnose(error, 'usage')])),
+    withoutTests(runOf([diagnose(error, 'usage')])),
   );
   const reviewed = request.reviewCaptures?.(collector.captures) ?? [];
   const updated = settings.updatesExpected
     ? (await import('./results/update-expected.ts')).updateExpected(collector, redactor, settings.displayRoot)
-    : { notices: [], faults: [] };
+    : { notices: [], errors: [] };
   const notices = [...(run.notices ?? []), ...updated.notices];
   const whole = {
     ...run,
-    diagnostics: [...request.inputErrors, ...reviewed, ...run.diagnostics, ...updated.faults],
+    diagnostics: [...request.inputErrors, ...reviewed, ...run.diagnostics, ...updated.errors],
     notices: notices.length > 0 ? notices : undefined,
   };
   return {

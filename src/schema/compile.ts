@@ -7,12 +7,12 @@ import { splitOnce } from '../support/text.ts';
 import { choiceRules } from './discriminator.ts';
 import { isStringFormat, numberFormat } from './formats.ts';
 import { RECURSIVE_ANCHOR } from './identifiers.ts';
-import { branchesOf, Inheritance } from './inheritance.ts';
+import { branchesOf, SchemaHierarchy } from './inheritance.ts';
 import { fits, KEYWORDS, type Subschemas } from './keywords.ts';
 import { isMembers, type SchemaNode } from './node.ts';
+import { isNullable, normalizeBounds, normalizeEnum, normalizeType } from './normalize.ts';
 import { portablePattern } from './patterns.ts';
 import type { References } from './references.ts';
-import { isNullable, normalizeBounds, normalizeEnum, normalizeType } from './normalize.ts';
 
 const MAX_DEPTH = 200;
 const MAX_SCHEMAS = 1_000_000;
@@ -53,14 +53,14 @@ interface Position extends DynamicScope {
 const OUTERMOST: DynamicScope = { anchors: new Map(), writeOnly: [], isParent: false };
 
 export class Compiler {
-  private readonly inheritance: Inheritance;
+  private readonly inheritance: SchemaHierarchy;
   private readonly origins = new Map<Schema, SchemaNode>();
   private readonly ids = new Map<SchemaNode, Map<string, string>>();
   private readonly targets = new Map<string, { node: SchemaNode; scope: DynamicScope }>();
   private readonly compiled = new Map<string, CompiledSchema>();
 
   constructor(readonly references: References) {
-    this.inheritance = new Inheritance(references);
+    this.inheritance = new SchemaHierarchy(references);
   }
 
   /** What stands for this schema in a compiled `$ref`. */

@@ -2,7 +2,7 @@
 // to accept everywhere, such as both spellings of `exclusiveMinimum`.
 import type { SchemaNode } from './node.ts';
 
-export interface Dialect {
+export interface SchemaDialect {
   idKeyword: 'id' | '$id';
   /** What stands beside a `$ref` is not checked. */
   ignoresRefSiblings: boolean;
@@ -12,7 +12,7 @@ export interface Dialect {
   isOpenApi: boolean;
 }
 
-export const LATEST: Dialect = {
+export const LATEST: SchemaDialect = {
   idKeyword: '$id',
   ignoresRefSiblings: false,
   has2019Keywords: true,
@@ -21,11 +21,11 @@ export const LATEST: Dialect = {
 
 // Draft 7 says to ignore what is beside a `$ref`. It is checked all the same: whoever wrote it meant it,
 // and suites rely on it.
-const DRAFT_7: Dialect = { ...LATEST, has2019Keywords: false };
-const DRAFT_6: Dialect = { ...DRAFT_7, ignoresRefSiblings: true };
-const DRAFT_4: Dialect = { ...DRAFT_6, idKeyword: 'id' };
-const OPENAPI_3_1: Dialect = { ...LATEST, isOpenApi: true };
-const OPENAPI_3_0: Dialect = { ...OPENAPI_3_1, ignoresRefSiblings: true };
+const DRAFT_7: SchemaDialect = { ...LATEST, has2019Keywords: false };
+const DRAFT_6: SchemaDialect = { ...DRAFT_7, ignoresRefSiblings: true };
+const DRAFT_4: SchemaDialect = { ...DRAFT_6, idKeyword: 'id' };
+const OPENAPI_3_1: SchemaDialect = { ...LATEST, isOpenApi: true };
+const OPENAPI_3_0: SchemaDialect = { ...OPENAPI_3_1, ignoresRefSiblings: true };
 
 /** The `3.0.3` or `2.0` of an OpenAPI or Swagger document. YAML reads a bare `2.0` as a number. */
 export function openApiVersion(root: SchemaNode): string | undefined {
@@ -35,7 +35,7 @@ export function openApiVersion(root: SchemaNode): string | undefined {
 }
 
 /** Undefined if the file names none, or one that is not known. */
-export function declaredDialect(root: SchemaNode): Dialect | undefined {
+export function declaredDialect(root: SchemaNode): SchemaDialect | undefined {
   const version = openApiVersion(root);
   if (version !== undefined) return /^(?:2|3\.0)/.test(version) ? OPENAPI_3_0 : OPENAPI_3_1;
   const draft = root.text('$schema') ?? '';

@@ -1,7 +1,7 @@
 // The names that schemas give themselves: `$id`, `$self` and anchors. A resource is a file, or a schema with an `$id`.
 import { cached } from '../support/lazy.ts';
 import { splitOnce } from '../support/text.ts';
-import type { Dialect } from './dialect.ts';
+import type { SchemaDialect } from './dialect.ts';
 import { holdsData } from './keywords.ts';
 import type { SchemaNode } from './node.ts';
 
@@ -17,7 +17,7 @@ export class Identifiers {
   /** Most specs use pointers alone, so a file is searched only once a name is asked for. */
   private readonly unsearched: SchemaNode[] = [];
 
-  constructor(private readonly dialectOf: (node: SchemaNode) => Dialect) {}
+  constructor(private readonly dialectOf: (node: SchemaNode) => SchemaDialect) {}
 
   add(root: SchemaNode): void {
     this.resources.set(root.file.url, root);

@@ -30,7 +30,7 @@ function discriminatingProperty(schema: SchemaNode): string | undefined {
   return schema.child('discriminator').text('propertyName');
 }
 
-export class Inheritance {
+export class SchemaHierarchy {
   private readonly ancestors = new Map<SchemaNode, SchemaNode[]>();
   private readonly discriminators = new Map<SchemaNode, Discriminator | undefined>();
   private readonly families = new Map<Discriminator, Set<SchemaNode>>();

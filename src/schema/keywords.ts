@@ -104,7 +104,7 @@ export function fits(value: unknown, shape: Schema): boolean {
   return validate(value, shape, '2020-12', {}).valid;
 }
 
-/** A schema of schemas, which stands in for those that the drafts publish on the web. */
+/** A schema of schemas, which is the fallback for those that the drafts publish on the web. */
 export function metaSchema(): Schema {
   const self = { $ref: '#' };
   const inner: Record<Subschemas, Schema> = {

@@ -1,5 +1,6 @@
 // Puts a mismatch into words, such as `$.total: expected a number, got "4.35"`.
-import type { JsonDocument, Location } from '../model/json-document.ts';
+import type { JsonDocument } from '../model/json-document.ts';
+import { pathOf } from '../model/json-path.ts';
 import { describe } from '../model/value.ts';
 import { counted, excerpt, grouped } from '../support/text.ts';
 import { jsonTypeOf, locationOf, type Mismatch } from './mismatches.ts';
@@ -47,14 +48,6 @@ const EXPECTATIONS: Record<string, string> = {
   oneOf: 'a match for only one of the alternatives',
   writeOnly: 'no such property in a response, since it is writeOnly',
 };
-
-function pathOf(location: Location): string {
-  const steps = location.map((step) => {
-    const key = typeof step === 'number' ? step : excerpt(step, MAX_VALUE_LENGTH);
-    return /^[A-Za-z_]\w*$/.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
-  });
-  return `$${steps.join('')}`;
-}
 
 function nameOfType(type: string): string {
   if (type === 'null') return type;

@@ -3,11 +3,11 @@ import { readFileSync, statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { Problem } from '../model/diagnostic.ts';
+import { pointerSteps } from '../model/json-document.ts';
 import { fileErrorReason } from '../support/errors.ts';
 import { cached, lazy } from '../support/lazy.ts';
 import { excerpt, percentDecode, splitOnce, withForwardSlashes } from '../support/text.ts';
-import { pointerSteps } from '../model/json-document.ts';
-import { declaredDialect, LATEST, type Dialect } from './dialect.ts';
+import { declaredDialect, LATEST, type SchemaDialect } from './dialect.ts';
 import { checkDocumentSize, SchemaFile } from './file.ts';
 import { Identifiers } from './identifiers.ts';
 import { metaSchema } from './keywords.ts';
@@ -48,7 +48,7 @@ export class BrokenReference extends Problem {
 export class References {
   readonly root: SchemaNode;
   readonly identifiers = new Identifiers((node) => this.dialectOf(node));
-  private readonly dialects = new Map<SchemaFile, Dialect>();
+  private readonly dialects = new Map<SchemaFile, SchemaDialect>();
   private readonly targets = new Map<SchemaNode, SchemaNode>();
   /** A spec that came from a server has no folder, and can name no file. */
   private readonly folder: string | undefined;
@@ -59,7 +59,7 @@ export class References {
   }
 
   /** A file that names no dialect has that of the first file. */
-  dialectOf({ file }: SchemaNode): Dialect {
+  dialectOf({ file }: SchemaNode): SchemaDialect {
     return cached(
       this.dialects,
       file,

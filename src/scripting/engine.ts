@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { EvalFlags, JSException, QuickJS, type QuickJSOptions } from 'quickjs-wasi';
-import { SCRIPT_LIMITS, type ScriptError } from '../model/script.ts';
+import { SCRIPT_LIMITS, type ScriptError } from '../model/scripts.ts';
 import { errorMessage } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';
 import { PRELUDE, SCRIPT_NAME } from './prelude.ts';

@@ -1,7 +1,7 @@
 // Runs one script to its end, within the limits, and reports how its tests went.
 import { createContext, Script } from 'node:vm';
 import { JSException, type JSValueHandle, type QuickJS } from 'quickjs-wasi';
-import { SCRIPT_LIMITS, type ScriptError } from '../model/script.ts';
+import { SCRIPT_LIMITS, type ScriptError } from '../model/scripts.ts';
 import { now, sleep } from '../support/clock.ts';
 import { errorCode, errorMessage } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';

@@ -18,7 +18,7 @@ function asInBarb<Result>(
     return read({ text, start: 0 }, emptyParsedFile(new Source(label, text), BARB));
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
-    inputs.refuse(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));
+    inputs.addError(new Problem(`${label}: ${error.message}`, { hint: error.details.hint }));
     return undefined;
   }
 }
@@ -29,7 +29,7 @@ export function readUrlInput(inputs: Inputs, name: string): Template | undefined
 }
 
 export function readHeadersInput(inputs: Inputs): Field[] {
-  return nonEmptyLines(inputs.lines('headers') ?? '').flatMap((line, index) => {
+  return nonEmptyLines(inputs.raw('headers') ?? '').flatMap((line, index) => {
     const label = `line ${index + 1} of ${inputs.label('headers')}`;
     return line.startsWith('#') ? [] : (asInBarb(inputs, label, line, readHeader) ?? []);
   });

@@ -1,6 +1,6 @@
 // Every input, once. The flags of `barb` come from here, and `npm run docs` writes action.yml and docs/action.md.
 
-export interface Declared {
+export interface InputDeclaration {
   description: string;
   default?: string;
   /** The flag of `barb`. An input that makes sense only on GitHub has none. */
@@ -17,7 +17,7 @@ export interface Declared {
   };
 }
 
-type InputGroup = Record<string, Declared>;
+type InputGroup = Record<string, InputDeclaration>;
 
 export const DEFAULT_FILES = '**/*.barb';
 
@@ -203,7 +203,7 @@ const HTTP_FILES: InputGroup = {
   },
 };
 
-const report = (name: string): Declared => ({
+const report = (name: string): InputDeclaration => ({
   description: `Write ${name} to this file.`,
   flag: { value: 'FILE', help: `Write ${name}` },
 });

@@ -1,7 +1,7 @@
 import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import { nonEmptyLines, parseBoolean, suggestOneOf, unquote, withForwardSlashes } from '../support/text.ts';
 import { parseDuration, parseSize, type TimeUnit } from '../support/units.ts';
-import type { Declared } from './declared.ts';
+import type { InputDeclaration } from './declared.ts';
 
 type Parse<Result> = (text: string) => Result | undefined;
 
@@ -19,7 +19,7 @@ export class Inputs {
     private readonly read: (name: string) => string | undefined,
     /** How a message names an input: `timeout` or `--timeout`. */
     readonly label: (name: string) => string,
-    private readonly declared: Record<string, Pick<Declared, 'default'>>,
+    private readonly declared: Record<string, Pick<InputDeclaration, 'default'>>,
   ) {}
 
   /** What is wrong with the inputs that have been read. */
@@ -27,26 +27,26 @@ export class Inputs {
     return [...this.recorded];
   }
 
-  note(diagnostic: Diagnostic): void {
+  addDiagnostic(diagnostic: Diagnostic): void {
     this.recorded.push(diagnostic);
   }
 
-  refuse(problem: unknown): void {
-    this.note(diagnose(problem, 'usage'));
+  addError(problem: unknown): void {
+    this.addDiagnostic(diagnose(problem, 'usage'));
   }
 
   warn(problem: Problem): void {
-    this.note(warning(problem, 'usage'));
+    this.addDiagnostic(warning(problem, 'usage'));
   }
 
   /** The raw value, trimmed. It is undefined if the input is empty. */
-  lines(name: string): string | undefined {
+  raw(name: string): string | undefined {
     return this.read(name)?.trim() || undefined;
   }
 
   /** One item per line. A line may start with a dash, as in a YAML list. */
   list(name: string): string[] {
-    return nonEmptyLines(this.lines(name) ?? '')
+    return nonEmptyLines(this.raw(name) ?? '')
       .filter((line) => !line.startsWith('#'))
       .map((line) => unquote(line.replace(/^- +/, '')));
   }
@@ -54,14 +54,14 @@ export class Inputs {
   /** The words between commas or white space, in lower case. */
   words(name: string): string[] {
     return (
-      this.lines(name)
+      this.raw(name)
         ?.toLowerCase()
         .match(/[^\s,"']+/g) ?? []
     );
   }
 
   text(name: string): string | undefined {
-    const text = this.lines(name);
+    const text = this.raw(name);
     return (text && unquote(text)) || undefined;
   }
 
@@ -75,7 +75,7 @@ export class Inputs {
     const text = this.text(name);
     const result = text === undefined ? undefined : parse(text);
     if (text !== undefined && result === undefined) {
-      this.refuse(new Problem(`${this.label(name)} takes ${expected}`, { actual: text, hint }));
+      this.addError(new Problem(`${this.label(name)} takes ${expected}`, { actual: text, hint }));
     }
     return result;
   }

@@ -9,7 +9,7 @@ function parsePercentage(text: string): number | undefined {
 }
 
 export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCoverage'> {
-  const document = readUrlInput(inputs, 'openapi');
+  const spec = readUrlInput(inputs, 'openapi');
   const minCoverage = inputs.setting('min-coverage', 'a percentage from 0 to 100', parsePercentage);
   const rest = {
     base: readUrlInput(inputs, 'openapi-base'),
@@ -22,10 +22,14 @@ export function readOpenApi(inputs: Inputs): Pick<Settings, 'openApi' | 'minCove
     exclude: inputs.list('openapi-exclude'),
   };
   // The run would be green without the check that these ask for.
-  const idle = rest.smoke ? 'openapi-smoke' : rest.baseline ? 'openapi-baseline' : minCoverage > 0 && 'min-coverage';
+  const idle = rest.smoke
+    ? 'openapi-smoke'
+    : rest.baseline
+      ? 'openapi-baseline'
+      : minCoverage > 0 && 'min-coverage';
   if (idle && !inputs.text('openapi') && !inputs.text('merge-reports')) {
     const hint = `Name the spec in ${inputs.label('openapi')}.`;
-    inputs.refuse(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI spec`, { hint }));
+    inputs.addError(new Problem(`${inputs.label(idle)} is set, but there is no OpenAPI spec`, { hint }));
   }
-  return { openApi: document && { document, ...rest }, minCoverage };
+  return { openApi: spec && { spec, ...rest }, minCoverage };
 }

@@ -14,10 +14,10 @@ import { readHeadersInput, readUrlInput } from './barb-syntax.ts';
 import { readHttpFileSettings } from './http-files.ts';
 import type { Inputs } from './inputs.ts';
 import { readOpenApi } from './openapi.ts';
-import { considerEnvironment, readEnvFiles, readVariables } from './variables.ts';
+import { readEnvFiles, readVariables, scanEnvironment } from './variables.ts';
 
 /** What an entry point knows of the place where it runs. */
-export interface Surroundings {
+export interface Host {
   root: string;
   environment: Environment;
   /** Variables that the job supplies, unless the user sets them. */
@@ -71,7 +71,7 @@ function readOptions(inputs: Inputs, workingDirectory: string, secrets: SecretSt
 function readWorkingDirectory(inputs: Inputs, root: string): string {
   const named = inputs.path('working-directory') ?? '';
   if (existsSync(resolve(root, named))) return realpathSync.native(resolve(root, named));
-  inputs.refuse(
+  inputs.addError(
     new Problem(`${inputs.label('working-directory')} names ${named || root}, which does not exist`),
   );
   return root;
@@ -89,14 +89,14 @@ function readReports(inputs: Inputs, workingDirectory: string): ReportPaths {
 /** Never throws: what is wrong is in `inputs.diagnostics`. */
 export function readSettings(
   inputs: Inputs,
-  { root, supplied = [], ...around }: Surroundings,
+  { root, supplied = [], ...around }: Host,
   secrets: SecretStore,
 ): Settings {
   // A copy, since on Windows the process's own environment ignores letter case: {username} would find USERNAME.
   const environment = { ...around.environment };
   const unset = supplied.filter(({ name }) => !environment[name]);
   const variables = [...unset, ...readVariables(inputs, secrets)];
-  considerEnvironment(environment, secrets);
+  scanEnvironment(environment, secrets);
   const displayRoot = existsSync(root) ? realpathSync.native(root) : root;
   const workingDirectory = readWorkingDirectory(inputs, displayRoot);
   const place = { workingDirectory, displayRoot, environment };

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { statOf } from '../load/files/find.ts';
 import { displayName, encodingWarnings, readSmallFile } from '../load/files/read.ts';
-import { parseAssignments, parseEnvFile, type Assignments } from './assignments.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { Assignment, Environment, Settings } from '../model/settings.ts';
 import { isVariableOfEnvironment } from '../model/variable.ts';
@@ -9,18 +8,19 @@ import type { SecretStore } from '../secrets/store.ts';
 import { decodeFile } from '../support/charset.ts';
 import { errorMessage } from '../support/errors.ts';
 import { nonEmptyLines, withForwardSlashes } from '../support/text.ts';
+import { parseAssignments, parseEnvFile, type Assignments } from './assignments.ts';
 import type { Inputs } from './inputs.ts';
 
 function withWarnings({ assignments, warnings }: Assignments): Assignment[] {
   const byName = new Map(warnings.map((warning) => [warning.name, warning]));
-  return assignments.map((assignment) => ({ ...assignment, doubt: byName.get(assignment.name) }));
+  return assignments.map((assignment) => ({ ...assignment, warning: byName.get(assignment.name) }));
 }
 
 function readAssignments(inputs: Inputs, name: string): Assignments {
-  const read = parseAssignments(inputs.lines(name) ?? '');
+  const read = parseAssignments(inputs.raw(name) ?? '');
   for (const { line, message } of read.errors) {
     const hint = 'Write one NAME=value per line. Put a value of several lines in quotes.';
-    inputs.refuse(new Problem(`line ${line} of ${inputs.label(name)}: ${message}`, { hint }));
+    inputs.addError(new Problem(`line ${line} of ${inputs.label(name)}: ${message}`, { hint }));
   }
   return read;
 }
@@ -28,7 +28,7 @@ function readAssignments(inputs: Inputs, name: string): Assignments {
 function readSecrets(inputs: Inputs, secrets: SecretStore): Assignment[] {
   const { assignments, errors } = readAssignments(inputs, 'secrets');
   // A line that did not parse may be the rest of a secret.
-  const lines = errors.length > 0 ? nonEmptyLines(inputs.lines('secrets') ?? '') : [];
+  const lines = errors.length > 0 ? nonEmptyLines(inputs.raw('secrets') ?? '') : [];
   for (const value of lines) secrets.scan({ kind: 'declared', value });
   for (const { name, value } of assignments) {
     secrets.scan({ kind: 'declared', name, value });
@@ -47,7 +47,7 @@ export function readVariables(inputs: Inputs, secrets: SecretStore): Assignment[
   return [...variables, ...declared];
 }
 
-export function considerEnvironment(environment: Environment, secrets: SecretStore): void {
+export function scanEnvironment(environment: Environment, secrets: SecretStore): void {
   for (const [name, value = ''] of Object.entries(environment)) {
     secrets.scan({ kind: name.startsWith('HURL_SECRET_') ? 'declared' : 'unused', name, value });
   }
@@ -67,16 +67,16 @@ function readEnvFile(
     bytes = readSmallFile(path);
   } catch (error) {
     const hint = `Correct ${inputs.label('env-file')}, or create the file before this step.`;
-    inputs.refuse(new Problem(`cannot read the env file ${file}: ${errorMessage(error)}`, { hint }));
+    inputs.addError(new Problem(`cannot read the env file ${file}: ${errorMessage(error)}`, { hint }));
     return [];
   }
-  for (const diagnostic of encodingWarnings(bytes, file)) inputs.note(diagnostic);
+  for (const diagnostic of encodingWarnings(bytes, file)) inputs.addDiagnostic(diagnostic);
   const read = parse(decodeFile(bytes));
   for (const { line, message } of read.errors) {
     // A .env that nobody named may belong to the application, in a syntax of its own.
     const severity = isNamed ? 'error' : 'warning';
     const hint = 'Correct the line, or start it with # to make it a comment.';
-    inputs.note({ severity, stage: 'usage', message, file, line, hint });
+    inputs.addDiagnostic({ severity, stage: 'usage', message, file, line, hint });
   }
   return withWarnings(read).map((assignment) => ({ ...assignment, origin }));
 }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { documentOf, json, lineOf, object, ref, returning } from '../support/openapi.ts';
+import { specOf, json, lineOf, object, ref, returning } from '../support/openapi.ts';
 import { assertEach, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -36,10 +36,7 @@ test('a literal path beats a template, which may be part of a segment', async (t
     '/files/{*}': saying('file'),
     '/café': saying('café'),
   };
-  const run = await passing(
-    { 'api.json': documentOf(paths), ...gets(...Object.keys(answers)) },
-    inputsFor(api),
-  );
+  const run = await passing({ 'api.json': specOf(paths), ...gets(...Object.keys(answers)) }, inputsFor(api));
   assert.deepEqual([run.warnings, run.outputs['barb-coverage']], [[], '100']);
 });
 
@@ -54,7 +51,7 @@ test("the servers' prefix may be in the base or not, and their hosts are left al
     basePath: '/api/v2',
     paths: { '/orders': { get: { responses: { 200: { schema: { enum: ['right'] } } } } } },
   };
-  for (const document of [documentOf(paths, {}, { servers }), JSON.stringify(swagger)]) {
+  for (const document of [specOf(paths, {}, { servers }), JSON.stringify(swagger)]) {
     for (const prefix of ['', '/api', '/api/v2/']) {
       const files = { 'api.json': document, ...gets('/api/v2/orders', '/health') };
       const run = await failing(files, inputsFor(api, { 'openapi-base': `{BASE_URL}${prefix}` }));
@@ -74,7 +71,7 @@ test('a status is matched exactly, then by its class, then by default', async (t
   const responses = { default: of('default'), '2XX': of('class'), 200: of('exact') };
   const files = { ...gets('/200', '/201'), 'c.hurl': ['GET {{BASE_URL}}/404', 'HTTP 404'] };
   const run = await passing(
-    { 'api.json': documentOf({ '/{status}': { get: { responses } } }), ...files },
+    { 'api.json': specOf({ '/{status}': { get: { responses } } }), ...files },
     inputsFor(api),
   );
   assert.deepEqual([run.counts, run.warnings], [[3, 0, 0], []]);
@@ -84,7 +81,7 @@ test('an undocumented status that the file checks for is a warning, and covers n
   const api = await serve(t, { '/a': json(404, {}) });
   const run = await passing(
     {
-      'api.json': documentOf({ '/a': { get: returning() } }),
+      'api.json': specOf({ '/a': { get: returning() } }),
       'a.barb': ['#GET^{BASE_URL}/a', '#?status == 404'],
       'b.hurl': ['GET {{BASE_URL}}/a', 'HTTP 404'],
     },
@@ -111,7 +108,7 @@ test('the most specific media type decides, without its parameters', async (t) =
     'application/vnd.shop+json': { schema: { enum: ['vendor'] } },
     'text/*': { schema: { type: 'string', enum: ['pong'] } },
   };
-  const document = documentOf({ '/{kind}': { get: { responses: { 200: { content } } } } });
+  const document = specOf({ '/{kind}': { get: { responses: { 200: { content } } } } });
   await passing({ 'api.json': document, ...gets('/exact', '/suffix', '/text', '/image') }, inputsFor(api));
 });
 
@@ -121,7 +118,7 @@ test('a missing header, an empty body and a page under */* each fail at their li
     '/page': reply(200, '<p>', { 'Content-Type': 'text/html' }),
   });
   const headers = { 'X-Request-Id': { required: true }, 'X-Optional': {} };
-  const document = documentOf({
+  const document = specOf({
     '/header': { get: { responses: { 200: { headers } } } },
     '/empty': { get: returning(), head: returning() },
     '/page': { get: { responses: { 200: { content: { '*/*': { schema: object({ id: {} }) } } } } } },
@@ -143,7 +140,7 @@ test('a missing header, an empty body and a page under */* each fail at their li
 
 test('each hop of a redirect is validated against its own operation', async (t) => {
   const api = await serve(t, { '/old': reply(302, 'Found', { Location: '/new' }), '/new': 'wrong' });
-  const document = documentOf({ '/old': { get: { responses: { 302: {} } } }, '/new': saying('right') });
+  const document = specOf({ '/old': { get: { responses: { 302: {} } } }, '/new': saying('right') });
   const run = await failing({ 'api.json': document, ...gets('/old') }, inputsFor(api));
   assertEach(run.errors, [/\$: .*\(GET \/new\)/]);
 });
@@ -151,7 +148,7 @@ test('each hop of a redirect is validated against its own operation', async (t) 
 test('a request is exempt if it says so, in either format', async (t) => {
   const api = await serve(t, { '/a': 'wrong', '/b': 'right' });
   const files = {
-    'api.json': documentOf({ '/{name}': saying('right') }),
+    'api.json': specOf({ '/{name}': saying('right') }),
     'a.barb': ['#GET^{BASE_URL}/a', '#@openapi: false'],
     'b.hurl': ['# @openapi: false', 'GET {{BASE_URL}}/a', 'GET {{BASE_URL}}/b', 'GET {{BASE_URL}}/a'],
   };
@@ -162,7 +159,7 @@ test('a request that matches nothing is a warning, and a run of only those fails
   const api = await serve(t);
   const elsewhere = await serve(t);
   const files = {
-    'api.json': documentOf({ '/a': { get: returning() } }),
+    'api.json': specOf({ '/a': { get: returning() } }),
     'other.barb': `#GET^${elsewhere.url}/b`,
   };
   const run = await passing({ ...files, ...gets('/a', '/b') }, inputsFor(api));
@@ -174,7 +171,7 @@ test('an invalid keyword is a warning, and the other rules are still checked', a
   const api = await serve(t, { '/good': { code: 'x', id: 1 }, '/bad': { code: 'x' } });
   const flawed = { get: returning(object({ code: { type: 'text' }, id: {} })) };
   const paths = { '/good': flawed, '/bad': flawed };
-  const document = documentOf(paths);
+  const document = specOf(paths);
   const run = await failing({ 'api.json': document, ...gets('/good', '/bad') }, inputsFor(api));
   assertEach(run.errors, [/^1.barb:1 .*the property "id"/s]);
   assert.match(
@@ -188,7 +185,7 @@ test('a discriminator picks the branch whose mismatches are shown', async (t) =>
   const pet = { oneOf: [ref('Cat'), ref('Dog')], discriminator: { propertyName: 'kind' } };
   const schemas = { Cat: object({ lives: {}, indoor: {} }), Dog: object({ tricks: { type: 'array' } }) };
   const run = await failing(
-    { 'api.json': documentOf({ '/pet': { get: returning(pet) } }, schemas), ...gets('/pet') },
+    { 'api.json': specOf({ '/pet': { get: returning(pet) } }, schemas), ...gets('/pet') },
     inputsFor(api),
   );
   assertEach(run.errors, [/\$\.tricks: expected a list/]);
@@ -224,7 +221,7 @@ test('a spec of many files is read as responses need them', async (t) => {
 test('a request that fails its own check covers nothing', async (t) => {
   const api = await serve(t);
   const files = {
-    'api.json': documentOf({ '/a': { get: returning() }, '/b': { get: returning() } }),
+    'api.json': specOf({ '/a': { get: returning() }, '/b': { get: returning() } }),
     'a.barb': '#GET^{BASE_URL}/a',
     'b.barb': ['#GET^{BASE_URL}/b', '#?body contains "absent"'],
   };

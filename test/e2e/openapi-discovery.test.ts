@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { documentOf, json, returning } from '../support/openapi.ts';
+import { specOf, json, returning } from '../support/openapi.ts';
 import { action, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -15,7 +15,7 @@ async function discover(t, paths, routes, more = {}, run = passing) {
     ...more,
   };
   const result = await run(
-    { 'api.json': documentOf(Object.fromEntries(entries)) },
+    { 'api.json': specOf(Object.fromEntries(entries)) },
     { ...inputs, variables: `BASE_URL=${api.url}\n${more.variables ?? ''}` },
   );
   const { operations } = JSON.parse(result.read('report.json')).coverage;

@@ -1,12 +1,11 @@
 // What generated requests may not send, and which values they may not use.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { documentOf, json, returning } from '../support/openapi.ts';
+import { specOf, json, returning } from '../support/openapi.ts';
 import { assertEach, passing } from '../support/run.ts';
 import { serve } from '../support/server.ts';
 
-const specOf = (...paths) =>
-  documentOf(Object.fromEntries(paths.map((path) => [path, { get: returning() }])));
+const specWith = (...paths) => specOf(Object.fromEntries(paths.map((path) => [path, { get: returning() }])));
 const inputsFor = (api, more = {}) => ({
   variables: `BASE_URL=${api.url}`,
   openapi: 'api.json',
@@ -17,7 +16,7 @@ const inputsFor = (api, more = {}) => ({
 test('a GET that a file calls unsafe, or that the tags exclude, is requested neither as a test nor as a list', async (t) => {
   const api = await serve(t, { '*': [{ id: 1 }] });
   const files = {
-    'api.json': specOf('/ok', '/jobs', '/jobs/{id}', '/reports/{name}'),
+    'api.json': specWith('/ok', '/jobs', '/jobs/{id}', '/reports/{name}'),
     'jobs.barb': ['#GET^{BASE_URL}/jobs?start=1', '#@safe: false'],
     'report.barb': ['#GET^{BASE_URL}/reports/all', '#@tags: slow'],
     'ok.barb': '#GET^{BASE_URL}/ok',
@@ -37,7 +36,7 @@ test('a generic capture fills only its own resource, and a credential never goes
     '/users': { id: 2 },
   });
   const files = {
-    'api.json': specOf(
+    'api.json': specWith(
       '/invites/{token}',
       '/grants/{access_token}',
       '/keys/{api_key}',
@@ -74,7 +73,7 @@ test('openapi-include requests what its name would keep out, and an undocumented
     '/live': { get: { responses: { 200: {} } } },
   };
   const run = await passing(
-    { 'api.json': documentOf(paths) },
+    { 'api.json': specOf(paths) },
     inputsFor(api, { 'openapi-include': '/export/formats\n/exprt', 'fail-on-status': 'false' }),
   );
   assert.deepEqual(
@@ -95,7 +94,7 @@ test('an operation that a file covers is not requested by another shard', async 
   const admin = (request, response) => json(request.headers['x-role'] ? 200 : 403, {})(request, response);
   const api = await serve(t, { '/admin/a': admin, '/admin/b': admin });
   const files = {
-    'api.json': specOf('/admin/a', '/admin/b', '/c', '/d'),
+    'api.json': specWith('/admin/a', '/admin/b', '/c', '/d'),
     'a.hurl': ['GET {{BASE_URL}}/admin/a', 'X-Role: admin', 'GET {{BASE_URL}}/admin/b', 'X-Role: admin'],
   };
   for (const shard of ['1/2', '2/2']) await passing(files, inputsFor(api, { shard, files: '.' }));

@@ -1,7 +1,7 @@
 // What `openapi-check` lets through, and what fails whatever it says.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { documentOf, json, object, ref, returning } from '../support/openapi.ts';
+import { specOf, json, object, ref, returning } from '../support/openapi.ts';
 import { assertEach, failing, passing } from '../support/run.ts';
 import { reply, serve } from '../support/server.ts';
 
@@ -40,7 +40,7 @@ test('lenient makes warnings of a wrong format and of null in an optional proper
     t,
     each(([, body]) => body),
   );
-  const spec = documentOf(
+  const spec = specOf(
     each(([schema]) => ({ get: returning(schema) })),
     { Text: text },
   );
@@ -59,7 +59,7 @@ test('a writeOnly property and a time zone without its colon are warnings', asyn
     '/me': { pin: 'hunter2', at: '2024-05-01T10:00:00+0100', since: '2024-05-01T10:00:00+01:00' },
   });
   const date = { anyOf: [{ type: 'string', format: 'date-time' }, { type: 'null' }] };
-  const spec = documentOf(
+  const spec = specOf(
     { '/me': { get: returning(object({ pin: ref('Pin'), at: date, since: date })) } },
     { Pin: { writeOnly: true } },
   );
@@ -80,7 +80,7 @@ test('a response that could not be validated fails even if mismatches are warnin
     '/deep': { get: returning() },
   };
   const run = await failing(
-    { 'api.json': documentOf(paths, { Loop: { allOf: [ref('Loop')] } }) },
+    { 'api.json': specOf(paths, { Loop: { allOf: [ref('Loop')] } }) },
     inputsFor(api, { 'openapi-check': 'warning' }),
   );
   assertEach(run.errors, [
@@ -116,7 +116,7 @@ test('a redirect is the answer only if the spec lists it, and never if it leads 
     '/bye': listed,
     '/spa': { get: returning() },
   };
-  const files = { 'api.json': documentOf(paths), 'a.barb': '#GET^{BASE_URL}/private' };
+  const files = { 'api.json': specOf(paths), 'a.barb': '#GET^{BASE_URL}/private' };
   const run = await failing(files, inputsFor(api, { 'openapi-check': 'warning' }));
   assertEach(resultsOf(run), [
     /^a\.barb \| failed \| error the request was redirected to a sign-in page/,
@@ -141,7 +141,7 @@ test('a status that the spec does not list is one error, with the input that may
     components: { securitySchemes: { key: { type: 'apiKey', in: 'header', name: 'X-Key' } } },
   };
   const files = {
-    'api.json': documentOf({ '/a': { get: returning() }, '/b': { get: returning() } }, {}, security),
+    'api.json': specOf({ '/a': { get: returning() }, '/b': { get: returning() } }, {}, security),
     'a.barb': '#GET^{BASE_URL}/a',
   };
   const run = await failing(files, inputsFor(api, { 'openapi-discover': 'true' }));
@@ -180,11 +180,7 @@ test('itemSchema is applied to each item of a stream', async (t) => {
     'text/event-stream': event,
   };
   const files = {
-    'api.json': documentOf(
-      { '/{kind}': { get: { responses: { 200: { content } } } } },
-      {},
-      { openapi: '3.2.0' },
-    ),
+    'api.json': specOf({ '/{kind}': { get: { responses: { 200: { content } } } } }, {}, { openapi: '3.2.0' }),
     'a.barb': '#GET^{BASE_URL}/lines',
     'b.barb': '#GET^{BASE_URL}/sequence',
     'c.barb': ['#GET^{BASE_URL}/events', '#@events: 1'],

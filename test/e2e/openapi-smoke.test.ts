@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { documentOf, json, object, returning } from '../support/openapi.ts';
+import { specOf, json, object, returning } from '../support/openapi.ts';
 import {
   action,
   ALL_REPORTS,
@@ -38,7 +38,7 @@ test('generated requests follow the files, precede clean-ups, and leave out what
     '/tidy': { delete: returning() },
   };
   const files = {
-    'api.json': documentOf(paths, {}, { servers: [{ url: '/v1' }] }),
+    'api.json': specOf(paths, {}, { servers: [{ url: '/v1' }] }),
     'a-tidy.barb': ['#DELETE^{BASE_URL}/v1/tidy', '#@cleanup: true'],
     'login.barb': [
       '#POST^{BASE_URL}/v1/login',
@@ -73,7 +73,7 @@ test('a required parameter takes a variable, else what the spec suggests, else i
     '/users/{id}': get({ parameters: [required('path', 'id', { example: 1 })] }),
     '/report': get({ parameters: [required('query', 'from')] }),
   };
-  const files = { 'api.json': documentOf(paths, { State: { enum: ['open', 'paid'] } }) };
+  const files = { 'api.json': specOf(paths, { State: { enum: ['open', 'paid'] } }) };
   const run = await passing(files, inputsFor(api, { variables: `BASE_URL=${api.url}\nREGION=eu west` }));
   const [{ url, headers }, ...others] = api.requests;
   assert.equal(url, '/search?region=eu%20west&limit=10&q=a%26b&state=open&ids=1&ids=2');
@@ -88,7 +88,7 @@ test('a required parameter takes a variable, else what the spec suggests, else i
 test('a captured value cannot take a request elsewhere', async (t) => {
   const api = await serve(t, { '/list': { name: 'a?b#c', up: '..' } });
   const files = {
-    'api.json': documentOf({ '/files/{name}/meta': get(), '/folders/{up}/meta': get() }),
+    'api.json': specOf({ '/files/{name}/meta': get(), '/folders/{up}/meta': get() }),
     'list.barb': ['#GET^{BASE_URL}/list', '#NAME|.name', '#UP|.up'],
   };
   assertEach((await failing(files, inputsFor(api))).errors, [/UP came from a response and would change/]);
@@ -99,7 +99,7 @@ test("a required header that is sent anyway is not replaced by the spec's exampl
   const api = await serve(t);
   const parameters = [required('header', 'X-Tenant', { example: 'acme' }), required('header', 'X-Session')];
   const files = {
-    'api.json': documentOf({ '/a': get({ parameters }) }),
+    'api.json': specOf({ '/a': get({ parameters }) }),
     'login.barb': ['#POST^{BASE_URL}/login', '#@share-header: x-session: ours-too'],
   };
   await passing(files, inputsFor(api, { headers: 'X-Tenant: ours', 'openapi-needs': 'login.barb' }));
@@ -119,7 +119,7 @@ test('what could do harm or never end is not requested', async (t) => {
     '/orders/exportAll': get(),
     '/backup/download.zip': get(),
   };
-  const run = await passing({ 'api.json': documentOf(paths) }, inputsFor(api));
+  const run = await passing({ 'api.json': specOf(paths) }, inputsFor(api));
   assert.deepEqual(api.requests.map(({ method, path }) => `${method} ${path}`).sort(), [
     'GET /catalog/outlets',
     'GET /exporters',
@@ -130,7 +130,7 @@ test('what could do harm or never end is not requested', async (t) => {
 test('a status of 400 or more fails, even if it is documented', async (t) => {
   const api = await serve(t, { '/a': json(401, {}) });
   const run = await failing(
-    { 'api.json': documentOf({ '/a': { get: { responses: { 200: {}, 401: {} } } }, '/b': get() }) },
+    { 'api.json': specOf({ '/a': { get: { responses: { 200: {}, 401: {} } } }, '/b': get() }) },
     inputsFor(api),
   );
   assertEach(run.errors, [/401/]);
@@ -139,7 +139,7 @@ test('a status of 400 or more fails, even if it is documented', async (t) => {
 
 test('a run with no files and nothing to request fails', async (t) => {
   const api = await serve(t);
-  await failing({ 'api.json': documentOf({ '/a/{id}': get() }) }, inputsFor(api));
+  await failing({ 'api.json': specOf({ '/a/{id}': get() }) }, inputsFor(api));
   assert.deepEqual(api.requests, []);
 });
 
@@ -153,7 +153,7 @@ test('openapi-exclude takes patterns, tags and operation ids, and names a line t
     '/c': { ...get(), delete: returning() },
   };
   const lines = '/admin/**\ninternal\nslowReport\nDELETE /c\ninternl';
-  const run = await passing({ 'api.json': documentOf(paths) }, inputsFor(api, { 'openapi-exclude': lines }));
+  const run = await passing({ 'api.json': specOf(paths) }, inputsFor(api, { 'openapi-exclude': lines }));
   assert.deepEqual([api.paths(), run.outputs['barb-coverage']], [['/c'], '100']);
   assertEach(run.warnings, [/internl in openapi-exclude matches no operation.*Did you mean internal\?/s]);
 });
@@ -164,7 +164,7 @@ test('coverage is shown by tag, rounded down, and compared with min-coverage', a
     '/a': { ...get({ tags: ['orders'] }), post: returning({}, { tags: ['orders'] }) },
     '/b': get(),
   };
-  const files = { 'api.json': documentOf(paths) };
+  const files = { 'api.json': specOf(paths) };
   const run = await passing(files, inputsFor(api, { 'min-coverage': '66' }));
   assert.equal(run.outputs['barb-coverage'], '66');
   for (const page of [run.summary, run.read(ALL_REPORTS['report-html'])]) {
@@ -184,7 +184,7 @@ test('shards request each operation once between them, and the merge joins their
     '/d': { post: returning() },
     '/e': { post: returning() },
   };
-  const files = { 'api.json': documentOf(paths), 'd.barb': '#POST^{BASE_URL}/d' };
+  const files = { 'api.json': specOf(paths), 'd.barb': '#POST^{BASE_URL}/d' };
   const merge = async (least) => {
     const reports = {};
     for (const index of [1, 2]) {
@@ -200,7 +200,7 @@ test('shards request each operation once between them, and the merge joins their
 });
 
 test('secrets stay hidden in requests, in findings and in the URL of the spec', async (t) => {
-  const document = documentOf({
+  const document = specOf({
     '/token': {
       get: returning(object({ access_token: { type: 'integer' } }), {
         parameters: [required('query', 'api_key')],
@@ -223,7 +223,7 @@ test('secrets stay hidden in requests, in findings and in the URL of the spec', 
 
 test('the command takes the same settings, and lists the requests in a dry run', async (t) => {
   const api = await serve(t);
-  const files = { 'api.json': documentOf({ '/a': get(), '/b/{id}': get() }) };
+  const files = { 'api.json': specOf({ '/a': get(), '/b/{id}': get() }) };
   const flags = ['--openapi', 'api.json', '--openapi-base', api.url, '--openapi-smoke'];
   const dry = await barb(files, [...flags, '--dry-run']);
   assert.deepEqual([dry.exitCode, api.requests], [0, []], dry.stderr);
@@ -236,7 +236,7 @@ test('the command takes the same settings, and lists the requests in a dry run',
 test('a failed operation is named, and pinned to no file', async (t) => {
   const api = await serve(t, { '/stock': json(500, {}) });
   const run = await failing(
-    { 'api.json': documentOf({ '/stock': get() }) },
+    { 'api.json': specOf({ '/stock': get() }) },
     inputsFor(api, { 'openapi-check': 'off' }),
   );
   assertEach(run.errors, [/^GET \/stock: the server answered 500/]);

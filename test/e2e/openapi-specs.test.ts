@@ -4,7 +4,7 @@ import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
-import { documentOf, json, object, returning } from '../support/openapi.ts';
+import { specOf, json, object, returning } from '../support/openapi.ts';
 import {
   action,
   ALL_REPORTS,
@@ -48,7 +48,7 @@ test('a spec that is missing or too large is named, whether it is a file or a UR
 });
 
 test("a URL is fetched after wait-for, with the headers only on the base's origin", async (t) => {
-  const routes = { '/api.json': reply(200, documentOf({ '/a': { get: returning() } })) };
+  const routes = { '/api.json': reply(200, specOf({ '/a': { get: returning() } })) };
   const api = await serve(t, routes);
   const other = await serve(t, routes);
   const inputs = {
@@ -85,7 +85,7 @@ test('a served spec can name no file and no other address', async (t) => {
     { $ref: `${other.url}/schema.json` },
   ];
   const paths = Object.fromEntries(schemas.map((schema, index) => [`/${index}`, { get: returning(schema) }]));
-  const { run } = await runServed(t, documentOf(paths), { files: workspace });
+  const { run } = await runServed(t, specOf(paths), { files: workspace });
   assertEach(
     run.errors,
     schemas.map(() => /leaves the spec/),
@@ -115,7 +115,7 @@ test('its text never becomes a placeholder, a host, or a path outside the base',
     '/env/{DEPLOY_KEY}': plain,
     '/env': needing('query', 'deploy_key'),
   };
-  const { api, run } = await runServed(t, documentOf(paths), { env: { DEPLOY_KEY: 'from-the-environment' } });
+  const { api, run } = await runServed(t, specOf(paths), { env: { DEPLOY_KEY: 'from-the-environment' } });
   assert.equal(run.exitCode, 0, run.log);
   assert.deepEqual(api.paths().sort(), [
     `/v1/127.0.0.1:${other.port}/b`,
@@ -134,14 +134,14 @@ test('its text is inert in the log, the summary and the reports', async (t) => {
     [`/untested/{id}${text}`]: { get: returning({}, { tags: [text] }) },
     '/failing': { get: returning(object({ [text]: {} })) },
   };
-  const { run } = await runServed(t, documentOf(paths));
+  const { run } = await runServed(t, specOf(paths));
   assert.equal(run.errors.length, 1, run.log);
   assert.doesNotMatch(run.rawSummary + run.read(ALL_REPORTS['report-html']), /<img|\n\[link/);
   assert.doesNotMatch(everythingWritten(run), /\x1b\[2J/);
 });
 
 test('a spec that depends on who asks is fetched after the login, and a 401 for it points there', async (t) => {
-  const spec = documentOf({ '/a': { get: returning() }, '/login': { post: returning() } });
+  const spec = specOf({ '/a': { get: returning() }, '/login': { post: returning() } });
   const api = await serve(t, {
     '/login': json(200, { token: 'tok-0123456789abcdef' }, { 'Set-Cookie': 'sid=1' }),
     '/api.json': (request, response) => {

@@ -15,7 +15,7 @@ export const returning = (schema = {}, more = {}) => ({
 });
 
 /** The text of an OpenAPI 3.0 document. */
-export function documentOf(paths, schemas = {}, more = {}) {
+export function specOf(paths, schemas = {}, more = {}) {
   const info = { title: 'Shop', version: '1' };
   return JSON.stringify({ openapi: '3.0.3', info, paths, components: { schemas }, ...more }, null, 2);
 }

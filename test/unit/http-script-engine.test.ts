@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { SCRIPT_LIMITS } from '../../src/model/script.ts';
+import { SCRIPT_LIMITS } from '../../src/model/scripts.ts';
 import { findSyntaxError } from '../../src/scripting/engine.ts';
 import { runScript } from '../../src/scripting/run.ts';
 

@@ -5,7 +5,7 @@ import { findGenerator } from '../../src/formats/http/fresh-values.ts';
 import { parseHttp } from '../../src/formats/http/parse.ts';
 import { formatOf } from '../../src/formats/registry.ts';
 import { HURL } from '../../src/formats/hurl/format.ts';
-import { surroundingsOf } from '../../src/load/nearby-files.ts';
+import { fileContextOf } from '../../src/load/nearby-files.ts';
 import { workspaceOf } from '../support/run.ts';
 
 function parse(lines, { files = {}, ...httpFiles } = {}) {
@@ -18,7 +18,7 @@ function parse(lines, { files = {}, ...httpFiles } = {}) {
     environment: { INPUT_TOKEN: 'x' },
     httpFiles: { requests: [], writes: false, ...httpFiles },
   };
-  return parseHttp('a.http', [lines].flat().join('\n'), surroundingsOf(folder, settings));
+  return parseHttp('a.http', [lines].flat().join('\n'), fileContextOf(folder, settings));
 }
 
 const messages = (sections) =>

@@ -7,12 +7,12 @@ import { acceptOf } from '../../src/openapi/responses.ts';
 import { reasonToPassOver } from '../../src/openapi/smoke-safety.ts';
 import { Spec } from '../../src/openapi/spec.ts';
 import { typedValue } from '../../src/openapi/styles.ts';
-import { documentOf, lineOf, ref, returning } from '../support/openapi.ts';
+import { specOf, lineOf, ref, returning } from '../support/openapi.ts';
 import { workspaceOf } from '../support/run.ts';
 
 const ORIGIN = 'http://api.test';
 
-function specOf(text, { base = ORIGIN, servedAt, exclude = [], files = {} } = {}) {
+function specWith(text, { base = ORIGIN, servedAt, exclude = [], files = {} } = {}) {
   const source = servedAt
     ? { kind: 'url', name: servedAt, url: new URL(servedAt), bytes: Buffer.from(text) }
     : { kind: 'file', name: 'api.yaml', path: join(workspaceOf({ 'api.yaml': text, ...files }), 'api.yaml') };
@@ -32,8 +32,8 @@ async function requestOf(spec, ...values) {
 }
 
 const needing = (parameter, path = '/a') =>
-  specOf(
-    documentOf({
+  specWith(
+    specOf({
       [path]: {
         get: returning(
           {},
@@ -43,7 +43,7 @@ const needing = (parameter, path = '/a') =>
     }),
   );
 
-const DANGLING = documentOf(
+const DANGLING = specOf(
   { '/a': { get: returning() }, '/b': { get: returning(ref('List')) } },
   { List: { items: ref('Gone') } },
 );
@@ -57,7 +57,7 @@ const BAD_SPECS = {
   'is empty': ['', /api\.yaml: it is empty/],
   'is not OpenAPI': ['{"name": "shop"}', /api\.yaml is not an OpenAPI spec/],
   'is of another version': ['swagger: "1.2"', /api\.yaml is of an unsupported version, 1\.2/],
-  'has no operations': [documentOf({}), /api\.yaml has no operations/],
+  'has no operations': [specOf({}), /api\.yaml has no operations/],
   'is broken YAML': ['openapi: 3.0.0\npaths:\n  a: b: c\n', /api\.yaml: it is not valid YAML at line 3/],
   'has a $ref that leads nowhere': [
     DANGLING,
@@ -86,11 +86,11 @@ const BAD_SPECS = {
 };
 
 for (const [name, [text, message]] of Object.entries(BAD_SPECS)) {
-  test(`a spec that ${name} is refused`, () => assert.throws(() => specOf(text), message));
+  test(`a spec that ${name} is refused`, () => assert.throws(() => specWith(text), message));
 }
 
 test('a broken $ref that only an excluded operation uses does no harm', () => {
-  assert.equal(specOf(DANGLING, { exclude: ['/b'] }).operations.length, 1);
+  assert.equal(specWith(DANGLING, { exclude: ['/b'] }).operations.length, 1);
 });
 
 test("operations beside a path's $ref and under additionalOperations are found", async () => {
@@ -103,8 +103,8 @@ test("operations beside a path's $ref and under additionalOperations are found",
       additionalOperations: { COPY: returning() },
     },
   };
-  const spec = specOf(
-    documentOf(paths, {}, { 'x-item': { $ref: '#/x-inner', parameters }, 'x-inner': { get: returning() } }),
+  const spec = specWith(
+    specOf(paths, {}, { 'x-item': { $ref: '#/x-inner', parameters }, 'x-inner': { get: returning() } }),
   );
   assert.deepEqual(
     spec.operations.map(({ name }) => name),
@@ -120,9 +120,9 @@ test('$self names the spec in references, and other files are still found beside
     ['/specs/shop', 'shop'],
   ]) {
     const paths = { '/a': { $ref: `${own}#/x-item` }, '/b': { $ref: 'b.json' } };
-    const text = documentOf(paths, {}, { openapi: '3.2.0', $self, 'x-item': { get: returning() } });
+    const text = specOf(paths, {}, { openapi: '3.2.0', $self, 'x-item': { get: returning() } });
     assert.equal(
-      specOf(text, { files: { 'b.json': JSON.stringify({ get: returning() }) } }).operations.length,
+      specWith(text, { files: { 'b.json': JSON.stringify({ get: returning() }) } }).operations.length,
       2,
     );
   }
@@ -146,9 +146,9 @@ test("a server's URL is joined with the base", async () => {
     [{ url: '.' }, '', '/shop/pets', `${ORIGIN}/shop/openapi.json`],
     [{ url: './v1' }, '', '/v1/pets', 'http://cdn.test/specs/openapi.json'],
   ]) {
-    const text = documentOf({ '/pets': { get: returning() } }, {}, { servers: [server] });
+    const text = specOf({ '/pets': { get: returning() } }, {}, { servers: [server] });
     assert.equal(
-      await requestOf(specOf(text, { base: ORIGIN + base, servedAt })),
+      await requestOf(specWith(text, { base: ORIGIN + base, servedAt })),
       expected,
       `${server.url} ${base}`,
     );
@@ -197,13 +197,13 @@ test('an example keeps every digit, in JSON and in YAML', async () => {
   const parameter = '{"name": "id", "in": "query", "required": true, "example": 1234567890123456789}';
   const paths = `{"/a": {"get": {"parameters": [${parameter}]}}}`;
   for (const text of [`{"openapi": "3.1.0", "paths": ${paths}}`, `openapi: 3.1.0\npaths: ${paths}`])
-    assert.equal(await requestOf(specOf(text)), '/a?id=1234567890123456789');
+    assert.equal(await requestOf(specWith(text)), '/a?id=1234567890123456789');
 });
 
 test('a request asks for the documented type, and for JSON if it has a choice', () => {
   const accept = (content) => {
-    const { operations, references } = specOf(
-      documentOf({ '/a': { get: { responses: { 200: { content } } } } }),
+    const { operations, references } = specWith(
+      specOf({ '/a': { get: { responses: { 200: { content } } } } }),
     );
     return acceptOf(operations[0], references);
   };
@@ -229,8 +229,8 @@ test('a path that hands out credentials is passed over, and one that only descri
     '/pulls/{index}.{kind}',
     '/diff/{a}..{b}',
   ];
-  const { operations, references } = specOf(
-    documentOf(Object.fromEntries([...risky, ...harmless].map((path) => [path, { get: returning() }]))),
+  const { operations, references } = specWith(
+    specOf(Object.fromEntries([...risky, ...harmless].map((path) => [path, { get: returning() }]))),
   );
   const passedOver = (isIncluded) =>
     operations.filter((each) => reasonToPassOver(each, references, isIncluded)).map(({ path }) => path);

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { loadValidator } from '../../src/assert/schema.ts';
+import { loadSchema } from '../../src/assert/schema.ts';
 import { Evaluation, OutOfSteps } from '../../src/schema/evaluation.ts';
-import { documentOf } from '../support/openapi.ts';
+import { specOf } from '../support/openapi.ts';
 import { assertEach, workspaceOf } from '../support/run.ts';
 import { assertResult, draft, errorsOf, fileOf } from '../support/schemas.ts';
 
@@ -69,7 +69,7 @@ test('a schema that may take for ever is left to the time limit', async () => {
     { $ref: '#/$defs/0', $defs: { ...Object.fromEntries(doubling), 60: {} } },
     { pattern: `^${'a*'.repeat(12)}b` },
   ]) {
-    const { compiler, node } = await loadValidator(fileOf(schema));
+    const { compiler, node } = await loadSchema(fileOf(schema));
     assert.throws(
       () => new Evaluation(compiler, 1e7).run({ $ref: compiler.idOf(node) }, 'a'.repeat(200)),
       OutOfSteps,
@@ -79,7 +79,7 @@ test('a schema that may take for ever is left to the time limit', async () => {
 
 test('a schema that would accept anything, or cannot be read, is refused', async () => {
   const folder = workspaceOf({
-    'api.json': documentOf({}, { Order: {} }),
+    'api.json': specOf({}, { Order: {} }),
     'dangling.yaml': ['items:', '  $ref: "#/$defs/gone"'],
     'pattern.yaml': ['type: string', 'pattern: "("'],
     'comma.json': ['{', '"type": "string",', '}'],
@@ -97,5 +97,5 @@ test('a schema that would accept anything, or cannot be read, is refused', async
     'prose.yaml': /not valid at prose\.yaml:1: it must be a schema/,
   };
   for (const [path, message] of Object.entries(refusals))
-    await assert.rejects(loadValidator(`${folder}/${path}`), message);
+    await assert.rejects(loadSchema(`${folder}/${path}`), message);
 });

@@ -1,5 +1,5 @@
 import { test } from 'node:test';
-import { documentOf, object, ref } from '../support/openapi.ts';
+import { specOf, object, ref } from '../support/openapi.ts';
 import { workspaceOf } from '../support/run.ts';
 import { assertResult, draft, fileOf } from '../support/schemas.ts';
 
@@ -151,7 +151,7 @@ test('a fragment of an OpenAPI spec follows its rules', () => {
     Wrapped: [[null], [{ kind: 'card' }]],
   };
   return assertResults(
-    { 'api.json': documentOf({}, schemas) },
+    { 'api.json': specOf({}, schemas) },
     Object.entries(examples).map(([name, bodies]) => [`api.json#/components/schemas/${name}`, ...bodies]),
   );
 });

@@ -22,7 +22,7 @@ function assertHidden(bodies, secret = RANDOM) {
 function assertReadable(bodies) {
   for (const text of bodies.map(asText)) {
     const { redactor, masks } = scanned([response(text, text), variable('BODY', text), output('BODY', text)]);
-    assert.deepEqual([redactor.text(text), redactor.holdsSecret(text), masks], [text, false, []]);
+    assert.deepEqual([redactor.text(text), redactor.containsSecret(text), masks], [text, false, []]);
   }
 }
 

@@ -95,7 +95,7 @@ test('a secret in any format, at any depth, is hidden there, when a check quotes
       const body = FORMATS[kind]([name, ...path], secret, 'order-20417');
       const shown = redactorOf().data(body);
       assert.ok(!shown.includes(secret) && shown.includes('order-20417'), shown);
-      assert.ok(redactorOf().holdsSecret(body));
+      assert.ok(redactorOf().containsSecret(body));
 
       const bare = kind === 'address' ? `p@${secret}` : secret;
       const { masks, redactor } = scanned([
@@ -134,7 +134,7 @@ test('an ordinary word under a secret name is neither hidden nor masked, whereve
         { kind: 'request', url: `http://host/?${name}=${word}` },
         output(name, word),
       ]);
-      assert.deepEqual([redactor.text(body), masks, redactor.holdsSecret(body)], [body, [], false]);
+      assert.deepEqual([redactor.text(body), masks, redactor.containsSecret(body)], [body, [], false]);
     }),
     400,
   );

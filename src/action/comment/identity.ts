@@ -42,13 +42,13 @@ function countEarlierSteps(keys: unknown[]): number {
 function variantKeys(inputs: Inputs, { variables }: Settings): unknown[] {
   // A URL may hold a secret, and may change with each deploy.
   const spec = inputs.text('openapi')?.replace(/^(?:\w+:\/\/|\{).*/s, 'a URL');
-  return [inputs.lines('tags'), inputs.lines('env-file'), spec, [...variables.keys()].sort()];
+  return [inputs.raw('tags'), inputs.raw('env-file'), spec, [...variables.keys()].sort()];
 }
 
 export function identify(inputs: Inputs, settings: Settings, environment: string | undefined): Identity {
   const { GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION } = process.env;
   const inputNames = ['comment-key', 'files', 'working-directory', 'shard', 'merge-reports'];
-  const step = [GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION, ...inputNames.map((name) => inputs.lines(name))];
+  const step = [GITHUB_WORKFLOW, GITHUB_JOB, GITHUB_ACTION, ...inputNames.map((name) => inputs.raw(name))];
   const variant = variantKeys(inputs, settings);
   return {
     marker: markerOf(environment === undefined ? step : [...step, environment]),

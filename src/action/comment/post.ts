@@ -13,7 +13,7 @@ import { identify } from './identity.ts';
 import { findPullRequest } from './pull-request.ts';
 import { chooseComment, isNewer, readStamp, stampLine, type Stamp } from './stamp.ts';
 
-export interface CommentOrder {
+export interface CommentRequest {
   run: RedactedRun;
   when: 'always' | 'failure';
   inputs: Inputs;
@@ -48,7 +48,7 @@ function footer({ commit, run }: Stamp, environment: string | undefined, redacto
   return `<p>Commit ${tested}${place} · ${link(`actions/runs/${runInUrl}`, 'Responses and log')} of ${job}</p>\n`;
 }
 
-async function post(request: CommentOrder, event: Event, github: GitHub): Promise<string> {
+async function post(request: CommentRequest, event: Event, github: GitHub): Promise<string> {
   const { run, when, inputs, settings, redactor, repository } = request;
   const identity = identify(inputs, settings, event.environment);
   const own: Stamp = {
@@ -83,7 +83,7 @@ async function post(request: CommentOrder, event: Event, github: GitHub): Promis
 }
 
 /** Returns a line for the log. The caller shows an error as a warning, so that the run's result stands. */
-export async function comment(request: CommentOrder, cancellation: AbortSignal): Promise<string> {
+export async function comment(request: CommentRequest, cancellation: AbortSignal): Promise<string> {
   const token = request.inputs.text('github-token');
   if (!token) throw notPosted('github-token is empty', 'Remove the input to use its default.');
   const event = currentEvent();

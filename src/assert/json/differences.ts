@@ -1,9 +1,10 @@
 // Where two JSON values differ in meaning.
+import { pathOf } from '../../model/json-path.ts';
 import {
+  CookieFlag,
   describe,
   digitsOf,
   ExactNumber,
-  CookieFlag,
   isNumeric,
   isObject,
   type Found,
@@ -11,7 +12,6 @@ import {
   type Value,
 } from '../../model/value.ts';
 import { counted, excerpt, firstDifference, grouped } from '../../support/text.ts';
-import { pathOf } from './path.ts';
 
 const MAX_SHOWN = 20;
 const MAX_VALUE_LENGTH = 120;

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import type { CheckOf } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
+import { JsonDocument } from '../../model/json-document.ts';
 import { Source } from '../../model/source.ts';
 import type { Template } from '../../model/template.ts';
 import { toJsonText, type Value } from '../../model/value.ts';
@@ -9,10 +10,9 @@ import { decodeFile } from '../../support/charset.ts';
 import { errorMessage, fileErrorReason } from '../../support/errors.ts';
 import { indentJson } from '../../support/json-text.ts';
 import { firstDifferenceOf } from '../reasons.ts';
-import type { Scope } from '../scope.ts';
+import type { CheckScope } from '../scope.ts';
 import { ANYTHING, jsonDifferences } from './differences.ts';
 import { ALL_NUMBERS, LONG_NUMBERS, parseKeeping } from './digits.ts';
-import { JsonDocument } from '../../model/json-document.ts';
 import { findIgnored, removeIgnored } from './ignore.ts';
 
 const UPDATE_HINT = 'To write it from the response, run barb --update.';
@@ -39,7 +39,7 @@ function whyNotJson(text: string): string {
 }
 
 /** `body.json()` throws the problem that says what came in place of JSON. */
-function parseBody(numbers: RegExp, { body }: Scope): Value {
+function parseBody(numbers: RegExp, { body }: CheckScope): Value {
   return parseKeeping(numbers, body.text()) ?? body.json().root;
 }
 
@@ -47,14 +47,18 @@ async function bodyWithoutIgnored(
   ignored: Template[],
   numbers: RegExp,
   filler: Value,
-  scope: Scope,
+  scope: CheckScope,
 ): Promise<Value> {
   const root = parseBody(numbers, scope);
   if (ignored.length > 0) removeIgnored(root, await findIgnored(scope.body.json(), ignored, scope), filler);
   return root;
 }
 
-async function compare({ path, ignored }: CheckOf<'expect'>, text: string, scope: Scope): Promise<string[]> {
+async function compare(
+  { path, ignored }: CheckOf<'expect'>,
+  text: string,
+  scope: CheckScope,
+): Promise<string[]> {
   const expected = parseKeeping(LONG_NUMBERS, text);
   if (expected === undefined) {
     throw new Problem(`${scope.render(path)} is not JSON: ${whyNotJson(text)}`, {
@@ -71,7 +75,7 @@ async function compare({ path, ignored }: CheckOf<'expect'>, text: string, scope
   return jsonDifferences(expected, actual);
 }
 
-export async function checkExpected(check: CheckOf<'expect'>, scope: Scope): Promise<Problem[]> {
+export async function checkExpected(check: CheckOf<'expect'>, scope: CheckScope): Promise<Problem[]> {
   const name = scope.renderPath(check.path);
   const path = scope.locate(name);
   if (scope.update) {

@@ -1,10 +1,10 @@
 // Takes the places that `ignore` lines name out of a JSON value.
-import { placed } from '../../model/diagnostic.ts';
+import { withSpan } from '../../model/diagnostic.ts';
+import type { JsonDocument, Location } from '../../model/json-document.ts';
 import type { Template } from '../../model/template.ts';
 import { isObject, type Value } from '../../model/value.ts';
 import { findMatches } from '../jsonpath/select.ts';
-import type { Scope } from '../scope.ts';
-import type { JsonDocument, Location } from '../../model/json-document.ts';
+import type { CheckScope } from '../scope.ts';
 
 export interface IgnoredLocation {
   location: Location;
@@ -15,7 +15,7 @@ export interface IgnoredLocation {
 export async function findIgnored(
   document: JsonDocument,
   paths: Template[],
-  scope: Scope,
+  scope: CheckScope,
 ): Promise<IgnoredLocation[]> {
   const lists: IgnoredLocation[][] = [];
   for (const template of paths) {
@@ -25,7 +25,7 @@ export async function findIgnored(
       const matches = await findMatches(document, path, true);
       lists.push(matches.map(({ location }) => ({ location, keepsPosition })));
     } catch (error) {
-      throw placed(error, template.span);
+      throw withSpan(error, template.span);
     }
   }
   return lists.flat();

@@ -11,12 +11,12 @@ import {
 } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { Problem } from '../../model/diagnostic.ts';
+import type { Location } from '../../model/json-document.ts';
+import { pathStep } from '../../model/json-path.ts';
 import { isObject, toJsonText, type Value } from '../../model/value.ts';
 import { fileErrorReason } from '../../support/errors.ts';
 import { counted } from '../../support/text.ts';
 import { ALL_NUMBERS, parseKeeping } from './digits.ts';
-import type { Location } from '../../model/json-document.ts';
-import { pathStep } from './path.ts';
 
 const MAX_LINES_SHOWN = 8;
 
@@ -33,12 +33,12 @@ function nested(leaf: Value, location: Location): string {
 }
 
 /** The paths to ignore. One path covers all the items of a list, whose order may change. */
-function findSecrets(root: Value, holdsSecret: (text: string) => boolean): string[] {
+function findSecrets(root: Value, containsSecret: (text: string) => boolean): string[] {
   const paths = new Set<string>();
   const visit = (value: Value, location: Location): void => {
     const members = membersOf(value);
     for (const [step, member] of members) visit(member, [...location, step]);
-    if (members.length > 0 || !holdsSecret(nested(value, location))) return;
+    if (members.length > 0 || !containsSecret(nested(value, location))) return;
     paths.add(`$${location.map((step) => (typeof step === 'number' ? '[*]' : pathStep(step))).join('')}`);
   };
   visit(root, []);
@@ -68,8 +68,12 @@ export function replaceFile(path: string, text: string): void {
 }
 
 /** True if the file changed. `holdsSecret` is asked about each leaf, nested in its keys, as JSON text. */
-export function writeExpected(path: string, json: string, holdsSecret: (text: string) => boolean): boolean {
-  const secrets = findSecrets(parseKeeping(ALL_NUMBERS, json) ?? null, holdsSecret);
+export function writeExpected(
+  path: string,
+  json: string,
+  containsSecret: (text: string) => boolean,
+): boolean {
+  const secrets = findSecrets(parseKeeping(ALL_NUMBERS, json) ?? null, containsSecret);
   if (secrets.length > 0) {
     throw new Problem(`${basename(path)} was not written, since it would hold a secret`, {
       hint: hintFor(secrets),

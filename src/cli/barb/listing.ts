@@ -1,5 +1,5 @@
 // The list of tests that `--dry-run` prints.
-import { titleOf, type CaseResult } from '../../model/result.ts';
+import { titleOf, type TestResult } from '../../model/result.ts';
 import { inertLine } from '../../report/plain-text.ts';
 import type { RedactedRun } from '../../report/redact.ts';
 import { leftOutPhrase } from '../../report/wording.ts';
@@ -8,16 +8,16 @@ import { counted } from '../../support/text.ts';
 
 const MAX_TITLE_WIDTH = 50;
 
-const isSkipped = ({ skipReason }: CaseResult): boolean =>
+const isSkipped = ({ skipReason }: TestResult): boolean =>
   skipReason !== undefined && skipReason !== WOULD_RUN;
 
-function remark(result: CaseResult): string {
+function remark(result: TestResult): string {
   if (isSkipped(result)) return `  (skipped: ${result.skipReason})`;
   return result.file === undefined ? '  (unless a file covers it)' : '';
 }
 
 /** Says the file's role, whether it reads or writes, and why. The rows of a table share one explanation. */
-function explanationOf({ file, explanation }: CaseResult, previous: CaseResult | undefined): string {
+function explanationOf({ file, explanation }: TestResult, previous: TestResult | undefined): string {
   const isRepeated = file !== undefined && file === previous?.file && explanation === previous.explanation;
   return explanation && !isRepeated ? `  # ${explanation}` : '';
 }

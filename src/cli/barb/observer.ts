@@ -2,9 +2,9 @@
 import { casesOf, type TestCase } from '../../model/plan.ts';
 import { inertLine } from '../../report/plain-text.ts';
 import type { Redactor } from '../../report/redact.ts';
-import { caseLine } from '../../report/terminal.ts';
-import type { SuiteObserver } from '../../runner/run-plan.ts';
+import { testLine } from '../../report/terminal.ts';
 import { ResultLines } from '../../runner/results/log-lines.ts';
+import type { SuiteObserver } from '../../runner/run-plan.ts';
 import type { FlagValues } from '../flags.ts';
 import { paletteFor, type ProgressLine } from '../terminal.ts';
 import { colourChoice, renderResponse } from './print.ts';
@@ -13,7 +13,7 @@ import { colourChoice, renderResponse } from './print.ts';
 export function testObserver(flags: FlagValues, redactor: Redactor, progress: ProgressLine): SuiteObserver {
   const palette = paletteFor(process.stdout, colourChoice(flags));
   const lines = new ResultLines(redactor, (result) =>
-    progress.above(() => process.stdout.write(`${caseLine(result, palette)}\n`), 1),
+    progress.above(() => process.stdout.write(`${testLine(result, palette)}\n`), 1),
   );
   return {
     planned: (nodes): void => {
@@ -44,10 +44,10 @@ export function responseObserver(flags: FlagValues, redactor: Redactor): SuiteOb
     finished: (testCase, { result }): void => {
       const pieces = printed.get(testCase) ?? [];
       printed.delete(testCase);
-      if (result.verdict === 'skipped') process.stderr.write(`${caseLine(redactor.data(result))}\n`);
+      if (result.verdict === 'skipped') process.stderr.write(`${testLine(redactor.data(result))}\n`);
       else if (result.file === undefined && !choosesOutput) {
         // Nobody chose to print the response of a request that `--openapi-smoke` generated, and it may hold secrets.
-        process.stdout.write(`${caseLine(redactor.data(result))}\n`);
+        process.stdout.write(`${testLine(redactor.data(result))}\n`);
       } else if (pieces.length > 0) {
         for (const piece of [separator, ...pieces]) process.stdout.write(piece);
         separator = showsHeads ? '\n' : '';

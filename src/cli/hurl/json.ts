@@ -103,11 +103,11 @@ function callJson(
 export function entryJson(attempt: Attempt, source: Source, store?: (call: Call) => string): JsonObject {
   const { entry, checks, exchange, captures, request } = attempt;
   return {
-    asserts: checks.map(({ span, faults }) =>
+    asserts: checks.map(({ span, errors }) =>
       present({
-        line: faults[0]?.line ?? source.locate(span.start).line,
-        message: faults[0] && renderDiagnostic(faults[0]),
-        success: faults.length === 0,
+        line: errors[0]?.line ?? source.locate(span.start).line,
+        message: errors[0] && renderDiagnostic(errors[0]),
+        success: errors.length === 0,
       }),
     ),
     calls: exchange?.calls.map((call) => callJson(call, store?.(call))) ?? [],

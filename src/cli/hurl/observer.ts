@@ -2,16 +2,16 @@
 import { formatCookieLine } from '../../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../../model/diagnostic.ts';
 import type { TestCase } from '../../model/plan.ts';
-import type { CaseResult } from '../../model/result.ts';
+import type { TestResult } from '../../model/result.ts';
 import { toJsonText, type JsonObject } from '../../model/value.ts';
 import type { Palette } from '../../report/diagnostics.ts';
 import { inert } from '../../report/plain-text.ts';
 import type { Redactor } from '../../report/redact.ts';
 import { curlCommand } from '../../report/shell.ts';
-import { caseLine } from '../../report/terminal.ts';
+import { testLine } from '../../report/terminal.ts';
 import type { Attempt, Observer, Outcome } from '../../runner/context.ts';
-import { curlArguments } from '../../runner/results/curl.ts';
 import { outputBytes } from '../../runner/response/output-file.ts';
+import { curlArguments } from '../../runner/results/curl.ts';
 import { cached } from '../../support/lazy.ts';
 import type { FlagValues } from '../flags.ts';
 import { printDiagnostics, type ProgressLine } from '../terminal.ts';
@@ -34,7 +34,7 @@ interface FileState {
 export class HurlObserver implements Observer {
   readonly collected: Collected = { json: [], curl: [], cookies: [] };
   /** The runner's results, with the errors added that only `barb hurl` reports. */
-  readonly results: CaseResult[] = [];
+  readonly results: TestResult[] = [];
   private readonly states = new Map<TestCase, FileState>();
   private readonly output: Output;
 
@@ -90,7 +90,7 @@ export class HurlObserver implements Observer {
     const errors = state?.redactErrors.length
       ? state.redactErrors
       : this.printOutput(testCase, outcome, state);
-    const result: CaseResult =
+    const result: TestResult =
       errors.length === 0
         ? outcome.result
         : {
@@ -102,7 +102,7 @@ export class HurlObserver implements Observer {
     this.progressLine.above(() => {
       printDiagnostics(redactor.data(result.diagnostics), this.palette);
       if (flags.isOn('test') || flags.isOn('progress'))
-        process.stderr.write(`${caseLine(redactor.data(result), this.palette)}\n`);
+        process.stderr.write(`${testLine(redactor.data(result), this.palette)}\n`);
     }, 1);
     if (flags.get('report-json') !== undefined)
       this.collected.json.push(fileJson({ ...outcome, result }, state?.reportEntries ?? []));

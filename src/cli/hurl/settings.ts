@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { setPathOption } from '../../load/files/option-paths.ts';
-import { readTextFile } from '../../load/files/read.ts';
 import { parseCookieLine } from '../../formats/cookie-file.ts';
 import { isFunctionName } from '../../formats/options.ts';
+import { setPathOption } from '../../load/files/option-paths.ts';
+import { readTextFile } from '../../load/files/read.ts';
 import type { Cookie } from '../../model/cookie.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { isOptionName, OPTION_KINDS, setOption, type RequestOptions } from '../../model/options.ts';
@@ -11,7 +11,7 @@ import type { Assignment, Environment, Settings } from '../../model/settings.ts'
 import { parseHeaderOption } from '../../runner/prepare/request.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { wholeNumber, type Inputs } from '../../settings/inputs.ts';
-import { considerEnvironment } from '../../settings/variables.ts';
+import { scanEnvironment } from '../../settings/variables.ts';
 import { errorMessage } from '../../support/errors.ts';
 import { nonEmptyLines, splitOnce } from '../../support/text.ts';
 import { VERSION } from '../../version.ts';
@@ -102,7 +102,7 @@ export function readHurlSettings(
   environment: Environment,
   secrets: SecretStore,
 ): Settings {
-  considerEnvironment(environment, secrets);
+  scanEnvironment(environment, secrets);
   const fileRoot = flags.get('file-root');
   const jobs = inputs.optional('jobs', ...wholeNumber(1)) ?? availableParallelism();
   return {

@@ -1,5 +1,5 @@
 import type { Format } from '../../model/format.ts';
-import { builtInHint } from '../fresh-values.ts';
+import { builtInHint } from '../foreign-placeholders.ts';
 
 export const barbPlaceholder = (name: string): string => `{${name}}`;
 

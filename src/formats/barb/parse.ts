@@ -5,7 +5,7 @@ import { Source } from '../../model/source.ts';
 import { literalTemplate } from '../../model/template.ts';
 import { warnAboutCheck, warnAboutOption } from '../advice.ts';
 import { finishFile, finishRequest } from '../directives/finish.ts';
-import { warnAboutFreshValues } from '../fresh-values.ts';
+import { warnAboutFreshValues } from '../foreign-placeholders.ts';
 import { spanOf, warn, type Line } from '../line.ts';
 import { readBody } from './body.ts';
 import { BARB, barbPlaceholder } from './format.ts';

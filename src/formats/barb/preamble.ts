@@ -6,7 +6,7 @@ import { literalTemplate, type Template } from '../../model/template.ts';
 import { suggestOneOf } from '../../support/text.ts';
 import { extractionOf, readCheck, readExtraction, readLineEnd, readRedact } from '../checks.ts';
 import type { FileDirectives, RequestDirectives } from '../directives/finish.ts';
-import { DIRECTIVES } from '../directives/table.ts';
+import { DIRECTIVES } from '../directives/registry.ts';
 import { readBoolean, readPath } from '../directives/values.ts';
 import { readHeaderLine } from '../header.ts';
 import { cursorOn, slice, spanOf, warn, type Line } from '../line.ts';

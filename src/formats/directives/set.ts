@@ -2,11 +2,10 @@
 import { REQUEST_BODY, type ComputedValue } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { isContentTypeOption, type Entry, type ParsedFile } from '../../model/parsed-file.ts';
-import { literalText, placeholdersOf, type Placeholder } from '../../model/template.ts';
+import { literalText, placeholdersOf, templatesIn, type Placeholder } from '../../model/template.ts';
 import { readFilters, readLineEnd, readRedact } from '../checks.ts';
 import type { Cursor } from '../cursor.ts';
 import type { Dialect } from '../dialect.ts';
-import { templatesIn } from '../fresh-values.ts';
 import { cursorOn, spanOf, type Line } from '../line.ts';
 import { isFunctionName } from '../options.ts';
 import { readQuoted } from '../strings.ts';

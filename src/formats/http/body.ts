@@ -1,18 +1,18 @@
 // The body of a request: text, a form, a GraphQL query, or text with files inserted into it.
 import type { Content } from '../../model/check.ts';
-import { placed } from '../../model/diagnostic.ts';
+import { withSpan } from '../../model/diagnostic.ts';
 import type { Body } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Template } from '../../model/template.ts';
 import { withForwardSlashes } from '../../support/text.ts';
 import { slice, spanOf, type Line } from '../line.ts';
+import type { FileContext } from './file-context.ts';
 import type { PlaceholderReader } from './placeholders.ts';
-import type { Surroundings } from './surroundings.ts';
 import { TemplateWriter, UNKNOWN, type Syntax } from './template-writer.ts';
 
 export interface BodyContext {
   reader: PlaceholderReader;
-  surroundings: Surroundings;
+  fileContext: FileContext;
   /** In lower case, and empty if no header names one. */
   contentType: string;
   encodesForms: boolean;
@@ -53,16 +53,16 @@ function writeFormLine(
 }
 
 /** The path is the text that is known before the run, if all of it is. */
-function readPath(line: Line, { reader, surroundings }: BodyContext): { template: Template; path?: string } {
+function readPath(line: Line, { reader, fileContext }: BodyContext): { template: Template; path?: string } {
   const writer = new TemplateWriter('text');
   reader.write(line, writer);
   if (writer.known.includes(UNKNOWN)) return { template: writer.toTemplate(spanOf(line)) };
-  const path = surroundings.locate(withForwardSlashes(writer.known));
+  const path = fileContext.locate(withForwardSlashes(writer.known));
   return { template: literalTemplate(path, spanOf(line)), path };
 }
 
 function readPieces(lines: Line[], syntax: Syntax, context: BodyContext): Content[] {
-  const { reader, surroundings, contentType } = context;
+  const { reader, fileContext, contentType } = context;
   const isMultipart = contentType.startsWith('multipart/');
   const isForm = contentType.includes('x-www-form-urlencoded');
   const lineEnd = isMultipart ? '\r\n' : '\n';
@@ -90,9 +90,9 @@ function readPieces(lines: Line[], syntax: Syntax, context: BodyContext): Conten
     }
     let text = '';
     try {
-      ({ text } = surroundings.read(path, charset || undefined));
+      ({ text } = fileContext.read(path, charset || undefined));
     } catch (error) {
-      context.refuse(placed(error, template.span));
+      context.refuse(withSpan(error, template.span));
     }
     reader.write({ text, start: 0 }, writer, template.span);
   }

@@ -4,8 +4,8 @@ import { isOptionName, type OptionName } from '../../model/options.ts';
 import type { Entry } from '../../model/parsed-file.ts';
 import { literalTemplate } from '../../model/template.ts';
 import { verifyLater, type Dialect } from '../dialect.ts';
-import { DIRECTIVES } from '../directives/table.ts';
-import { applyComments, CommentReader } from '../hurl/comments.ts';
+import { applyComments, CommentReader } from '../directives/comments.ts';
+import { DIRECTIVES } from '../directives/registry.ts';
 import { slice, spanOf, type Line } from '../line.ts';
 import { addOption } from '../options.ts';
 import { unsupported } from './blocks.ts';
@@ -97,7 +97,7 @@ function applyTag(
     );
   else if (name === 'prompt') {
     const [variable = ''] = value.text.split(/\s/);
-    if (file.surroundings.input(variable) === undefined)
+    if (file.fileContext.input(variable) === undefined)
       request.refusal ??= unsupported(`the prompt for ${variable}`, line, `Pass ${variable} as a variable.`);
   } else if (hasColon && isOptionName(name)) addOption(entry, name, span, reader.read(value));
   else return IGNORED_TAGS.includes(name);

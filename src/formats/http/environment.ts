@@ -6,7 +6,7 @@ import { isObject, numberFrom, toText, type JsonObject, type Value } from '../..
 import { errorMessage } from '../../support/errors.ts';
 import { cached } from '../../support/lazy.ts';
 import { didYouMean } from '../../support/text.ts';
-import type { Surroundings } from './surroundings.ts';
+import type { FileContext } from './file-context.ts';
 
 export interface EnvironmentValue {
   text: string;
@@ -103,19 +103,19 @@ async function readEnvironments(source: Source): Promise<Environments> {
 }
 
 /** Later files win. */
-export function findEnvironmentFiles(surroundings: Surroundings): Source[] {
+export function findEnvironmentFiles(fileContext: FileContext): Source[] {
   const inSettings = (): Source | undefined => {
-    const settings = surroundings.findUpwards('.vscode/settings.json');
+    const settings = fileContext.findUpwards('.vscode/settings.json');
     return settings?.text.includes(REST_CLIENT_KEY) ? settings : undefined;
   };
   return [
-    surroundings.findUpwards(PUBLIC_FILE) ?? inSettings(),
-    ...PRIVATE_FILES.map((name) => surroundings.findUpwards(name)),
+    fileContext.findUpwards(PUBLIC_FILE) ?? inSettings(),
+    ...PRIVATE_FILES.map((name) => fileContext.findUpwards(name)),
   ].filter((source) => source !== undefined);
 }
 
-export async function loadEnvironment(surroundings: Surroundings): Promise<Environment> {
-  const files = findEnvironmentFiles(surroundings);
+export async function loadEnvironment(fileContext: FileContext): Promise<Environment> {
+  const files = findEnvironmentFiles(fileContext);
   const all: Environments = new Map();
   for (const source of files) {
     for (const [name, values] of await cached(known, source, () => readEnvironments(source)))
@@ -123,7 +123,7 @@ export async function loadEnvironment(surroundings: Surroundings): Promise<Envir
   }
   const shared = all.get(SHARED) ?? new Map<string, EnvironmentValue>();
   all.delete(SHARED);
-  const chosen = surroundings.settings.environment;
+  const chosen = fileContext.settings.environment;
   if (chosen !== undefined && chosen !== SHARED && files[0] && !all.has(chosen)) {
     const names = [...all.keys()];
     const list =

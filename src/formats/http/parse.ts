@@ -2,7 +2,7 @@
 import { REQUEST_BODY, type Capture } from '../../model/check.ts';
 import { diagnose, Problem } from '../../model/diagnostic.ts';
 import { emptyParsedFile, type Entry, type ParsedFile } from '../../model/parsed-file.ts';
-import { globalHeaderName } from '../../model/script.ts';
+import { globalHeaderName } from '../../model/scripts.ts';
 import type { HttpFileSettings } from '../../model/settings.ts';
 import { Source, type Span } from '../../model/source.ts';
 import { literalTemplate, literalText } from '../../model/template.ts';
@@ -11,12 +11,12 @@ import type { Line } from '../line.ts';
 import { readBlocks, type Block } from './blocks.ts';
 import { failOnDirectives, readComments, tagOf, tagsNamed } from './comments.ts';
 import { EnvironmentProblem, loadEnvironment } from './environment.ts';
+import type { FileContext } from './file-context.ts';
 import { HTTP, SKIPPED_WRITE } from './format.ts';
 import { PlaceholderReader } from './placeholders.ts';
 import { readRequest, writtenRequest } from './request.ts';
 import { loadScripts, type VariableAccess } from './scripts.ts';
 import type { FileScope, Request } from './sections.ts';
-import type { Surroundings } from './surroundings.ts';
 
 /** Above the first ### line, these apply to every request of the file. */
 const FILE_DIRECTIVES = ['needs', 'tags', 'cleanup', 'each'];
@@ -119,11 +119,11 @@ function isAllowed({ name, parsed }: Request, { writes }: HttpFileSettings): boo
 
 async function readSection(request: Request, inherited: Line[], file: FileScope): Promise<void> {
   const { block, parsed } = request;
-  const { surroundings } = file;
+  const { fileContext } = file;
   if (block.error) throw block.error;
   failOnDirectives(block.laterComments, 'is below the request line');
-  const before = await loadScripts(block.before, request, surroundings);
-  const after = await loadScripts(block.after, request, surroundings);
+  const before = await loadScripts(block.before, request, fileContext);
+  const after = await loadScripts(block.after, request, fileContext);
   const accesses = [...before.accesses, ...after.accesses];
 
   const reader = new PlaceholderReader(request, file);
@@ -145,13 +145,13 @@ async function readSection(request: Request, inherited: Line[], file: FileScope)
   declareCaptures(accesses, entry, request, file);
   for (const name of computedNames) file.setters.set(name, request);
   entry.refusal = request.refusal;
-  if (!entry.isRead && !isAllowed(request, surroundings.settings)) parsed.section.skipReason = SKIPPED_WRITE;
+  if (!entry.isRead && !isAllowed(request, fileContext.settings)) parsed.section.skipReason = SKIPPED_WRITE;
   if (before.scripts.length + after.scripts.length === 0) return;
   entry.scripts = {
     before: before.scripts,
     after: after.scripts,
     written: writtenRequest(request),
-    isInput: (name) => surroundings.input(name) !== undefined,
+    isInput: (name) => fileContext.input(name) !== undefined,
     lookUp: (name, scope) => reader.lookUp(name, scope, entry.span),
   };
 }
@@ -175,12 +175,12 @@ function finishSection({ parsed, chained }: Request): void {
   parsed.diagnostics.push(diagnose(problem, 'plan', parsed.source));
 }
 
-async function parseSections(source: Source, surroundings: Surroundings): Promise<ParsedFile[]> {
+async function parseSections(source: Source, fileContext: FileContext): Promise<ParsedFile[]> {
   const blocks = readBlocks(source.text);
-  const requests = listRequests(blocks.filter(isRequest), source, surroundings.settings);
+  const requests = listRequests(blocks.filter(isRequest), source, fileContext.settings);
   const file: FileScope = {
-    surroundings,
-    environment: await loadEnvironment(surroundings),
+    fileContext,
+    environment: await loadEnvironment(fileContext),
     definitions: groupBy(
       blocks.flatMap(({ definitions }) => definitions),
       ({ name }) => name,
@@ -214,15 +214,11 @@ async function parseSections(source: Source, surroundings: Surroundings): Promis
 }
 
 /** Never throws: mistakes are in the diagnostics. */
-export async function parseHttp(
-  name: string,
-  text: string,
-  surroundings: Surroundings,
-): Promise<ParsedFile[]> {
+export async function parseHttp(name: string, text: string, fileContext: FileContext): Promise<ParsedFile[]> {
   const source = new Source(name, text.replace(/\r\n?/g, '\n'));
   const whole = emptyParsedFile(source, HTTP);
   try {
-    const sections = await parseSections(source, surroundings);
+    const sections = await parseSections(source, fileContext);
     if (sections.length > 0) return sections;
   } catch (error) {
     if (!(error instanceof Problem)) throw error;

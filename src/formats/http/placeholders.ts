@@ -1,7 +1,7 @@
 // Reads the {{placeholders}} of one request. This is the one place that decides where a name gets its value:
 // from the run's inputs, then from a script, then from the file, then from the environment.
 import { REQUEST_BODY } from '../../model/check.ts';
-import { placed, Problem } from '../../model/diagnostic.ts';
+import { Problem, withSpan } from '../../model/diagnostic.ts';
 import { MAX_FILE_BYTES } from '../../model/limits.ts';
 import type { Span } from '../../model/source.ts';
 import { literalTemplate, type Placeholder, type Template } from '../../model/template.ts';
@@ -11,10 +11,10 @@ import { spanOf, warn, type Line } from '../line.ts';
 import type { Definition } from './blocks.ts';
 import { addChain, isChain } from './chaining.ts';
 import type { EnvironmentValue } from './environment.ts';
-import { FRESH_VALUE_NAMES, findGenerator, type Generator } from './fresh-values.ts';
+import { findGenerator, FRESH_VALUE_NAMES, type Generator } from './fresh-values.ts';
 import { readMember } from './members.ts';
 import { addNeed, nearestAbove, type FileScope, type Request } from './sections.ts';
-import { refuseSystemVariable, readOutsideVariable } from './system-variables.ts';
+import { readOutsideVariable, refuseSystemVariable } from './system-variables.ts';
 import { TemplateWriter, UNKNOWN, type Syntax } from './template-writer.ts';
 
 const PLACEHOLDER = /\{\{([^{}\n]+)\}\}/g;
@@ -89,7 +89,7 @@ export class PlaceholderReader {
 
   /** For a name that a script reads, and may do without. */
   useIfSet(name: string, span: Span): void {
-    if (this.file.surroundings.input(name) !== undefined || this.ownNames.has(name)) return;
+    if (this.file.fileContext.input(name) !== undefined || this.ownNames.has(name)) return;
     this.addUse({ name, span, context: 'text', verbatim: '' });
   }
 
@@ -105,8 +105,8 @@ export class PlaceholderReader {
   }
 
   private writeVariable(name: string, span: Span, writer: TemplateWriter): void {
-    const { surroundings, environment, setters } = this.file;
-    const input = surroundings.input(name);
+    const { fileContext, environment, setters } = this.file;
+    const input = fileContext.input(name);
     const placeholder: Placeholder = { name, span, context: writer.context };
     // These are not among the file's uses, so the planner gives them no other request's capture.
     if (input !== undefined || this.ownNames.has(name)) {
@@ -132,18 +132,18 @@ export class PlaceholderReader {
   }
 
   private writeUndefined(name: string, span: Span, writer: TemplateWriter): void {
-    const { surroundings, environment, setters } = this.file;
+    const { fileContext, environment, setters } = this.file;
     const root = name.replace(/[.[].*/, '');
     if (
       root !== name &&
-      (setters.has(root) || this.ownNames.has(root) || surroundings.input(root) !== undefined)
+      (setters.has(root) || this.ownNames.has(root) || fileContext.input(root) !== undefined)
     )
       return this.writeComputed(root, span, writer, (json) => readMember(json, name, span));
     const having = [...environment.all].filter(([, values]) => values.has(name)).map(([each]) => each);
     const placeholder = this.use(name, span, writer);
     if (name === REQUEST_BODY) placeholder.unsetHint = `{{${name}}} works only in a # @set line.`;
     if (having.length === 0) return;
-    const chosen = surroundings.settings.environment;
+    const chosen = fileContext.settings.environment;
     placeholder.unsetHint = chosen
       ? `The environment ${chosen} does not have it. Add it there, or pass it as a variable.`
       : `Set http-environment to an environment that has it: ${having.join(', ')}.`;
@@ -187,7 +187,7 @@ export class PlaceholderReader {
         return writer.addPlaceholder({ name, span, context, compute });
       }
     } catch (error) {
-      throw placed(error, span);
+      throw withSpan(error, span);
     }
     const outside = readOutsideVariable(name, written, this.file);
     if (outside && 'value' in outside) {

@@ -63,12 +63,12 @@ function splitHeader(line: Line): [Line, Line] {
 function withHeaderVariables(
   lines: Line[],
   request: Request,
-  { surroundings, definitions }: FileScope,
+  { fileContext, definitions }: FileScope,
 ): Line[] {
   return lines.flatMap((line) => {
     const [whole, name] = /^\{\{\s*([^{}\s]+)\s*\}\}(?![\w-]*\s*:)/.exec(line.text) ?? [];
     if (name === undefined) return line;
-    const input = surroundings.input(name);
+    const input = fileContext.input(name);
     const defined = nearestAbove(definitions.get(name), request.start, ({ value }) => value.start)?.value;
     const value = input === undefined ? defined : { text: input, start: line.start };
     if (whole === line.text && value && /^[\w-]+:(?!.*\\n)/.test(value.text)) return value;
@@ -115,7 +115,7 @@ export function readRequest(
   encodes: boolean,
 ): Entry {
   const { block } = request;
-  const { surroundings } = file;
+  const { fileContext } = file;
   const [first] = block.target;
   if (!first) return refusedEntry(request);
   const refuse = (error: unknown): void => {
@@ -159,7 +159,7 @@ export function readRequest(
     else if (!dropped.includes(lowerCaseName)) entry.headers.push({ name, value });
   }
   const contentType = find('content-type')?.known.toLowerCase() ?? '';
-  const context: BodyContext = { reader, surroundings, contentType, encodesForms: encodes, refuse };
+  const context: BodyContext = { reader, fileContext, contentType, encodesForms: encodes, refuse };
   entry.body = isGraphQl ? readGraphQlBody(block.body, context) : readBody(block.body, context);
   return entry;
 }

@@ -1,12 +1,12 @@
 // Loads a request's scripts, and reads from their text which variables they set and get, so that the run can be planned.
-import { diagnose, placed, Problem } from '../../model/diagnostic.ts';
-import { spanAt, type Script } from '../../model/script.ts';
+import { diagnose, Problem, withSpan } from '../../model/diagnostic.ts';
+import { spanAt, type Script } from '../../model/scripts.ts';
 import type { Span } from '../../model/source.ts';
 import { escapeRegExp, withForwardSlashes } from '../../support/text.ts';
 import { spanOf } from '../line.ts';
 import type { ScriptLine } from './blocks.ts';
+import type { FileContext } from './file-context.ts';
 import type { Request } from './sections.ts';
-import type { Surroundings } from './surroundings.ts';
 
 /** A call such as `client.global.set("token", ...)`. */
 export interface VariableAccess {
@@ -57,31 +57,31 @@ function findAccesses(
   }));
 }
 
-function readScript({ kind, line }: ScriptLine, { parsed }: Request, surroundings: Surroundings): Script {
+function readScript({ kind, line }: ScriptLine, { parsed }: Request, fileContext: FileContext): Script {
   if (kind === 'code') return { code: line.text, source: parsed.source, start: line.start };
   try {
-    const source = surroundings.read(surroundings.locate(withForwardSlashes(line.text)));
+    const source = fileContext.read(fileContext.locate(withForwardSlashes(line.text)));
     return { code: source.text, source, start: 0 };
   } catch (error) {
-    throw placed(error, spanOf(line));
+    throw withSpan(error, spanOf(line));
   }
 }
 
 export async function loadScripts(
   lines: ScriptLine[],
   request: Request,
-  surroundings: Surroundings,
+  fileContext: FileContext,
 ): Promise<LoadedScripts> {
   const loaded: LoadedScripts = { scripts: [], accesses: [] };
   for (const written of lines) {
-    const script = readScript(written, request, surroundings);
+    const script = readScript(written, request, fileContext);
     const code = withoutComments(script.code);
     const spanAtOffset = (offset: number, length: number): Span =>
       written.kind === 'path'
         ? spanOf(written.line)
         : { start: script.start + offset, end: script.start + offset + length };
     const imports = /^[ \t]*import[\s{*"']/m.exec(code);
-    const error = imports ? undefined : await surroundings.findSyntaxError(script.code);
+    const error = imports ? undefined : await fileContext.findSyntaxError(script.code);
     if (imports) {
       const span = spanAtOffset(imports.index, imports[0].length);
       request.refusal ??= new Problem('import is not supported in a script', {

@@ -5,7 +5,7 @@ import type { ParsedFile, Section } from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import type { Block, Definition } from './blocks.ts';
 import type { Environment } from './environment.ts';
-import type { Surroundings } from './surroundings.ts';
+import type { FileContext } from './file-context.ts';
 
 export interface Request {
   block: Block;
@@ -20,7 +20,7 @@ export interface Request {
 }
 
 export interface FileScope {
-  surroundings: Surroundings;
+  fileContext: FileContext;
   environment: Environment;
   /** In the order of the file. */
   definitions: ReadonlyMap<string, Definition[]>;

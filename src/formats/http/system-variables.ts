@@ -21,16 +21,16 @@ const PROMPT = /^\$(?:prompt|input|password|pick)/i;
 export function readOutsideVariable(
   kind: string,
   written: string,
-  { surroundings, environment }: FileScope,
+  { fileContext, environment }: FileScope,
 ): OutsideVariable | Refusal | undefined {
   const isDotenv = /^\$dotenv$/i.test(kind);
   const key = kind.startsWith('$env.') ? kind.slice('$env.'.length) : written;
   if (!isDotenv && !/^\$(?:processEnv$|env\.)/i.test(kind)) return undefined;
   // With a %, another variable holds the name.
   const name = key.startsWith('%')
-    ? (surroundings.input(key.slice(1)) ?? environment.values.get(key.slice(1))?.text ?? key.slice(1))
+    ? (fileContext.input(key.slice(1)) ?? environment.values.get(key.slice(1))?.text ?? key.slice(1))
     : key;
-  const value = isDotenv ? surroundings.dotenvVariable(name) : surroundings.processVariable(name);
+  const value = isDotenv ? fileContext.dotenvVariable(name) : fileContext.processVariable(name);
   if (value !== undefined) return { name, value, isPrivate: isDotenv };
   const hint = isDotenv
     ? 'Add it to a .env file beside this file or above it, or pass it as a variable.'

@@ -1,5 +1,5 @@
 import type { Format } from '../../model/format.ts';
-import { builtInHint } from '../fresh-values.ts';
+import { builtInHint } from '../foreign-placeholders.ts';
 
 export const hurlPlaceholder = (name: string): string => `{{${name}}}`;
 export const hintForName = (name: string): string | undefined => builtInHint(name, '# @', hurlPlaceholder);

@@ -1,6 +1,6 @@
 // The entry that explains one cause of failure, or one warning. It stands outside the table, where text can wrap.
 import { isError, type Diagnostic } from '../../model/diagnostic.ts';
-import { mainRequest, type CaseResult, type RequestResult } from '../../model/result.ts';
+import { mainRequest, type RequestResult, type TestResult } from '../../model/result.ts';
 import { counted, excerpt, grouped } from '../../support/text.ts';
 import { groupReason, reasonOf, sharedReason, type Member, type NonEmpty } from '../causes.ts';
 import { detailLines, withoutRepeats } from '../diagnostics.ts';
@@ -62,7 +62,7 @@ function locationLine(page: Page, member: Member): string {
   return facts.filter(Boolean).join(' · ');
 }
 
-function failedRequest(page: Page, test: CaseResult): RequestResult | undefined {
+function failedRequest(page: Page, test: TestResult): RequestResult | undefined {
   const request = mainRequest(test);
   return page.bodies !== 'none' && request?.verdict === 'failed' ? request : undefined;
 }

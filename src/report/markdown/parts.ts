@@ -1,5 +1,5 @@
 // The pieces that the table and the entries below it share.
-import type { CaseResult, RequestLine, RequestResult, Verdict } from '../../model/result.ts';
+import type { RequestLine, RequestResult, TestResult, Verdict } from '../../model/result.ts';
 import { counted, escapeMarkup, excerpt, grouped } from '../../support/text.ts';
 import { formatDuration, formatSize } from '../../support/units.ts';
 import { renderWhileFits } from '../fit.ts';
@@ -55,7 +55,7 @@ export function listItems<Item>(page: Page, items: Item[], render: (item: Item) 
 }
 
 /** Each request of a file that has several. Of very many, it lists those around the place where the test stopped. */
-export function requestList(page: Page, test: CaseResult): string {
+export function requestList(page: Page, test: TestResult): string {
   const { file, verdict, requests, unreached = [], diagnostics } = test;
   const total = requests.length + unreached.length;
   if (total < 2) return '';

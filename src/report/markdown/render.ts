@@ -1,6 +1,6 @@
 // The job summary and the pull-request comment.
 import { isError, type Diagnostic } from '../../model/diagnostic.ts';
-import { succeeded, type CaseResult, type RunResult } from '../../model/result.ts';
+import { succeeded, type RunResult, type TestResult } from '../../model/result.ts';
 import { counted, excerpt, grouped } from '../../support/text.ts';
 import { formatDuration } from '../../support/units.ts';
 import { groupIfMany, groupTests } from '../causes.ts';
@@ -32,7 +32,7 @@ const MOST_BASELINE_LINES_UNFOLDED = 10;
 const LONGEST_VALUE_WITHOUT_BODIES = 80;
 
 /** Where a body is not shown, a failed check does not quote it either. */
-function withShownDiagnostics(test: CaseResult, bodies: MarkdownOptions['bodies']): CaseResult {
+function withShownDiagnostics(test: TestResult, bodies: MarkdownOptions['bodies']): TestResult {
   if (test.diagnostics.length === 0 || (bodies !== 'none' && mayShowBodies(test))) return test;
   const shorten = ({ actual, differences, ...rest }: Diagnostic): Diagnostic => ({
     ...rest,

@@ -1,5 +1,5 @@
 // The table of statuses and bodies: a row for each cause of failure, each reason to skip, and each pass.
-import { mainRequest, type CaseResult, type RequestResult } from '../../model/result.ts';
+import { mainRequest, type RequestResult, type TestResult } from '../../model/result.ts';
 import { compactJson, startsLikeJson } from '../../support/json-text.ts';
 import { counted, CUT_MARK, excerpt, grouped } from '../../support/text.ts';
 import { groupReason, groupSkipped, type Member, type NonEmpty } from '../causes.ts';
@@ -33,11 +33,11 @@ function table(rows: string[], folder: string = ''): string {
   return `<table>\n<tr>${head}</tr>\n${rows.join('')}</table>`;
 }
 
-function testName(page: Page, test: CaseResult): string {
+function testName(page: Page, test: TestResult): string {
   return nameInCell(oneLine(excerpt(page.names.title(test), LONGEST_TEXT)), TEST_WIDTH);
 }
 
-function singleRow(page: Page, icon: string, test: CaseResult, result: string, line?: number): string {
+function singleRow(page: Page, icon: string, test: TestResult, result: string, line?: number): string {
   const request = mainRequest(test);
   // The title of a generated request is its operation, which says enough here.
   const sent = request && test.file !== undefined ? page.names.request(request) : undefined;
@@ -54,13 +54,13 @@ function singleRow(page: Page, icon: string, test: CaseResult, result: string, l
   return `<tr><td>${cells.join('</td><td>')}</td></tr>\n`;
 }
 
-function groupRow(page: Page, icon: string, tests: CaseResult[], result: string): string {
+function groupRow(page: Page, icon: string, tests: TestResult[], result: string): string {
   const statuses = [...new Set(tests.flatMap((test) => mainRequest(test)?.response?.status ?? []))];
   const count = `<b>${counted(tests.length, 'test')}</b>`;
   const isFolded =
     tests.length > 3 || tests.map((test) => page.names.title(test)).join('').length > LONGEST_UNFOLDED_NAMES;
   // A link takes five times the room of a name, so a long list has none.
-  const name = (test: CaseResult): string =>
+  const name = (test: TestResult): string =>
     link(page, isFolded ? undefined : test.file, testName(page, test));
   const names = lines(listItems(page, tests, name));
   const cells = [
@@ -86,7 +86,7 @@ function failureRow(page: Page, members: NonEmpty<Member>): string {
   return groupRow(page, ICONS.failed, tests, result);
 }
 
-function skippedRow(page: Page, tests: NonEmpty<CaseResult>): string {
+function skippedRow(page: Page, tests: NonEmpty<TestResult>): string {
   const [test] = tests;
   const reason = excerpt(page.names.sentence(test.skipReason ?? ''), 2 * LONGEST_TEXT);
   const result = `Skipped: ${prose(reason, RESULT_WIDTH)}`;
@@ -96,7 +96,7 @@ function skippedRow(page: Page, tests: NonEmpty<CaseResult>): string {
 }
 
 /** The result of the file's unnamed filters if it has any, or else the body. It is empty if bodies are not shown. */
-function passedBody(page: Page, test: CaseResult, request: RequestResult | undefined): string {
+function passedBody(page: Page, test: TestResult, request: RequestResult | undefined): string {
   if (page.bodies !== 'all' || !mayShowBodies(test)) return '';
   return (request?.filtered ?? request?.response?.body ?? '').trim();
 }
@@ -115,16 +115,16 @@ function bodyPreview(body: string): { text: string; isWhole: boolean } {
 }
 
 /** Every row comes first. The room that is left goes to the folded bodies and requests, from the top down. */
-function passedRows(page: Page, tests: CaseResult[], maxBytes: number): string[] {
-  const foldedBodies = new Map<CaseResult, string>();
-  const row = (test: CaseResult): string => {
+function passedRows(page: Page, tests: TestResult[], maxBytes: number): string[] {
+  const foldedBodies = new Map<TestResult, string>();
+  const row = (test: TestResult): string => {
     const body = passedBody(page, test, mainRequest(test));
     const preview = body === '' ? undefined : bodyPreview(body);
     if (preview?.isWhole === false) foldedBodies.set(test, body);
     const icon = test.diagnostics.length > 0 ? ICONS.warning : ICONS.passed;
     return singleRow(page, icon, test, preview ? codeInCell(preview.text, RESULT_WIDTH + 1) : '');
   };
-  const folds = (test: CaseResult): string => {
+  const folds = (test: TestResult): string => {
     const [request, body] = [mainRequest(test), foldedBodies.get(test)];
     let html = requestList(page, test);
     if (request && body) {
@@ -146,12 +146,12 @@ export interface ProblemRows {
   failed: string[];
   skipped: string[];
   /** The tests that these rows stand for. */
-  tests: Set<CaseResult>;
+  tests: Set<TestResult>;
 }
 
 export function problemRows(
   page: Page,
-  tests: CaseResult[],
+  tests: TestResult[],
   failures: NonEmpty<Member>[],
   maxBytes: number,
 ): ProblemRows {
@@ -169,7 +169,7 @@ export function problemRows(
 /** One table of what there is room to read, and below it a folded table for each list that is too long. */
 export function renderTables(
   page: Page,
-  tests: CaseResult[],
+  tests: TestResult[],
   problems: ProblemRows,
   maxBytes: number,
 ): string {

@@ -1,6 +1,6 @@
 // Turns an entry into a request, by filling in its variables.
 import { setPathOption } from '../../load/files/option-paths.ts';
-import { placed, Problem } from '../../model/diagnostic.ts';
+import { Problem, withSpan } from '../../model/diagnostic.ts';
 import { headerValue, isNamed, type Header } from '../../model/exchange.ts';
 import { OPTION_KINDS, setOption, type RequestOptions } from '../../model/options.ts';
 import type { Entry } from '../../model/parsed-file.ts';
@@ -57,7 +57,7 @@ export function resolveOptions(entry: Entry, context: TestContext): RequestOptio
           format.paths === 'from-file' ? node.testFile.folder : settings.workingDirectory,
         );
     } catch (error) {
-      throw placed(error, value.span);
+      throw withSpan(error, value.span);
     }
   }
   return options;

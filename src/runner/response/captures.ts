@@ -1,9 +1,9 @@
+import { applyFilters, extract, runQuery, type Found } from '../../assert/extract.ts';
+import { nothingCaptured, subjectOf } from '../../assert/reasons.ts';
+import type { CheckScope } from '../../assert/scope.ts';
 import type { Capture, QueryName } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import { toText, typeName } from '../../model/value.ts';
-import { applyFilters, extract, runQuery, type Found } from '../../assert/extract.ts';
-import { nothingCaptured, subjectOf } from '../../assert/reasons.ts';
-import type { Scope } from '../../assert/scope.ts';
 import type { SecretStore } from '../../secrets/store.ts';
 import { detached } from '../../support/memory.ts';
 import type { Attempt, TestContext } from '../context.ts';
@@ -19,7 +19,7 @@ const isSecret = (capture: Capture, name: string, secrets: SecretStore): boolean
 async function findSecret(
   capture: Capture,
   name: string,
-  scope: Scope,
+  scope: CheckScope,
   secrets: SecretStore,
 ): Promise<Found> {
   const { query, filters } = capture.extraction;
@@ -37,7 +37,11 @@ async function findSecret(
 }
 
 /** For a response whose status rules out its captures. It may hold their secrets all the same. */
-export async function hideUncaptured(captures: Capture[], scope: Scope, secrets: SecretStore): Promise<void> {
+export async function hideUncaptured(
+  captures: Capture[],
+  scope: CheckScope,
+  secrets: SecretStore,
+): Promise<void> {
   for (const capture of captures) {
     try {
       const name = capture.name && scope.render(capture.name);
@@ -51,7 +55,7 @@ export async function hideUncaptured(captures: Capture[], scope: Scope, secrets:
 export async function runCapture(
   capture: Capture,
   attempt: Attempt,
-  scope: Scope,
+  scope: CheckScope,
   context: TestContext,
 ): Promise<void> {
   const { secrets, variables } = context;

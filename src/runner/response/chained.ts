@@ -1,7 +1,7 @@
 // The captures that other requests of a .http file ask for, with placeholders such as {{login.response.body.$.token}}.
 import { ResponseBody } from '../../assert/body.ts';
 import { extract } from '../../assert/extract.ts';
-import type { Scope } from '../../assert/scope.ts';
+import type { CheckScope } from '../../assert/scope.ts';
 import type { Capture } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
 import type { ParsedFile } from '../../model/parsed-file.ts';
@@ -10,7 +10,7 @@ import { NodeSet, toText, type Found } from '../../model/value.ts';
 import type { Attempt, TestContext } from '../context.ts';
 
 /** Queries read a response, so this dresses the request as one. */
-function scopeOfRequest(scope: Scope, { request }: Attempt): Scope {
+function scopeOfRequest(scope: CheckScope, { request }: Attempt): CheckScope {
   const { exchange } = scope;
   const headers = exchange.calls[0]?.requestHeaders ?? [];
   const response = {
@@ -27,7 +27,7 @@ function scopeOfRequest(scope: Scope, { request }: Attempt): Scope {
 }
 
 /** As in REST Client, the first of several matches is taken, and an XML node gives its text. */
-async function findValue({ extraction }: Capture, scope: Scope): Promise<Found> {
+async function findValue({ extraction }: Capture, scope: CheckScope): Promise<Found> {
   const { query } = extraction;
   const found = await extract(extraction, { ...scope, keepsJsonPathLists: true });
   if (!(found instanceof NodeSet)) return Array.isArray(found) ? found[0] : found;
@@ -41,7 +41,7 @@ async function findValue({ extraction }: Capture, scope: Scope): Promise<Found> 
 export async function captureChained(
   capture: Capture,
   attempt: Attempt,
-  scope: Scope,
+  scope: CheckScope,
   { secrets }: TestContext,
 ): Promise<void> {
   const name = capture.name && literalText(capture.name);

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import type { ResponseBody } from '../../assert/body.ts';
 import { runCheck } from '../../assert/checks.ts';
-import type { Scope } from '../../assert/scope.ts';
+import type { CheckScope } from '../../assert/scope.ts';
 import { checksStatus, type Check } from '../../model/check.ts';
 import { diagnose, Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
 import type { Exchange } from '../../model/exchange.ts';
@@ -33,7 +33,7 @@ export function failsByStatus(
 
 class ResponseChecker {
   private readonly replaced: Replaced[] = [];
-  private readonly scope: Scope;
+  private readonly scope: CheckScope;
 
   constructor(
     private readonly attempt: Attempt,
@@ -62,10 +62,11 @@ class ResponseChecker {
     if (!failed.some(checksStatus)) attempt.errors.unshift(...captureErrors);
   }
 
-  private scopeOf(context: TestContext): Scope {
+  private scopeOf(context: TestContext): CheckScope {
     const { attempt, exchange, body } = this;
     const { variables, settings, node } = context;
-    const update: Scope['update'] = (path, json, span) => attempt.expectedBodies.push({ path, json, span });
+    const update: CheckScope['update'] = (path, json, span) =>
+      attempt.expectedBodies.push({ path, json, span });
     return {
       exchange,
       body,
@@ -85,7 +86,7 @@ class ResponseChecker {
   }
 
   /** A check sees the value from above it, if there is one: the capture's own would only equal itself. */
-  private scopeAt({ span }: Check): Scope {
+  private scopeAt({ span }: Check): CheckScope {
     const below = this.replaced.filter(({ at }) => at > span.start);
     if (below.length === 0) return this.scope;
     const variables = this.context.variables.copy();
@@ -138,7 +139,7 @@ class ResponseChecker {
         const error = diagnose(problem, 'check', source, check.span);
         return { ...error, hint: error.hint ?? redirectHint(check, this.exchange, format.prefixes.option) };
       });
-      attempt.checks.push({ span: check.span, faults: errors });
+      attempt.checks.push({ span: check.span, errors });
       attempt.errors.push(...errors);
       if (errors.length > 0) failed.push(check);
     }

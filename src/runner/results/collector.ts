@@ -1,5 +1,5 @@
 import type { TestCase, TestFile } from '../../model/plan.ts';
-import type { CaseResult } from '../../model/result.ts';
+import type { TestResult } from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
 import { toText } from '../../model/value.ts';
 import type { ExpectedBody, OperationCall, Outcome } from '../context.ts';
@@ -7,7 +7,7 @@ import { isOutput } from '../response/chained.ts';
 
 /** What a run keeps of its outcomes, in run order. */
 export class ResultCollector {
-  readonly results: CaseResult[] = [];
+  readonly results: TestResult[] = [];
   /** As text. A later one wins. */
   readonly captures: [name: string, value: string][] = [];
   readonly expectedBodies: (ExpectedBody & { source: Source })[] = [];

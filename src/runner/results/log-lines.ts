@@ -1,5 +1,5 @@
 import type { PlanNode, TestCase } from '../../model/plan.ts';
-import type { CaseResult } from '../../model/result.ts';
+import type { TestResult } from '../../model/result.ts';
 import type { Redacted, Redactor } from '../../report/redact.ts';
 
 /**
@@ -7,12 +7,12 @@ import type { Redacted, Redactor } from '../../report/redact.ts';
  * text, which a later file may capture as a secret, so such a line and those after it wait for the last capture.
  */
 export class ResultLines {
-  private held: CaseResult[] = [];
+  private held: TestResult[] = [];
   private lastCapture: number = -1;
 
   constructor(
     private readonly redactor: Redactor,
-    private readonly print: (result: Redacted<CaseResult>) => void,
+    private readonly print: (result: Redacted<TestResult>) => void,
   ) {}
 
   planned(nodes: PlanNode[]): void {
@@ -22,7 +22,7 @@ export class ResultLines {
     this.lastCapture = capturing?.cases.at(-1)?.order ?? -1;
   }
 
-  add({ order }: TestCase, result: CaseResult): void {
+  add({ order }: TestCase, result: TestResult): void {
     // Only what a line shows, since redacting the bodies twice would double that cost.
     const requests = result.requests.map(
       ({ line, method, url, verdict, attempts, finalUrl, redirects, response }) => ({

@@ -1,12 +1,12 @@
 import { isError, type Diagnostic } from '../../model/diagnostic.ts';
 import type { TestCase } from '../../model/plan.ts';
-import type { CaseResult } from '../../model/result.ts';
+import type { TestResult } from '../../model/result.ts';
 import { READ_ONLY } from '../../plan/selection.ts';
 import type { CaseOutputs, Outcome } from '../context.ts';
 import type { Session } from '../scheduling/session.ts';
 
 type Facts = Pick<
-  CaseResult,
+  TestResult,
   'skipReason' | 'requests' | 'unreached' | 'captures' | 'durationMs' | 'diagnostics'
 >;
 
@@ -19,7 +19,7 @@ function placedIn({ node, title, row }: TestCase, diagnostic: Diagnostic): Diagn
 }
 
 /** A test fails if it has an error, and is otherwise skipped if there is a reason. */
-export function resultOf(testCase: TestCase, facts: Facts): CaseResult {
+export function resultOf(testCase: TestCase, facts: Facts): TestResult {
   const { node, title, order } = testCase;
   const { file } = node.testFile;
   // What was found before the run is about the file, so its first test alone says it.
@@ -43,7 +43,7 @@ export function unsentResult(
   testCase: TestCase,
   skipReason: string,
   diagnostics: Diagnostic[] = [],
-): CaseResult {
+): TestResult {
   return resultOf(testCase, { skipReason, durationMs: 0, requests: [], captures: [], diagnostics });
 }
 

@@ -3,11 +3,11 @@ import type { ResponseBody } from '../../assert/body.ts';
 import type { Timings } from '../../model/exchange.ts';
 import type { Entry } from '../../model/parsed-file.ts';
 import type {
-  CaseResult,
   EarlierTry,
   RequestLine,
   RequestResult,
   ResponseResult,
+  TestResult,
 } from '../../model/result.ts';
 import type { Source } from '../../model/source.ts';
 import { toText } from '../../model/value.ts';
@@ -139,7 +139,7 @@ export function recordRequest(
 export class BodyBudget {
   private readonly left = { passed: 16 * 2 ** 20, failed: 16 * 2 ** 20 };
 
-  fit(result: CaseResult): CaseResult {
+  fit(result: TestResult): TestResult {
     return { ...result, requests: result.requests.map((request) => this.fitRequest(request)) };
   }
 

@@ -1,6 +1,6 @@
 // Says what would speed up a run that spent most of its time on writes, which run one at a time.
 import { casesOf, type PlanNode } from '../../model/plan.ts';
-import type { CaseResult } from '../../model/result.ts';
+import type { TestResult } from '../../model/result.ts';
 import type { ScheduleSettings } from '../../plan/schedule.ts';
 import { undeclaredLogin } from '../../plan/warnings.ts';
 import { formatDuration } from '../../support/units.ts';
@@ -24,7 +24,7 @@ function findRemedy(writers: PlanNode[], { parallelWrites, failFast }: ScheduleS
 
 export function adviseOnSpeed(
   nodes: PlanNode[],
-  results: CaseResult[],
+  results: TestResult[],
   runMs: number,
   settings: ScheduleSettings,
 ): string | undefined {

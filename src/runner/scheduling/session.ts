@@ -9,7 +9,7 @@ export interface SharedHeader {
 }
 
 /** Where a cookie or a header comes from. Many servers renew a cookie in every response, which does not make it nearer. */
-interface Source<Item> {
+interface Lineage<Item> {
   /** The item as it was first set, before any renewal. */
   first: Item;
   /** How many dependencies away that was. */
@@ -17,11 +17,11 @@ interface Source<Item> {
   renewals: number;
 }
 
-type Sourced<Item> = ReadonlyMap<Item, Source<Item>>;
+type WithLineage<Item> = ReadonlyMap<Item, Lineage<Item>>;
 
 export interface Session {
-  cookies: Sourced<Cookie>;
-  headers: Sourced<SharedHeader>;
+  cookies: WithLineage<Cookie>;
+  headers: WithLineage<SharedHeader>;
   /** The origins that the user wrote in these files. A response may send credentials back to them. */
   origins: ReadonlySet<string>;
 }
@@ -29,21 +29,21 @@ export interface Session {
 export const NO_SESSION: Session = { cookies: new Map(), headers: new Map(), origins: new Set() };
 
 const cookieKey = ({ domain, path, name }: Cookie): string => `${domain} ${path} ${name}`;
-const setHere = <Item>(item: Item): Source<Item> => ({ first: item, distance: 0, renewals: 0 });
+const setHere = <Item>(item: Item): Lineage<Item> => ({ first: item, distance: 0, renewals: 0 });
 
 /** For each key, the latest renewal of the nearest item. Among equals, the dependency that is listed last wins. */
-function nearest<Item>(all: Sourced<Item>[], keyOf: (item: Item) => string): Sourced<Item> {
+function nearest<Item>(all: WithLineage<Item>[], keyOf: (item: Item) => string): WithLineage<Item> {
   const offered = all.flatMap((items) => [...items]);
   const farthestFirst = offered.toSorted(([, left], [, right]) => right.distance - left.distance);
-  const sources = new Map(farthestFirst.map(([item, source]) => [keyOf(item), source]));
+  const lineages = new Map(farthestFirst.map(([item, lineage]) => [keyOf(item), lineage]));
   const latest = new Map(
     offered
       .sort(([, left], [, right]) => left.renewals - right.renewals)
       .map((pair) => [pair[1].first, pair]),
   );
   return new Map(
-    [...sources.values()].map(({ first, distance }) => {
-      const [item, { renewals }] = latest.get(first) as [Item, Source<Item>];
+    [...lineages.values()].map(({ first, distance }) => {
+      const [item, { renewals }] = latest.get(first) as [Item, Lineage<Item>];
       return [item, { first, distance: distance + 1, renewals }];
     }),
   );
@@ -74,8 +74,8 @@ interface Ending {
 export function extend(inherited: Session, { cookies, headers, origins, hasLogin }: Ending): Session {
   if (cookies.length === 0 && headers.length === 0)
     return { ...inherited, cookies: NO_SESSION.cookies, origins };
-  const byKey = new Map([...inherited.cookies].map(([cookie, source]) => [cookieKey(cookie), source]));
-  const sourceOf = (cookie: Cookie): Source<Cookie> => {
+  const byKey = new Map([...inherited.cookies].map(([cookie, lineage]) => [cookieKey(cookie), lineage]));
+  const lineageOf = (cookie: Cookie): Lineage<Cookie> => {
     const renewed = hasLogin ? undefined : byKey.get(cookieKey(cookie));
     return (
       inherited.cookies.get(cookie) ??
@@ -83,7 +83,7 @@ export function extend(inherited: Session, { cookies, headers, origins, hasLogin
     );
   };
   return {
-    cookies: new Map(cookies.map((cookie) => [cookie, sourceOf(cookie)])),
+    cookies: new Map(cookies.map((cookie) => [cookie, lineageOf(cookie)])),
     headers: new Map([...inherited.headers, ...headers.map((header) => [header, setHere(header)] as const)]),
     origins,
   };

@@ -1,7 +1,7 @@
 // What a script sees of its request and of the response.
 import { cookiePairs, headerValue, headerValues, isNamed, type Header } from '../../model/exchange.ts';
+import type { Scripts } from '../../model/scripts.ts';
 import { literalText, type Template } from '../../model/template.ts';
-import type { Scripts } from '../../model/script.ts';
 import type { HostFunctions } from '../../scripting/run.ts';
 import type { Attempt, TestContext } from '../context.ts';
 import { readContent } from '../prepare/file-access.ts';

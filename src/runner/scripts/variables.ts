@@ -1,5 +1,5 @@
 // What `client.global`, `request.variables` and `request.environment` do.
-import { globalHeaderName, type Scripts } from '../../model/script.ts';
+import { globalHeaderName, type Scripts } from '../../model/scripts.ts';
 import { ExactNumber, toJsonText, toText, type Value } from '../../model/value.ts';
 import type { Variable } from '../../model/variable.ts';
 import { namesCapturedBy } from '../../plan/names.ts';
@@ -7,12 +7,12 @@ import type { HostFunctions } from '../../scripting/run.ts';
 import { formatSize } from '../../support/units.ts';
 import type { Attempt, TestContext } from '../context.ts';
 
-type Scope = 'global' | 'headers' | 'request' | 'file' | 'environment';
+type VariableScope = 'global' | 'headers' | 'request' | 'file' | 'environment';
 
 const MOST_BYTES = 16 * 2 ** 20;
 const MOST_NAMES = 1000;
 
-const keyOf = (scope: Scope, name: string): string =>
+const keyOf = (scope: VariableScope, name: string): string =>
   scope === 'headers' ? globalHeaderName(name) : String(name);
 
 /** JavaScript rounds a 19-digit id, which would then name another record. So it is looked up in the response. */
@@ -49,10 +49,10 @@ export class ScriptVariables {
 
   functions(): HostFunctions {
     return {
-      get: (scope: Scope, name: string) => this.get(scope, keyOf(scope, name)),
-      set: (scope: Scope, name: string, value: Value) => this.set(scope, keyOf(scope, name), value),
-      clear: (scope: Scope, name: string) => this.set(scope, keyOf(scope, name), null),
-      names: (scope: Scope) => this.names(scope),
+      get: (scope: VariableScope, name: string) => this.get(scope, keyOf(scope, name)),
+      set: (scope: VariableScope, name: string, value: Value) => this.set(scope, keyOf(scope, name), value),
+      clear: (scope: VariableScope, name: string) => this.set(scope, keyOf(scope, name), null),
+      names: (scope: VariableScope) => this.names(scope),
       fresh: (name: string) => {
         const placeholder = this.scripts.lookUp(name, 'fresh');
         return placeholder?.compute?.('');
@@ -70,7 +70,7 @@ export class ScriptVariables {
     }
   }
 
-  private find(scope: Scope, name: string): Variable | undefined {
+  private find(scope: VariableScope, name: string): Variable | undefined {
     const {
       scripts,
       context: { variables },
@@ -82,7 +82,7 @@ export class ScriptVariables {
     return placeholder && variables.find(placeholder);
   }
 
-  private get(scope: Scope, name: string): unknown {
+  private get(scope: VariableScope, name: string): unknown {
     const variable = this.find(scope, name);
     if (!variable) return undefined;
     const { value, fromServer } = variable;
@@ -91,7 +91,7 @@ export class ScriptVariables {
     return isText ? toText(value) : JSON.parse(toJsonText(value));
   }
 
-  private set(scope: Scope, name: string, given: Value): void {
+  private set(scope: VariableScope, name: string, given: Value): void {
     const { attempt, context, sizes } = this;
     const isCapture = scope === 'global' || scope === 'headers';
     if (given === null) {
@@ -114,7 +114,7 @@ export class ScriptVariables {
     if (!this.planned.includes(name)) this.unplanned.add(name);
   }
 
-  private names(scope: Scope): string[] {
+  private names(scope: VariableScope): string[] {
     const globals = [...this.context.node.bindings.map(({ name }) => name), ...this.attempt.captures.keys()];
     const names =
       scope === 'global' ? globals : [...this.sizes.keys()].filter((name) => !globals.includes(name));

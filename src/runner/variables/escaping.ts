@@ -8,7 +8,7 @@ import { escapeMarkup, escapeRegExp, percentEncode, splitOnce } from '../../supp
 
 export type BodyFormat = 'json' | 'form' | 'xml' | 'plain';
 
-export interface Surroundings {
+export interface TextAround {
   /** What the template has rendered so far. */
   before: string;
   isLast: boolean;
@@ -32,7 +32,7 @@ function inQuery(text: string, before: string): string {
 function inUrl(
   { value, fromServer, computed }: Variable,
   placeholder: Placeholder,
-  { before, isLast }: Surroundings,
+  { before, isLast }: TextAround,
 ): string {
   const text = toText(value);
   if (before.includes('?')) return computed === 'url-encoded' ? text : inQuery(text, before);
@@ -77,13 +77,13 @@ function inBody(
 const asUnicodeEscape = (character: string): string =>
   `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-export function escapeFor(placeholder: Placeholder, variable: Variable, surroundings: Surroundings): string {
+export function escapeFor(placeholder: Placeholder, variable: Variable, around: TextAround): string {
   const { context } = placeholder;
   const text = toText(variable.value);
   if (context === 'json-string') return insideJsonString(text);
   if (context === 'parameter') return percentEncode(text, /%(?![\da-f]{2})|[^\w.~%,:/@-]+/gi);
   if (context === 'body-quoted' || context === 'body-bare') {
-    return inBody(variable, context === 'body-quoted', surroundings.bodyFormat);
+    return inBody(variable, context === 'body-quoted', around.bodyFormat);
   }
   if (context === 'json-literal' && variable.isString) return JSON.stringify(text);
   if (context === 'json-literal' && !/^(?:true|false|null|-?\d[\d.eE+-]*)$/.test(text.trim())) {
@@ -97,7 +97,7 @@ export function escapeFor(placeholder: Placeholder, variable: Variable, surround
   if (!variable.fromServer && !variable.computed) return text;
   switch (context) {
     case 'url':
-      return inUrl(variable, placeholder, surroundings);
+      return inUrl(variable, placeholder, around);
     case 'regex':
       return escapeRegExp(text);
     case 'jq-string':

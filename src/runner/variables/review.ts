@@ -56,20 +56,20 @@ function findClash(name: string, uses: Use[], settings: Settings): [Use, Problem
 function warningAbout(found: Assignment): Problem | undefined {
   // What came as text was looked at when it was read. The environment's values never were.
   const isUnread = !found.origin && !found.quoted;
-  const doubt =
-    found.doubt ?? (isUnread ? parseAssignments(`${found.name}=${found.value}`).warnings[0] : undefined);
-  return doubt && new Problem(doubt.message, { hint: doubt.hint });
+  const problem =
+    found.warning ?? (isUnread ? parseAssignments(`${found.name}=${found.value}`).warnings[0] : undefined);
+  return problem && new Problem(problem.message, { hint: problem.hint });
 }
 
 function findWarning(uses: Use[]): [Use, Problem] | undefined {
   const [use] = uses as [Use];
-  const doubt = warningAbout(use.found);
-  return doubt && [use, doubt];
+  const problem = warningAbout(use.found);
+  return problem && [use, problem];
 }
 
 function namesInInputs(inputVariables: InputVariables, { headers, waitFor, openApi }: Settings): Set<string> {
   const fields = headers.flatMap(({ name, value }) => [name, value]);
-  const names = [...fields, waitFor?.url, openApi?.document, openApi?.base]
+  const names = [...fields, waitFor?.url, openApi?.spec, openApi?.base]
     .flatMap((template) => (template ? placeholdersOf(template) : []))
     .map(({ name }) => name);
   if (openApi && !openApi.base)
@@ -87,7 +87,7 @@ export function reviewVariables(
   const ofInputs = [...namesInInputs(inputVariables, settings)]
     .flatMap((name) => (usesInFiles.has(name) ? [] : (inputVariables.find(name, BARB) ?? [])))
     .flatMap((found) => warningAbout(found) ?? [])
-    .map((doubt) => warning(doubt, 'usage'));
+    .map((problem) => warning(problem, 'usage'));
   const ofFiles = [...usesInFiles]
     .flatMap(([name, uses]) => [findClash(name, uses, settings), findWarning(uses)])
     .filter((finding) => finding !== undefined)

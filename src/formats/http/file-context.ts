@@ -1,9 +1,9 @@
-import type { ScriptError } from '../../model/script.ts';
+import type { ScriptError } from '../../model/scripts.ts';
 import type { HttpFileSettings } from '../../model/settings.ts';
 import type { Source } from '../../model/source.ts';
 
 /** What a .http file depends on besides its own text. The loader provides it, because parsers do no I/O. */
-export interface Surroundings {
+export interface FileContext {
   settings: HttpFileSettings;
   /** The value that the run's inputs give to a name. */
   input(name: string): string | undefined;

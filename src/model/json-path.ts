@@ -1,5 +1,5 @@
-import { excerpt } from '../../support/text.ts';
-import type { Location } from '../../model/json-document.ts';
+import { excerpt } from '../support/text.ts';
+import type { Location } from './json-document.ts';
 
 const MAX_KEY_LENGTH = 100;
 

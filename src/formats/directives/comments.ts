@@ -4,19 +4,9 @@ import { isOptionName } from '../../model/options.ts';
 import type { Entry } from '../../model/parsed-file.ts';
 import { parseBoolean, slipsBetween } from '../../support/text.ts';
 import type { Dialect } from '../dialect.ts';
-import {
-  finishFile,
-  finishRequest,
-  type FileDirectives,
-  type RequestDirectives,
-} from '../directives/finish.ts';
-import {
-  DIRECTIVES,
-  type Directive,
-  type DirectiveLine,
-  type RequestDirective,
-} from '../directives/table.ts';
 import { slice, spanOf, warn, type Line } from '../line.ts';
+import { finishFile, finishRequest, type FileDirectives, type RequestDirectives } from './finish.ts';
+import { DIRECTIVES, type Directive, type DirectiveLine, type RequestDirective } from './registry.ts';
 
 interface Comment {
   name: string;

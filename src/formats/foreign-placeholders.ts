@@ -2,7 +2,7 @@
 import { REQUEST_BODY } from '../model/check.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { ParsedFile } from '../model/parsed-file.ts';
-import type { Template } from '../model/template.ts';
+import { templatesIn } from '../model/template.ts';
 import { warn } from './line.ts';
 
 const FRESH_WORD = String.raw`(?:new|current|iso|unix|utc|local)?_?(?:now|today|tomorrow|yesterday|date(?:_?time)?|time(?:stamp)?|epoch|[ug]uid(?:v?4)?|random\w*|faker)`;
@@ -36,11 +36,6 @@ export function builtInHint(
   if (name === REQUEST_BODY) return `${braces(name)} works only in a ${directive}set line.`;
   if (!FRESH_NAME.test(name)) return undefined;
   return `It is not built in, so pass it as a variable or compute it. ${freshValueHint(name, directive, braces)}`;
-}
-
-export function templatesIn(node: unknown): Template[] {
-  if (typeof node !== 'object' || node === null || Buffer.isBuffer(node)) return [];
-  return 'parts' in node ? [node as Template] : Object.values(node).flatMap(templatesIn);
 }
 
 export function warnAboutFreshValues(parsed: ParsedFile, braces: (name: string) => string): void {
