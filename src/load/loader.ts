@@ -147,7 +147,11 @@ export class Loader {
       if (realPath === undefined) continue;
       const all =
         this.testFiles.get(realPath) ?? (await this.read({ path: realPath, realPath }, false, unlinked));
-      for (const needed of asDependency(all)) {
+      // A clean-up is for a file's writes, even if they are skipped and its reads are not.
+      const writers = need.isUndone
+        ? all.filter(({ parsed }) => !parsed.cleanup && parsed.entries.some(({ isRead }) => !isRead))
+        : [];
+      for (const needed of writers.length > 0 ? writers : asDependency(all)) {
         const known: Dependency = cached(needs, needed, () => ({ testFile: needed, span: need.span }));
         known.isUndone ||= need.isUndone;
       }

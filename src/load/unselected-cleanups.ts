@@ -50,10 +50,14 @@ export async function findUnselectedCleanups(
     .map(({ path }) => ({ path, realPath: realPathOf(path) }))
     .filter((file) => !loader.has(file))
     .flatMap((file) => unlessUnreadable(() => (/@cleanup/i.test(readTextFile(file.path)) ? [file] : [])));
-  if (candidates.length === 0) return [];
+  // A .http file that runs only as a dependency may hold its own clean-ups.
+  const ownSections = [
+    ...new Set(writers.map(({ testFile }) => (testFile.selected ? undefined : testFile.sections))),
+  ].flatMap((sections) => sections ?? []);
+  if (candidates.length + ownSections.length === 0) return [];
   // Elsewhere, a name such as ID means nothing without a dependency that says whose it is.
   const unselectedCleanups = new Set(
-    (await loader.load(candidates, true)).filter(
+    [...ownSections, ...(await loader.load(candidates, true))].filter(
       ({ parsed, needs, folder }) => parsed.cleanup && (needs.length > 0 || folders.has(folder)),
     ),
   );

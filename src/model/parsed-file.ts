@@ -1,4 +1,4 @@
-import type { Capture, Check, ComputedValue, Content } from './check.ts';
+import { checksStatus, type Capture, type Check, type ComputedValue, type Content } from './check.ts';
 import type { Diagnostic, Problem } from './diagnostic.ts';
 import type { Format } from './format.ts';
 import type { OptionName } from './options.ts';
@@ -62,6 +62,8 @@ export interface Entry {
   method: string;
   url: Template;
   headers: Field[];
+  /** Headers that a script set for all later requests. Like shared headers, they stay at the user's origins. */
+  globalHeaders?: Field[];
   query: Field[];
   cookies: Field[];
   body?: Body;
@@ -187,4 +189,8 @@ export function emptyEntry(method: string, url: Template): Entry {
 
 export function isRead(method: string): boolean {
   return method === 'GET' || method === 'HEAD' || method === 'OPTIONS';
+}
+
+export function assertsStatus({ implicitAsserts, checks }: Entry): boolean {
+  return implicitAsserts.some(({ kind }) => kind === 'status') || checks.some(checksStatus);
 }

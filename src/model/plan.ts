@@ -141,7 +141,8 @@ export function isLogin(entry: Entry, { guessedLogins }: PlanNode): boolean {
 }
 
 /** The nodes that this one names in `#@cleanup` lines. */
-export function cleanupTargets({ testFile, needs }: PlanNode): PlanNode[] {
+export function cleanupTargets({ parsed, testFile, needs }: PlanNode): PlanNode[] {
+  if (!parsed.cleanup) return [];
   const targets = new Set(testFile.needs.filter(({ isUndone }) => isUndone).map((need) => need.testFile));
   return needs.filter((need) => targets.has(need.testFile));
 }

@@ -39,7 +39,9 @@ export class Binder {
     );
     const values = lazy(() => sentAsValues(parsed));
     const bindings = [...new Set(uses.map(({ placeholder }) => placeholder.name))].flatMap((name) => {
-      const declared = this.dependencies.find(node, name);
+      // The file that a clean-up names gives it the id, whatever else it needs.
+      const target = cleanupTargets(node).findLast((each) => capturedNames(each.parsed).has(name));
+      const declared = target && values().has(name) ? [target] : this.dependencies.find(node, name);
       // A check above the file's own capture must not pick up the value of a file that has nothing to do with it.
       const looksFurther =
         isShared && uses.some((use) => use.placeholder.name === name && !use.isReplacedByOwn);

@@ -1,8 +1,8 @@
 // Where a clean-up gets a value that none of its dependencies captures: from the nearest file above its own place.
 import { diagnose, Problem } from '../model/diagnostic.ts';
-import { nameOf, type PlanNode } from '../model/plan.ts';
+import { cleanupTargets, nameOf, type PlanNode } from '../model/plan.ts';
 import { cached } from '../support/lazy.ts';
-import { capturedNames, pathShape } from './names.ts';
+import { capturedNames, pathShape, recordBindings } from './names.ts';
 import { MOST_PROVIDERS } from './providers.ts';
 
 interface Candidate {
@@ -13,8 +13,18 @@ interface Candidate {
 interface Lookup {
   cleanup: PlanNode;
   name: string;
-  /** Nearest first. */
-  candidates: PlanNode[];
+  chosen: PlanNode;
+  /** The other candidates, nearest first. */
+  above: PlanNode[];
+  below: PlanNode[];
+  isChosenAbove: boolean;
+}
+
+/** Who uses the value that a file captures under some name. */
+interface Takers {
+  cleanups: PlanNode[];
+  /** A later file takes it and captures the name again, as an update may. */
+  isReplaced?: boolean;
 }
 
 /** The folder, its parent, and so on. */
@@ -34,19 +44,55 @@ function countAbove(candidates: Candidate[], position: number): number {
   return low;
 }
 
-/** As `DELETE /orders/{ID}` is for `POST /orders`. */
-function isBelowUrlOf(cleanup: PlanNode, provider: PlanNode): boolean {
-  return provider.parsed.entries.some((made) =>
-    cleanup.parsed.entries.some((entry) => `${pathShape(entry)}/`.startsWith(`${pathShape(made)}/`)),
+const lastFirst = (candidates: Candidate[]): PlanNode[] => candidates.map(({ node }) => node).reverse();
+
+/** Whether it writes to a URL that the clean-up's lies below, as `POST /orders` does for `DELETE /orders/{ID}`. */
+function fits(provider: PlanNode, cleanup: PlanNode): boolean {
+  return provider.parsed.entries.some(
+    (made) =>
+      !made.isRead &&
+      cleanup.parsed.entries.some((entry) => `${pathShape(entry)}/`.startsWith(`${pathShape(made)}/`)),
   );
 }
 
-function ambiguity({ cleanup: { parsed }, name }: Lookup, nearest: PlanNode, rival: PlanNode): Problem {
-  const example = nearest.parsed.source.name.split('/').at(-1);
-  return new Problem(`${name} could come from ${nameOf(rival)} or from ${nameOf(nearest)}`, {
-    span: parsed.uses.find((use) => use.name === name)?.span,
-    hint: `Name the file whose data this clean-up removes, as in ${parsed.format.prefixes.directive}cleanup: ${example}`,
-  });
+/** Another write that could as well have made the record. */
+function findRival(
+  { cleanup, chosen, above, below, isChosenAbove }: Lookup,
+  takersOf: (node: PlanNode) => Takers | undefined,
+): PlanNode | undefined {
+  const isPossible = (other: PlanNode): boolean =>
+    other.writes &&
+    !other.parsed.cleanup &&
+    !takersOf(other)?.isReplaced &&
+    (fits(other, cleanup) || !fits(chosen, cleanup));
+  // Among the files below the clean-up, their order says nothing about which one it is for.
+  if (!isChosenAbove) return below.find(isPossible);
+  return [...above, ...(chosen.writes ? [] : below)].find(
+    (other) => isPossible(other) && !takersOf(other)?.cleanups.length,
+  );
+}
+
+/** Says why the value may be the id of another record than the one that the clean-up is for. */
+function explainAmbiguity(
+  lookup: Lookup,
+  takersOf: (node: PlanNode) => Takers | undefined,
+): string | undefined {
+  const { cleanup, name, chosen } = lookup;
+  const rival = findRival(lookup, takersOf);
+  if (rival) return `${name} could come from ${nameOf(rival)} or from ${nameOf(chosen)}`;
+  if (!recordBindings(cleanup).some((binding) => binding.name === name) || fits(chosen, cleanup))
+    return undefined;
+  const targets = cleanupTargets(cleanup);
+  const isLinked = targets.some(
+    (target) => chosen.sources.includes(target) || target.sources.includes(chosen),
+  );
+  if (targets[0] && !isLinked)
+    return `${name} would come from ${nameOf(chosen)}, because ${nameOf(targets[0])} does not capture it`;
+  const owner = takersOf(chosen)?.cleanups.find(({ testFile }) => testFile.folder === chosen.testFile.folder);
+  const isForeign = owner && cleanup.testFile.folder !== owner.testFile.folder && fits(chosen, owner);
+  return isForeign
+    ? `${name} would come from ${nameOf(chosen)}, whose clean-up is ${nameOf(owner)}`
+    : undefined;
 }
 
 export class CleanupProviders {
@@ -54,12 +100,13 @@ export class CleanupProviders {
   /** For each name and folder, the files in or below that folder that capture the name, as they are listed. */
   private readonly index = new Map<string, Map<string, Candidate[]>>();
   private readonly lookups: Lookup[] = [];
+  private readonly chosen = new Set<PlanNode>();
 
   add(node: PlanNode, position: number): void {
     this.unindexed.push({ node, position });
   }
 
-  /** Looks in the clean-up's own folder first, and then in each folder above it. The nearest comes first. */
+  /** Looks in the clean-up's own folder first, and then in each folder above it. The provider comes first. */
   find(cleanup: PlanNode, position: number, name: string): PlanNode[] {
     this.unindexed.splice(0).forEach((candidate) => this.insert(candidate));
     const byFolder = this.index.get(name);
@@ -67,39 +114,52 @@ export class CleanupProviders {
       foldersUpFrom(cleanup.testFile.folder)
         .map((folder) => byFolder?.get(folder))
         .find(Boolean) ?? [];
-    // `cleanup.barb` is listed before `create.barb`, so with none above it, those below count.
-    const end = countAbove(inScope, position) || inScope.length;
-    const candidates = inScope
-      .slice(Math.max(0, end - MOST_PROVIDERS), end)
-      .map(({ node }) => node)
-      .reverse();
-    if (candidates.length > 1) this.lookups.push({ cleanup, name, candidates });
-    return candidates;
+    const count = countAbove(inScope, position);
+    const above = lastFirst(inScope.slice(Math.max(0, count - MOST_PROVIDERS), count));
+    // `cleanup.barb` is listed before `create.barb`, so the files below it count too, after those above.
+    const below = lastFirst(inScope.slice(count, count + MOST_PROVIDERS));
+    const all = [...above, ...below];
+    const chosen =
+      all.find((node) => fits(node, cleanup) && (node === all[0] || !this.chosen.has(node))) ?? all[0];
+    if (!chosen) return [];
+    const others = (nodes: PlanNode[]): PlanNode[] => nodes.filter((node) => node !== chosen);
+    this.chosen.add(chosen);
+    this.lookups.push({
+      cleanup,
+      name,
+      chosen,
+      above: others(above),
+      below: others(below),
+      isChosenAbove: above.includes(chosen),
+    });
+    return [chosen, ...others(all)];
   }
 
-  /** It is an error if a second write offers the name, and no clean-up or later file has taken its value. */
+  /** To delete the wrong record is worse than to ask, so an id that is in doubt is an error. */
   reportAmbiguities(nodes: PlanNode[]): void {
     if (this.lookups.length === 0) return;
-    const taken = new Map<string, Set<PlanNode | undefined>>();
-    for (const { parsed, bindings } of nodes) {
-      for (const { name, providers } of bindings) {
-        if (parsed.cleanup || capturedNames(parsed).has(name))
-          cached(taken, name, () => new Set()).add(providers[0]);
+    const takers = new Map<string, Map<PlanNode | undefined, Takers>>();
+    for (const node of nodes) {
+      for (const { name, providers } of node.bindings) {
+        const known: Takers = cached(
+          cached(takers, name, () => new Map()),
+          providers[0],
+          () => ({ cleanups: [] }),
+        );
+        if (node.parsed.cleanup) known.cleanups.push(node);
+        else known.isReplaced ||= capturedNames(node.parsed).has(name);
       }
     }
     for (const lookup of this.lookups) {
-      const { cleanup, name, candidates } = lookup;
+      const { cleanup, name } = lookup;
+      const { uses, format, source } = cleanup.parsed;
       if (cleanup.bindings.some((binding) => binding.name === name && binding.isCredential)) continue;
-      const [nearest, ...others] = candidates as [PlanNode, ...PlanNode[]];
-      const isPlainlyNearest = (other: PlanNode): boolean =>
-        isBelowUrlOf(cleanup, nearest) && !isBelowUrlOf(cleanup, other);
-      const rival = others.find(
-        (other) =>
-          other.writes && !other.parsed.cleanup && !taken.get(name)?.has(other) && !isPlainlyNearest(other),
-      );
-      if (!rival) continue;
-      const error = diagnose(ambiguity(lookup, nearest, rival), 'plan', cleanup.parsed.source);
-      cleanup.diagnostics = [...cleanup.diagnostics, error];
+      const message = explainAmbiguity(lookup, (node) => takers.get(name)?.get(node));
+      if (!message) continue;
+      const { directive } = format.prefixes;
+      const hint = `Name the file whose data this removes with ${directive}cleanup: FILE, and any other file that gives it a value with ${directive}needs: FILE.`;
+      const problem = new Problem(message, { span: uses.find((use) => use.name === name)?.span, hint });
+      cleanup.diagnostics = [...cleanup.diagnostics, diagnose(problem, 'plan', source)];
     }
   }
 

@@ -131,9 +131,8 @@ export function linkCleanups(nodes: PlanNode[]): void {
   for (const undone of nodes.flatMap(({ undoes }) => undoes)) undone.makesData ||= undone.writes;
 }
 
-/** Whether it may start after `fail-fast` or a cancellation. A mere guess must not let a selected write through. */
+/** Whether it may start after `fail-fast` or a cancellation. A mere guess must not let a write through. */
 function isHarmless(node: PlanNode): boolean {
-  if (runsLast(node)) return !node.makesData;
   return node.parsed.entries.every((entry) => entry.isRead || (isLogin(entry, node) && hasLoginPath(entry)));
 }
 

@@ -1,6 +1,6 @@
 // Decides once, on the whole plan, what may be sent. Shards and generated requests can only narrow the result.
 import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
-import { cleanupTargets, runsLast, type Plan, type PlanNode } from '../model/plan.ts';
+import { cleanupTargets, runsLast, type Plan, type PlanNode, type TestFile } from '../model/plan.ts';
 import type { Settings, TagChoice } from '../model/settings.ts';
 import { suggestOneOf } from '../support/text.ts';
 
@@ -58,6 +58,7 @@ class Selector {
       ...nodes.filter(({ testFile }) => testFile.isOpenApiLogin),
     ];
     this.keep(starts, () => true);
+    this.keep(this.loginsAboveKeptSections(), () => true);
 
     const targets = new Set(nodes.filter(isCleanup).flatMap(cleanupTargets));
     const isPartOfCleanup = (node: PlanNode): boolean => runsLast(node) && !targets.has(node);
@@ -82,6 +83,16 @@ class Selector {
   /** An excluded file that only reads still runs for a test that depends on it. One that writes never does. */
   private isForbidden(node: PlanNode): boolean {
     return node.writes && this.excluded.has(node);
+  }
+
+  /** The sections of a file share cookies, so a chosen one may count on a login above it. */
+  private loginsAboveKeptSections(): PlanNode[] {
+    const inUse = new Set<TestFile[] | undefined>();
+    return this.nodes.toReversed().filter((node) => {
+      const { sections } = node.testFile;
+      if (sections && this.kept.has(node)) inUse.add(sections);
+      return inUse.has(sections) && node.parsed.entries[0]?.isLogin && !this.excluded.has(node);
+    });
   }
 
   private followsKept({ undoes, sources }: PlanNode): boolean {
@@ -154,6 +165,6 @@ export function select(allNodes: PlanNode[], { readOnly, tags = NO_TAGS }: Selec
     if (isTest(node) && !chosen.has(node)) Object.assign(node, { role: 'dependency', selected: false });
     node.cases = node.cases.filter(({ undoes }) => !undoes || kept.has(undoes.node));
   }
-  const leftOut = offered.filter((node) => !kept.has(node)).length;
+  const leftOut = tags === NO_TAGS ? 0 : offered.filter((node) => !kept.has(node)).length;
   return { nodes, allNodes, excluded, leftOut, unselectedCleanups, warnings: [...tagWarnings, ...warnings] };
 }

@@ -87,6 +87,8 @@ export interface CaseOutputs {
   blockedBy?: string;
   /** One of its requests may have reached the server. */
   wasSent: boolean;
+  /** One of those requests was a write. */
+  sentWrite: boolean;
   /** One of its writes was accepted, or was sent and not answered. */
   mayHaveWritten: boolean;
   /** The names for which it got several values by repeating a write. Only the last value is kept. */

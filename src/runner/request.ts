@@ -2,7 +2,7 @@
 import { parseCookieLine } from '../formats/cookie-file.ts';
 import { diagnose, type Diagnostic } from '../model/diagnostic.ts';
 import type { RequestOptions } from '../model/options.ts';
-import type { Entry } from '../model/parsed-file.ts';
+import { assertsStatus, type Entry } from '../model/parsed-file.ts';
 import { isLogin } from '../model/plan.ts';
 import type { EarlierTry, RequestLine, RequestResult } from '../model/result.ts';
 import { sleep } from '../support/clock.ts';
@@ -37,7 +37,7 @@ export interface Progress {
 /** A request with no assert passes on any status, as in Hurl. Only a status below 400 then shows that the API works. */
 function isEvidence({ entry, exchange }: Attempt, { node }: TestContext): boolean {
   if (!exchange || isLogin(entry, node)) return false;
-  const hasAssert = entry.checks.length > 0 || entry.implicitAsserts.some(({ kind }) => kind === 'status');
+  const hasAssert = entry.checks.length > 0 || assertsStatus(entry);
   return hasAssert || entry.failsOnErrorStatus || exchange.last.response.status < 400;
 }
 

@@ -160,10 +160,11 @@ export class Scheduler {
 
   private async runCleanup(testCase: TestCase, inputs: DependencyInputs): Promise<Outcome> {
     if (cleanupTargets(testCase.node).length > 0) {
-      const targets = await Promise.all(
-        undoneBy(testCase).map((node) => this.store.outputsOf(node, testCase)),
-      );
-      if (!targets.some(({ wasSent }) => wasSent)) {
+      const isSent = async (node: PlanNode): Promise<boolean> => {
+        const { wasSent, sentWrite } = await this.store.outputsOf(node, testCase);
+        return node.writes ? sentWrite : wasSent;
+      };
+      if (!(await Promise.all(undoneBy(testCase).map(isSent))).includes(true)) {
         return unsentOutcome(testCase, 'what it cleans up was not sent', { session: inputs.session });
       }
     }
@@ -187,8 +188,8 @@ export class Scheduler {
       const outcome = await (isForCleanup
         ? this.cancellation.runForCleanup(this.casesLeft, run)
         : this.cancellation.runStoppable(testCase, run));
-      const { wasSent, session } = outcome.outputs;
-      this.hasMadeData ||= makesData && wasSent;
+      const { wasSent, sentWrite, session } = outcome.outputs;
+      this.hasMadeData ||= makesData && sentWrite;
       if (sections && wasSent) this.sectionCookies.set(sections, [...session.cookies.keys()]);
       return outcome;
     } finally {

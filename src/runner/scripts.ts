@@ -10,6 +10,8 @@ import { ScriptVariables } from './scripts/variables.ts';
 
 const LONGEST_LOG = 16_384;
 const MOST_FAILED_TESTS = 100;
+/** An error quotes the script's line, and with it a key that is written there. */
+const WRITTEN_KEY = /\bwith\w+Secret\(\s*(["'])(.+?)\1/g;
 
 function testFailure({ name, line }: ScriptTest, error: ScriptError, script: Script): Diagnostic {
   const thrownAt =
@@ -65,6 +67,8 @@ export async function runScripts(
   };
   const earlierCaptures = new Map(attempt.captures);
   for (const script of scripts[when]) {
+    for (const [, , value = ''] of script.code.matchAll(WRITTEN_KEY))
+      context.secrets.scan({ kind: 'declared', name: 'HMAC_KEY', value });
     record(await runScript(script.code, functions, context.signal), script, attempt);
     if (attempt.errors.length > 0) break;
   }
@@ -72,12 +76,23 @@ export async function runScripts(
     // The status is the reason. What a script throws at an error page, or takes from it, would only mislead.
     attempt.errors = [];
     attempt.captures = earlierCaptures;
-  } else if (when === 'after') variables.keepUnchanged();
+    return;
+  }
+  if (when === 'after') variables.keepUnchanged();
+  const warn = (message: string, hint: string): void =>
+    void attempt.warnings.push(
+      warning(new Problem(message, { hint }), 'runtime', context.node.parsed.source, span),
+    );
   const [unplanned] = variables.unplanned;
-  if (unplanned === undefined) return;
-  const hint = `Write the name out, as in client.global.set("${unplanned}", value), because the run is planned before any script runs.`;
-  const problem = new Problem(`later requests cannot use ${unplanned}, whose name the script computes`, {
-    hint,
-  });
-  attempt.warnings.push(warning(problem, 'runtime', context.node.parsed.source, span));
+  if (unplanned !== undefined) {
+    warn(
+      `later requests cannot use ${unplanned}, whose name the script computes`,
+      `Write the name out, as in client.global.set("${unplanned}", value), because the run is planned before any script runs.`,
+    );
+  }
+  for (const name of variables.empty)
+    warn(
+      `the script found no value for ${name}`,
+      'Compare the script with the response. To remove a variable, use client.global.clear.',
+    );
 }

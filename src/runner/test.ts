@@ -53,6 +53,17 @@ function skipIfBlocked(context: TestContext, inputs: DependencyInputs): Outcome 
   );
 }
 
+/** A captured value that was to go into Authorization is a token, and another test's body may show it. */
+function scanUnsentHeaders({ node, variables, secrets }: TestContext): void {
+  for (const field of node.parsed.entries.flatMap(({ headers }) => headers)) {
+    try {
+      secrets.scan({ kind: 'request', headers: [variables.renderHeader(field)] });
+    } catch {
+      // A value that is missing cannot be shown.
+    }
+  }
+}
+
 function shareHeaders({ node, variables, secrets }: TestContext): {
   headers: SharedHeader[];
   errors: Diagnostic[];
@@ -103,6 +114,7 @@ function outcomeOf(progress: Progress, durationMs: number, context: TestContext)
       session: extend(session, { cookies: jar?.all ?? [], headers: shared.headers, origins, hasLogin }),
       blockedBy: ending && `${testCase.title}, which ${ending}`,
       wasSent: tracker.wasSent,
+      sentWrite: tracker.sentWrite,
       mayHaveWritten: tracker.mayHaveWritten,
       superseded: [...tracker.superseded],
       unfinished: progress.unfinished,
@@ -152,5 +164,7 @@ export async function runTest(
     session,
     origins: new Set(session.origins),
   };
-  return skipIfBlocked(context, inputs) ?? send(context);
+  const skipped = skipIfBlocked(context, inputs);
+  if (skipped && captured.size > 0) scanUnsentHeaders(context);
+  return skipped ?? send(context);
 }

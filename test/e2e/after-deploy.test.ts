@@ -10,7 +10,7 @@ test('wait-for fails the run at its deadline, with the last answer, and nothing 
     { 'wait-for': '{BASE}/health', 'wait-timeout': '1ms', variables: `BASE=${api.url}` },
   );
   // The only poll has a second, which a very busy machine may miss.
-assertEach(run.errors, [/not ready within the wait-timeout of 1 ms.*(?:status 503|timeout of 1 s)/s]);
+  assertEach(run.errors, [/not ready within the wait-timeout of 1 ms.*(?:status 503|timeout of 1 s)/s]);
   assert.deepEqual([api.last('/a'), run.counts], [undefined, [0, 0, 1]]);
 });
 
@@ -130,7 +130,7 @@ test('SIGINT also ends a wait, and a filter that never ends', { skip: isWindows 
   assert.deepEqual(filtering.counts, [0, 0, 1]);
 });
 
-test("a clean-up takes neither another file's value for its dependency's, nor offence at a private capture", async (t) => {
+test("a clean-up has no fallback for its dependency's value, and ignores a capture that a .hurl file keeps to itself", async (t) => {
   const api = await serve(t, { '/other': { id: 1 }, '/create': reply(500) });
   const run = await failing(
     {
@@ -145,5 +145,5 @@ test("a clean-up takes neither another file's value for its dependency's, nor of
     { files: '.', variables: 'STAGE=test' },
   );
   assert.deepEqual(api.paths(), ['/other', '/create', '/other', '/stages/test']);
-  assertEach(run.warnings, [/^z.barb:1 this clean-up is skipped: no file hands it ODRER/]);
+  assertEach(run.warnings, [/^z.barb:1 this clean-up is skipped: no file gives it ODRER/]);
 });

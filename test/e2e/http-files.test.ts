@@ -25,6 +25,8 @@ const lines = ({ requests }) => requests.map(({ method, url }) => `${method} ${u
 
 test('requests are sent as the editors send them', async (t) => {
   const server = await serve(t, {
+    '/query': { data: {} },
+    '/graphql': { data: {} },
     '/moved': reply(302, '', { Location: '/target' }),
     '/digest': (request, response) =>
       request.headers.authorization
@@ -479,4 +481,112 @@ test('CRLF, a byte-order mark and UTF-16 give the same requests', async (t) => {
 test('the manual prints the example as it is', () => {
   const example = readFileSync('examples/http/shop.http', 'utf8').replace(/^(?:#(?!##).*\n|\n)+/, '');
   assert.ok(readFileSync('docs/http-files.md', 'utf8').includes(example));
+});
+
+test('a write gets the id that was made or none, and not that of an input or of the file', async (t) => {
+  const server = await serve(t, { '/orders': { id: 7 } });
+  const run = await passing(
+    {
+      'a.http': [
+        'POST {{host}}/orders',
+        '',
+        '> {% client.global.set("ID", response.body.id) %}',
+        '###',
+        '# @cleanup: true',
+        'DELETE {{host}}/orders/{{ID}}',
+      ],
+      'b.http': [
+        '@user = 1',
+        'POST {{host}}/users',
+        '',
+        '> {% client.global.set("user", response.body.nope) %}',
+        '###',
+        'DELETE {{host}}/users/{{user}}',
+      ],
+    },
+    inputsFor(server, { variables: `host=${server.url}\nID=real`, 'http-writes': true }),
+  );
+  assert.deepEqual(lines(server), ['POST /orders', 'POST /users', 'DELETE /orders/7']);
+  assertEach(run.warnings, [/^b.http:2 the script found no value for user/]);
+});
+
+test('a token is hidden though the request that was to send it is skipped, and stays at its origin', async (t) => {
+  const bucket = await serve(t);
+  const server = await serve(t, { '/plain': reply(200, 'plain-token-value'), '/link': { url: bucket.url } });
+  const run = await passing(
+    {
+      'a.http': [
+        '# @name p',
+        'GET {{host}}/plain',
+        '###',
+        'POST {{host}}/orders',
+        'Authorization: Bearer {{p.response.body.*}}',
+      ],
+      'b.http': [
+        '# @name link',
+        'GET {{host}}/link',
+        '',
+        `> {% client.global.headers.set("Authorization", "${TOKEN}") %}`,
+        '###',
+        'GET {{link.response.body.$.url}}',
+        '###',
+        'GET {{host}}/me',
+      ],
+    },
+    inputsFor(server, ALL_REPORTS),
+  );
+  assert.doesNotMatch(everythingWritten(run), /plain-token-value/);
+  assert.deepEqual(
+    [bucket.last('/').headers.authorization, server.last('/me').headers.authorization],
+    [undefined, TOKEN],
+  );
+});
+
+test('a request that lacks its ### line, and GraphQL errors, do not pass in silence', async (t) => {
+  const server = await serve(t, { '/graphql': { errors: [{ message: 'no such field' }] } });
+  const query = ['GRAPHQL {{host}}/graphql', '', 'query { a }'];
+  const run = await failing(
+    {
+      'a.http': ['GET {{host}}/a', '', 'GET {{host}}/b'],
+      'b.http': [...query, '###', '# @graphql: false', ...query],
+    },
+    inputsFor(server),
+  );
+  assertEach(run.errors, [/^a.http:3 this line is in the body.*### line/s, /^b.http:1 .*no such field/s]);
+  assertEach(
+    (await failing({ 'a.http': ['### Payments', '# @tags: pay', '###', 'GET {{host}}'] }, inputsFor(server)))
+      .errors,
+    [/^a.http:2 @tags has no request below it/],
+  );
+});
+
+test('a chosen request gets the cookies of the login above it, and the clean-up of a dependency is named', async (t) => {
+  const server = await serve(t, { '/login': reply(200, '', { 'Set-Cookie': 's=1' }) });
+  const files = {
+    'a.http': [
+      '# @login: true',
+      'POST {{host}}/login',
+      '### other',
+      'GET {{host}}/other',
+      '### me',
+      '# @needs: lib/order.http',
+      'GET {{host}}/me',
+    ],
+    'lib/order.http': [
+      '# @name order',
+      'POST {{host}}/orders',
+      '###',
+      '# @cleanup: true',
+      'DELETE {{host}}/orders/{{order.response.body.$.method}}',
+    ],
+  };
+  const run = await passing(
+    files,
+    inputsFor(server, { files: 'a.http', 'http-requests': 'me', 'http-writes': true }),
+  );
+  assert.deepEqual(
+    [lines(server), server.last('/me').headers.cookie],
+    [['POST /login', 'POST /orders', 'GET /me'], 's=1'],
+  );
+  assertEach(run.warnings, [/what lib\/order.http \[order\] made is left on the server/]);
 });

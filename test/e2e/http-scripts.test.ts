@@ -121,6 +121,6 @@ test('a failing script fails its own request, at its line', async (t) => {
     /^a.http:19 .*limit of 128 MiB of memory/s,
     /^a.http:24 .*none is not set.*script of \[6\]/s,
   ]);
-  assertEach(run.warnings, [/later requests cannot use x/]);
+  assertEach(run.warnings, [/later requests cannot use x/, /found no value for none/]);
   assert.deepEqual([run.counts, run.outputs.ID], [[2, 6, 0], undefined]);
 });

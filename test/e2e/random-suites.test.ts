@@ -94,7 +94,7 @@ test('in any suite, nothing forbidden is sent, jobs and shards change no result,
       const model = new SuiteModel(filesOf(suite), suite);
       try {
         const alone = await runOnce(t, suite, model, { jobs: 1 });
-        if (alone.step.errors.some((error) => /could come from/.test(error)))
+        if (alone.step.errors.some((error) => /(?:could|would) come from/.test(error)))
           return assert.deepEqual(alone.seen, []);
         assertAsModelled(alone, model, suite);
         const others = [assertJobsAgree, assertShardsAgree, cancelSomewhere];

@@ -216,3 +216,31 @@ test('a dry run gives the role of each file, whether it writes, and why', async 
     /login \(guessed: another request sends its T as a credential\), writes \(POST\).*test, writes.*clean-up of b.barb \(declared\)/s,
   );
 });
+
+test('a clean-up is not sent for a write that never was, nor with the token of another user', async (t) => {
+  const api = await serve(t, { '/admin': { t: 'admin' }, '/signup': reply(500), '/login': reply(401) });
+  const sharing = ['#T$$.t', '#@share-header: Authorization: {T}'];
+  await failing(
+    {
+      'a/admin.barb': [`#POST^${api.url}/admin`, '#@login: true', ...sharing],
+      'a/signup.barb': [`#POST^${api.url}/signup`, '#@needs: admin.barb', ...sharing],
+      'a/z.barb': [`#DELETE^${api.url}/me`, '#@cleanup: signup.barb'],
+      'b/create.hurl': ['# @login: true', ...hurlLogin(api.url), `PUT ${api.url}/fixed`],
+      'b/z.barb': [`#DELETE^${api.url}/fixed`, '#@cleanup: create.hurl'],
+      'c/create.http': [`POST ${api.url}/skipped`, '###', `GET ${api.url}/read`],
+      'c/z.barb': [`#DELETE^${api.url}/all`, '#@cleanup: create.http'],
+    },
+    { files: '.\nc/*.http' },
+  );
+  assert.deepEqual(sentBy(api).sort(), ['GET /read', 'POST /admin', 'POST /login', 'POST /signup']);
+});
+
+test('a clean-up that gets an error status which it does not check warns of the data', async (t) => {
+  const api = await serve(t, { '/gone': reply(404), '/broken': reply(500) });
+  const removing = (path) => ['# @cleanup: a.barb', `DELETE ${api.url}/${path}`];
+  const run = await passing(
+    { 'a.barb': `#POST^${api.url}`, 'y.hurl': removing('gone'), 'z.hurl': removing('broken') },
+    ALL,
+  );
+  assertEach(run.warnings, [/^z.hurl:2 what a.barb made may be left.*got status 500/s]);
+});

@@ -57,7 +57,7 @@ export class SuiteModel {
       (left, right) => positionOf(right) - positionOf(left),
     );
     const above = scope.filter((each) => positionOf(each) <= positionOf(file));
-    return above.length > 0 ? above : scope;
+    return [...new Set([...above, ...scope])];
   }
 
   /** The provider, and then its fallbacks. */

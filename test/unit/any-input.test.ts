@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { parseAssignments, parseEnvFile } from '../../src/settings/assignments.ts';
 import { BARB } from '../../src/formats/barb/format.ts';
 import { parseBarb } from '../../src/formats/barb/parse.ts';
-import { templatesIn } from '../../src/formats/foreign-placeholders.ts';
+import { templatesIn } from '../../src/model/template.ts';
 import { parseHurl } from '../../src/formats/hurl/parse.ts';
 import { HttpClient } from '../../src/http/client.ts';
 import { Problem } from '../../src/model/diagnostic.ts';

@@ -96,7 +96,7 @@ test('after fail-fast, a clean-up may start its reads and plain logins, but no o
     [
       isSpared('a', '#POST^{B}/payments'),
       isSpared('a', '#POST^{B}/sessions'),
-      isSpared('_a', '#POST^{B}/orders/{ID}/pay'),
+      isSpared('_a', '#POST^{B}/payments'),
     ],
     [false, false, false],
   );

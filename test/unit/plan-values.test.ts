@@ -72,17 +72,45 @@ test('a clean-up takes the capture nearest above its own place, and looks in its
   );
 });
 
-test('two candidates for the id of a clean-up are an error that names the line to add', () => {
+test('a write whose URL fits the clean-up wins over a nearer file that reads, or that made something else', () => {
   for (const files of [
     { a: create('orders'), b: create('users'), z: remove('orders') },
+    { a: create('orders'), b: ['#GET^{B}/orders', '#ID$$.id'], z: remove('orders') },
+    { b: ['#GET^{B}/orders', '#ID$$.id'], z: remove('orders'), a: create('orders') },
+    { z: remove('orders'), a: create('orders'), y: remove('users'), b: create('users') },
+  ]) {
+    assert.deepEqual(errorsOf(files), []);
+    assert.equal(providerOf(planOf(files), 'z', 'ID'), 'a');
+  }
+});
+
+test('two candidates for the id of a clean-up are an error that names the line to add', () => {
+  for (const files of [
+    { a: create('one'), b: create('other'), z: remove('orders') },
     { a: create('orders'), b: create('orders'), z: remove('orders') },
-    { a: create('orders'), b: giving(), z: remove('orders') },
-    { z: remove('orders'), a: create('orders'), b: create('users') },
+    { a: create('one'), b: giving(), z: remove('orders') },
+    { b: giving(), z: remove('orders'), a: create('one') },
+    { z: remove('orders'), a: create('one'), y: remove('users'), b: create('other') },
   ])
-    assertEach(errorsOf(files), [/^z:1 ID could come from a or from b.*#@cleanup: b$/]);
-  assertEach(errorsOf({ 'a/x': create('orders'), 'b/x': create('users'), 'c/z': remove('orders') }), [
+    assertEach(errorsOf(files), [/^z:1 ID could come from a or from b.*#@cleanup: FILE/]);
+  assertEach(errorsOf({ 'a/x': create('one'), 'b/x': create('other'), 'c/z': remove('orders') }), [
     /a\/x or from b\/x/,
   ]);
+});
+
+test('a clean-up takes no id from a file that has nothing to do with it', () => {
+  assertEach(
+    errorsOf({ 'orders/z': remove('orders'), 'users/a': create('users'), 'users/z': remove('users') }),
+    [/^orders\/z:1 ID would come from users\/a, whose clean-up is users\/z/],
+  );
+  const naming = ['#DELETE^{B}/orders/{ID}', '#@cleanup: b'];
+  assertEach(errorsOf({ a: giving(), b: ['#POST^{B}/orders', '#ORDER_ID$$.id'], z: naming }), [
+    /ID would come from a, because b does not capture it/,
+  ]);
+  assert.equal(
+    providerOf(planOf({ a: giving(), b: create('orders'), z: [...naming, '#@needs: a'] }), 'z', 'ID'),
+    'b',
+  );
 });
 
 test('a candidate does not count if it only reads, has its own clean-up, or plainly made something else', () => {

@@ -1,7 +1,12 @@
 // Applies the directives that have to wait until the whole request, or the whole file, has been read.
-import { checksStatus } from '../../model/check.ts';
 import { Problem } from '../../model/diagnostic.ts';
-import type { Entry, FileField, ParsedFile, TextField } from '../../model/parsed-file.ts';
+import {
+  assertsStatus,
+  type Entry,
+  type FileField,
+  type ParsedFile,
+  type TextField,
+} from '../../model/parsed-file.ts';
 import type { Span } from '../../model/source.ts';
 import { literalText, type Template } from '../../model/template.ts';
 import { suggestOneOf } from '../../support/text.ts';
@@ -46,9 +51,9 @@ export function finishRequest({ entry, ignored, form, graphql }: RequestDirectiv
 }
 
 /** A response that the status already decides need not be a GraphQL result: a gateway may send the 401. */
-function needsResultBelow({ implicitAsserts, checks, failsOnErrorStatus }: Entry): number {
-  if (checks.some(checksStatus) || implicitAsserts.some(({ kind }) => kind === 'status')) return 300;
-  return failsOnErrorStatus ? 400 : Infinity;
+function needsResultBelow(entry: Entry): number {
+  if (assertsStatus(entry)) return 300;
+  return entry.failsOnErrorStatus ? 400 : Infinity;
 }
 
 function finishGraphQl(entry: Entry, { span, operationName }: GraphQlLine): void {

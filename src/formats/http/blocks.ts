@@ -63,6 +63,20 @@ export function unsupported(what: string, line: Line, hint: string): Problem {
   return new Problem(`${what} is not supported`, { span: spanOf(line), hint });
 }
 
+/** Without a `###` line above it, a request would be sent as the body of the one before, and never be tested. */
+function findSwallowedRequest({ headers, body }: Block): Problem | undefined {
+  // A batch request holds other requests on purpose.
+  if (headers.some(({ text }) => /^content-type\s*:\s*(?:multipart|text)\/|\/http\b/i.test(text)))
+    return undefined;
+  const line = body.find(({ text }) =>
+    /^(?:GET|HEAD|POST|PUT|PATCH|DELETE) +(?:https?:\/\/|\{\{|\/)/.test(text),
+  );
+  const hint = 'If it is another request, put a ### line above it.';
+  return (
+    line && new Problem('this line is in the body of the request above it', { span: spanOf(line), hint })
+  );
+}
+
 class BlockReader {
   private readonly block: Block;
   private part: 'preamble' | 'headers' | 'body' | 'handlers' = 'preamble';
@@ -94,6 +108,7 @@ class BlockReader {
       (last = block.body.at(-1)) && (last.text.trim() === '' || this.readDefinition(slice(last, 0)));
     )
       block.body.pop();
+    block.refusal ??= findSwallowedRequest(block);
     block.definitions.sort((left, right) => left.value.start - right.value.start);
     return block;
   }

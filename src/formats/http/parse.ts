@@ -107,7 +107,7 @@ function addGlobalHeaders(
   for (const [key, name] of headers) {
     reader.useIfSet(key, entry.span);
     const value = { parts: [{ name: key, span: entry.span, context: 'text' as const }], span: entry.span };
-    entry.headers.push({ name: literalTemplate(name, entry.span), value });
+    (entry.globalHeaders ??= []).push({ name: literalTemplate(name, entry.span), value });
   }
 }
 
@@ -126,7 +126,10 @@ async function readSection(request: Request, inherited: Line[], file: FileScope)
   const after = await loadScripts(block.after, request, fileContext);
   const accesses = [...before.accesses, ...after.accesses];
 
-  const reader = new PlaceholderReader(request, file);
+  const isCleanup = tagsNamed([...inherited, ...block.comments], 'cleanup').some(
+    ({ value }) => value.text !== 'false',
+  );
+  const reader = new PlaceholderReader(request, file, isCleanup);
   const computedNames = tagsNamed(block.comments, 'set').map(({ value }) => value.text.replace(/\s*=.*/, ''));
   for (const name of computedNames) reader.ownNames.add(name).add(REQUEST_BODY);
   declareUses(accesses, reader, file);
@@ -141,7 +144,10 @@ async function readSection(request: Request, inherited: Line[], file: FileScope)
   entry.failsOnErrorStatus = true;
   parsed.entries.push(entry);
   addGlobalHeaders(before.accesses, entry, reader, file);
-  readComments([...inherited, ...block.comments], entry, request, reader, file);
+  // A GraphQL server answers 200 to a query that fails, so without a script of the user's the status is not enough.
+  const needsResult = entry.body?.kind === 'graphql' && after.scripts.length === 0;
+  const implied = needsResult ? [{ text: '# @graphql: true', start: entry.span.start }] : [];
+  readComments([...implied, ...inherited, ...block.comments], entry, request, reader, file);
   declareCaptures(accesses, entry, request, file);
   for (const name of computedNames) file.setters.set(name, request);
   entry.refusal = request.refusal;
@@ -202,7 +208,8 @@ async function parseSections(source: Source, fileContext: FileContext): Promise<
         request.parsed.diagnostics.push(diagnose(error, 'plan', source));
       });
     } else if (block.error) throw block.error;
-    else if (block.title === undefined)
+    // Other comments beside a directive may be a request that was commented out.
+    else if (block.title === undefined || block.comments.every(tagOf))
       failOnDirectives(
         block.comments.filter((line) => !forLater.includes(line)),
         'has no request below it',

@@ -36,6 +36,7 @@ export class PlaceholderReader {
   constructor(
     private readonly request: Request,
     private readonly file: FileScope,
+    private readonly isCleanup: boolean,
   ) {}
 
   read(line: Line, syntax: Syntax = 'text'): Template {
@@ -108,6 +109,11 @@ export class PlaceholderReader {
     const { fileContext, environment, setters } = this.file;
     const input = fileContext.input(name);
     const placeholder: Placeholder = { name, span, context: writer.context };
+    // A clean-up removes the record that was made, so in its URL a captured id wins over an input.
+    const namesRecord =
+      this.isCleanup && ['url', 'parameter'].includes(writer.context) && /^\/|\/\/[^/]*\//.test(writer.known);
+    if (input !== undefined && namesRecord && !this.ownNames.has(name))
+      return writer.addDefined(this.addUse(placeholder), () => writer.addText(input));
     // These are not among the file's uses, so the planner gives them no other request's capture.
     if (input !== undefined || this.ownNames.has(name)) {
       const definition = input === undefined && !this.expanding.includes(name) && this.definitionOf(name);

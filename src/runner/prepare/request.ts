@@ -101,7 +101,8 @@ export function prepareRequest(entry: Entry, options: RequestOptions, context: T
   ];
   secrets.scan({ kind: 'request', headers: own });
   const chosenBy = findRedirectingOrigin(entry, url, options, context);
-  const offered = inheritedHeaders(own, context);
+  const global = entry.globalHeaders?.map((field) => variables.renderHeader(field)) ?? [];
+  const offered = [...global, ...inheritedHeaders([...own, ...global], context)];
   const inherited = chosenBy ? [] : offered;
   const writtenType = headerValue([...own, ...inherited], 'content-type');
   const signed = context.encodedBody?.entry === entry ? context.encodedBody.body : undefined;

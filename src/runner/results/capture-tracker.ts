@@ -10,6 +10,7 @@ export class CaptureTracker {
   readonly captures = new Map<string, Variable>();
   readonly superseded = new Set<string>();
   wasSent: boolean = false;
+  sentWrite: boolean = false;
   mayHaveWritten: boolean = false;
   private readonly capturedBy = new Map<string, Entry>();
   /** For each name, what the last accepted write called its record. Undefined if it did not say. */
@@ -23,7 +24,8 @@ export class CaptureTracker {
 
   add(attempt: Attempt): void {
     const { entry, exchange, retry } = attempt;
-    if (retry === 'sent' || exchange) {
+    const isSent = retry === 'sent' || exchange !== undefined;
+    if (isSent) {
       for (const [name, variable] of this.computed.get(entry) ?? []) {
         this.captures.set(name, variable);
         this.capturedBy.set(name, entry);
@@ -34,7 +36,8 @@ export class CaptureTracker {
       this.captures.set(name, { value, fromServer: true });
       this.capturedBy.set(name, entry);
     }
-    this.wasSent ||= retry === 'sent' || exchange !== undefined;
+    this.wasSent ||= isSent;
+    this.sentWrite ||= isSent && !entry.isRead;
     const status = exchange?.last.response.status ?? 0;
     if (!entry.isRead && retry === 'sent' && status < 400) this.noteWrite(attempt);
   }

@@ -53,6 +53,7 @@ export function nothingSent(blockedBy: string, session: Session): CaseOutputs {
     session,
     blockedBy,
     wasSent: false,
+    sentWrite: false,
     mayHaveWritten: false,
     superseded: [],
     unfinished: [],

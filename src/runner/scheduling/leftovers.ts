@@ -1,5 +1,6 @@
 // Warns when a clean-up did not remove all that was made for it.
 import { Problem, warning, type Diagnostic } from '../../model/diagnostic.ts';
+import { assertsStatus } from '../../model/parsed-file.ts';
 import { nameOf, type PlanNode, type TestCase } from '../../model/plan.ts';
 import { loginHint, undeclaredLogin } from '../../plan/warnings.ts';
 import type { Outcome } from '../context.ts';
@@ -35,16 +36,21 @@ export async function findLeftovers(
   if (verdict === 'failed' && !advice) return [];
 
   const ids = new Set(cleanup.bindings.flatMap(({ name, isCredential }) => (isCredential ? [] : name)));
+  // A .hurl request with no status line passes on any status. A 404 or 410 still means that the record is gone.
+  const refusal = result.requests
+    .map(({ response }) => response?.status ?? 0)
+    .find((status) => status >= 400 && status !== 404 && status !== 410);
+  const wasRefused = refusal !== undefined && !entries.some(assertsStatus);
   const warnings: Diagnostic[] = [];
   for (const creator of undoneBy(testCase)) {
     const { mayHaveWritten, superseded, captures, byCase } = await store.outputsOf(creator, testCase);
     const unseen = [...captures].flatMap(([name, made]) => (isSame(captured.get(name), made) ? [] : name));
     const partial = [...superseded, ...unseen].find((name) => ids.has(name));
-    if (!mayHaveWritten || (verdict === 'passed' && !partial)) continue;
+    if (!mayHaveWritten || (verdict === 'passed' && !partial && !wasRefused)) continue;
     const reason = {
       skipped: `was skipped: ${skipReason}`,
       failed: 'failed',
-      passed: `got only the last ${partial}`,
+      passed: wasRefused ? `got status ${refusal}` : `got only the last ${partial}`,
     }[verdict];
     const perRow =
       byCase &&

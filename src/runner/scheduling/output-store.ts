@@ -7,6 +7,7 @@ import {
   type TestCase,
   type TestFile,
 } from '../../model/plan.ts';
+import { placeholdersOf } from '../../model/template.ts';
 import { toText } from '../../model/value.ts';
 import type { Variable } from '../../model/variable.ts';
 import { capturedNames } from '../../plan/names.ts';
@@ -63,6 +64,7 @@ function mergeOutputs({ cases }: PlanNode, all: CaseOutputs[]): NodeOutputs {
     session: last?.session ?? NO_SESSION,
     blockedBy: all.find(({ blockedBy }) => blockedBy !== undefined)?.blockedBy,
     wasSent: all.some(({ wasSent }) => wasSent),
+    sentWrite: all.some(({ sentWrite }) => sentWrite),
     mayHaveWritten: all.some(({ mayHaveWritten }) => mayHaveWritten),
     byCase: new Map(cases.map((testCase, index) => [testCase, all[index] as CaseOutputs])),
   };
@@ -92,6 +94,24 @@ function missingFrom(provider: PlanNode, name: string, blockedBy: string): Missi
     blockedBy,
     provider: isOwnCause ? blockedBy : `${nameOf(provider)}, which needs ${blockedBy}`,
   };
+}
+
+/** Without the token that a sign-up was to share, `DELETE /me` would go out with someone else's, such as the admin's. */
+function findUnsharedToken(
+  need: PlanNode,
+  { captures, blockedBy }: NodeOutputs,
+): MissingVariable | undefined {
+  // A login that skipped itself leaves the header to the next source.
+  if (
+    blockedBy === undefined &&
+    !need.makesData &&
+    !need.needs.some(({ parsed }) => parsed.sharedHeaders.length > 0)
+  )
+    return undefined;
+  const lost = need.parsed.sharedHeaders
+    .flatMap(({ value }) => placeholdersOf(value))
+    .find(({ name }) => capturedNames(need.parsed).has(name) && !captures.has(name));
+  return lost && missingFrom(need, lost.name, blockedBy ?? `${nameOf(need)}, which skipped itself`);
 }
 
 interface Pending {
@@ -129,9 +149,8 @@ export class OutputStore {
   async inputsOf(testCase: TestCase): Promise<DependencyInputs> {
     const { node, undoes } = testCase;
     const others = undoes ? node.needs.filter((need) => !node.undoes.includes(need)) : node.needs;
-    const needs = await Promise.all(
-      [...others, ...(undoes ? [undoes.node] : [])].map((need) => this.outputsOf(need, testCase)),
-    );
+    const dependencies = [...others, ...(undoes ? [undoes.node] : [])];
+    const needs = await Promise.all(dependencies.map((need) => this.outputsOf(need, testCase)));
     const providers = await Promise.all(
       node.bindings.map(({ providers: [first] }) => this.outputsOf(first as PlanNode)),
     );
@@ -143,6 +162,10 @@ export class OutputStore {
       ),
       blockedBy: needs.find(({ blockedBy }) => blockedBy !== undefined)?.blockedBy,
     };
+    if (node.role === 'cleanup')
+      inputs.missing = dependencies
+        .map((need, index) => findUnsharedToken(need, needs[index] as NodeOutputs))
+        .find(Boolean);
     for (const binding of node.bindings) {
       const isOfUndone = undoes && capturedNames(undoes.node.parsed).has(binding.name);
       const found = await this.follow(
@@ -173,6 +196,10 @@ export class OutputStore {
       if (variable)
         return provider !== first && namesRecord && (node.writes || isCleanup) ? skipped() : variable;
       if (outputs.blockedBy !== undefined) return missingFrom(provider, name, outputs.blockedBy);
+      // A script may set no value. The one that a .http file defines for the editor is not the record that was made.
+      const hasDefinition = node.parsed.uses.some((use) => use.name === name && use.definition);
+      if (outputs.wasSent && hasDefinition && namesRecord && node.writes)
+        return missingFrom(provider, name, `${nameOf(provider)}, which gave it no value`);
     }
     return isCleanup && namesRecord ? skipped() : undefined;
   }

@@ -32,6 +32,8 @@ function withExactDigits(value: Value, { body }: Attempt): Value {
 export class ScriptVariables {
   /** The global names that it set, and that the plan does not know of. */
   readonly unplanned = new Set<string>();
+  /** The global names that it set to null or undefined. */
+  readonly empty = new Set<string>();
   private readonly cleared = new Set<string>();
   private readonly sizes = new Map<string, number>();
   private readonly planned: string[];
@@ -50,7 +52,10 @@ export class ScriptVariables {
   functions(): HostFunctions {
     return {
       get: (scope: VariableScope, name: string) => this.get(scope, keyOf(scope, name)),
-      set: (scope: VariableScope, name: string, value: Value) => this.set(scope, keyOf(scope, name), value),
+      set: (scope: VariableScope, name: string, value: Value) => {
+        if (value === null && scope === 'global') this.empty.add(name);
+        this.set(scope, keyOf(scope, name), value);
+      },
       clear: (scope: VariableScope, name: string) => this.set(scope, keyOf(scope, name), null),
       names: (scope: VariableScope) => this.names(scope),
       fresh: (name: string) => {
