@@ -9,7 +9,7 @@ import type { RedactedRun, Redactor } from '../report/redact.ts';
 import { renderProblems, totalLines } from '../report/terminal.ts';
 import { writeReportFile } from '../report/write.ts';
 import { errorMessage } from '../support/errors.ts';
-import { comment, type CommentRequest } from './comment/post.ts';
+import type { CommentRequest } from './comment/post.ts';
 import { annotateRun } from './log.ts';
 import { writeCaptures, writeExports, writeResult, type Outputs } from './outputs.ts';
 import type { Repository } from './repository.ts';
@@ -57,6 +57,7 @@ export class Delivery {
   ): Promise<void> {
     const { redactor, repository } = this.to;
     try {
+      const { comment } = await import('./comment/post.ts');
       core.info(await comment({ ...request, run: this.run, redactor, repository }, signal));
     } catch (error) {
       this.warn(error);

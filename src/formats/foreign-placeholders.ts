@@ -7,6 +7,8 @@ import { warn } from './line.ts';
 
 const FRESH_WORD = String.raw`(?:new|current|iso|unix|utc|local)?_?(?:now|today|tomorrow|yesterday|date(?:_?time)?|time(?:stamp)?|epoch|[ug]uid(?:v?4)?|random\w*|faker)`;
 const FRESH_NAME = new RegExp(`^\\$?${FRESH_WORD}(?:[+-]\\d+[a-z]*)?$`, 'i');
+/** Every guess holds one of these, and most files hold none. */
+const ANY_FRESH_WORD = /now|day|tomorrow|date|time|epoch|uid|random|faker/i;
 const REST = String.raw`[^{}\n]{0,80}\}\}?`;
 const GUESS = new RegExp(
   [
@@ -40,6 +42,7 @@ export function builtInHint(
 
 export function warnAboutFreshValues(parsed: ParsedFile, braces: (name: string) => string): void {
   const { source, entries, sharedHeaders, format } = parsed;
+  if (!ANY_FRESH_WORD.test(source.text)) return;
   const valid = [braces('newDate'), braces('newUuid')];
   const guesses = [...source.text.matchAll(GUESS)].filter(
     ([text]) => !valid.some((placeholder) => text.replaceAll(' ', '').startsWith(placeholder)),

@@ -60,6 +60,11 @@ export class Loader {
     return this.testFiles.has(realPath);
   }
 
+  /** All that has been read, dependencies included. */
+  all(): TestFile[] {
+    return [...this.testFiles.values()].flat();
+  }
+
   /** The files in their order, linked to those that they need. */
   async load(files: Selection[], selected: boolean): Promise<TestFile[]> {
     const unlinked: TestFile[] = [];
@@ -115,7 +120,7 @@ export class Loader {
       needs: [],
       variants: rows.variants ?? [{ id: title, title }],
       table: rows.table,
-      diagnostics: [...parsed.diagnostics, ...rows.diagnostics],
+      diagnostics: parsed.diagnostics.concat(rows.diagnostics),
     };
   }
 

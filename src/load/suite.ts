@@ -6,7 +6,6 @@ import { diagnose, Problem } from '../model/diagnostic.ts';
 import type { Plan, TestFile } from '../model/plan.ts';
 import type { Settings } from '../model/settings.ts';
 import { literalText } from '../model/template.ts';
-import { inRunOrder } from '../plan/order.ts';
 import { plan } from '../plan/plan.ts';
 import { cached } from '../support/lazy.ts';
 import { realPathOf, statOf } from './files/find.ts';
@@ -61,12 +60,9 @@ export async function loadSuite(files: Selection[], settings: Settings, adapt?: 
   const loader = new Loader(settings);
   const selected = await loader.load(files, true);
   const roots = [...selected, ...(await loadOpenApiLogin(loader, settings))];
-  const testFiles = inRunOrder(roots).map(({ testFile }) => testFile);
+  const testFiles = loader.all();
   checkTestCount(testFiles.reduce((count, { variants }) => count + variants.length, 0));
-  await verifyEmbedded(
-    [...new Map(testFiles.map((testFile) => [testFile.parsed, testFile])).values()],
-    settings,
-  );
+  await verifyEmbedded(testFiles, settings);
   await adapt?.(testFiles);
 
   const planned = plan(roots, settings);

@@ -18,52 +18,39 @@ const LIKELY_LOGIN_PATH =
   /\/(?:[\w-]*(?:log|sign)[-_]?(?:in|on)|auth|authenticate|token|sessions?)(?:\.\w+)?$/i;
 const LOGIN_FILE = /(?:^|[/_.-])(?:log[-_]?in|sign[-_]?in|auth)\.\w+$/i;
 
-/** What other nodes take from a node. */
+/** How other nodes use a node's captures. */
 interface Usage {
-  /** The captures that they send in headers such as Authorization. */
+  /** They send these in headers such as Authorization. */
   credentials: Set<string>;
-  /** The captures that they use in any other way. */
+  /** They use these in any other way. */
   values: Set<string>;
-  /** The captures that tell a clean-up which record to remove. */
+  /** These tell a clean-up which record to remove. */
   cleanupIds: Set<string>;
-  isCleanupTarget: boolean;
 }
 
 /** Whether the path leaves no doubt, as `/login` and `/oauth/token` do and `/sessions` does not. */
 export const hasLoginPath = (entry: Entry): boolean => SURE_LOGIN_PATH.test(pathShape(entry));
 
-function findUsage(nodes: PlanNode[]): Map<PlanNode, Usage> {
-  const usage = new Map<PlanNode, Usage>();
+function findUsages(nodes: PlanNode[]): Map<PlanNode, Usage> {
+  const usages = new Map<PlanNode, Usage>();
   const usageOf = (node: PlanNode): Usage =>
-    cached(usage, node, () => ({
-      credentials: new Set(),
-      values: new Set(),
-      cleanupIds: new Set(),
-      isCleanupTarget: false,
-    }));
-  for (const node of nodes) {
-    const { testFile, parsed, needs, bindings } = node;
-    // The sections below it get its cookies.
-    if (testFile.isOpenApiLogin || (testFile.sections && testFile.sections.at(-1) !== testFile))
-      usageOf(node);
-    needs.forEach(usageOf);
-    const sent = sentAsCredentials(
-      bindings.length > 0 ? parsed.entries.flatMap(({ headers }) => headers) : [],
-    );
+    cached(usages, node, () => ({ credentials: new Set(), values: new Set(), cleanupIds: new Set() }));
+  for (const node of nodes.filter(({ bindings }) => bindings.length > 0)) {
+    const { parsed, bindings } = node;
+    const sent = sentAsCredentials(parsed.entries.flatMap(({ headers }) => headers));
     for (const { name, providers, isCredential } of bindings) {
-      const isSent = isCredential && sent.has(name);
-      for (const { credentials, values } of providers.map(usageOf)) (isSent ? credentials : values).add(name);
+      for (const { credentials, values } of providers.map(usageOf))
+        (isCredential && sent.has(name) ? credentials : values).add(name);
     }
-    if (!parsed.cleanup) continue;
-    for (const target of cleanupTargets(node)) usageOf(target).isCleanupTarget = true;
-    for (const { name, providers } of recordBindings(node)) {
+    for (const { name, providers } of parsed.cleanup ? recordBindings(node) : []) {
       for (const provider of providers) usageOf(provider).cleanupIds.add(name);
     }
   }
-  return usage;
+  return usages;
 }
 
-function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
+/** `isNeeded` is true if something outside the node depends on it. */
+function guessIn(node: PlanNode, isNeeded: boolean, usage: Usage | undefined): Map<Entry, string> {
   const { entries, sharedHeaders, source, section } = node.parsed;
   const guesses = new Map<Entry, string>();
   const capturedIds = new Set([
@@ -72,12 +59,12 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
   ]);
   const credentials = new Set([
     ...(usage?.credentials ?? []),
-    ...(usage ? sentAsCredentials(sharedHeaders) : []),
+    ...(isNeeded ? sentAsCredentials(sharedHeaders) : []),
   ]);
   const values = new Set([...(usage?.values ?? []), ...entries.flatMap(namesInPath)]);
   const usedByLogins = new Set<string>();
   const writes = entries.filter(({ method }) => method !== 'GET');
-  const isNamed = node.testFile.isOpenApiLogin || (usage && !section && LOGIN_FILE.test(source.name));
+  const isNamed = node.testFile.isOpenApiLogin || (isNeeded && !section && LOGIN_FILE.test(source.name));
   const namedByFile = isNamed && writes.length <= 1 && (writes[0] ?? entries.at(-1));
 
   const findSign = (entry: Entry, captures: string[]): string | undefined => {
@@ -89,7 +76,7 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
     if (LIKELY_LOGIN_PATH.test(pathShape(entry))) return 'its path looks like one';
     if (entry === namedByFile)
       return node.testFile.isOpenApiLogin ? 'openapi-needs names it' : 'its file is named like one';
-    return usage && entry.isRead && captures.some((name) => usedByLogins.has(name))
+    return isNeeded && entry.isRead && captures.some((name) => usedByLogins.has(name))
       ? 'it prepares the login below it'
       : undefined;
   };
@@ -97,7 +84,7 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
   // From the last request up, so that what the later ones use is known.
   for (const entry of entries.toReversed()) {
     const captures = namesCapturedBy(entry);
-    const isUsed = usage !== undefined || entry !== entries.at(-1);
+    const isUsed = isNeeded || entry !== entries.at(-1);
     const sign = isUsed && entry.isLogin === undefined ? findSign(entry, captures) : undefined;
     const handlesRecord = (): boolean =>
       namesInPath(entry).some((name) => capturedIds.has(name)) ||
@@ -112,11 +99,17 @@ function guessIn(node: PlanNode, usage: Usage | undefined): Map<Entry, string> {
 }
 
 export function guessLogins(nodes: PlanNode[]): void {
-  const usages = findUsage(nodes);
+  const usages = findUsages(nodes);
+  const sources = new Set(nodes.flatMap((node) => node.sources));
+  const targets = new Set(nodes.flatMap(cleanupTargets));
   for (const node of nodes) {
-    const usage = usages.get(node);
-    if (node.parsed.cleanup || usage?.isCleanupTarget || (!usage && node.parsed.entries.length < 2)) continue;
-    const guesses = guessIn(node, usage);
+    const { parsed, testFile } = node;
+    // The sections below a section get its cookies.
+    const isNeeded =
+      sources.has(node) ||
+      Boolean(testFile.isOpenApiLogin || (testFile.sections && testFile.sections.at(-1) !== testFile));
+    if (parsed.cleanup || targets.has(node) || (!isNeeded && parsed.entries.length < 2)) continue;
+    const guesses = guessIn(node, isNeeded, usages.get(node));
     if (guesses.size > 0) node.guessedLogins = guesses;
   }
 }

@@ -29,9 +29,13 @@ function addError({ testFile, errors }: Visit, span: Span, message: string, hint
 }
 
 /** It does not recurse, because a chain of dependencies may be thousands deep. */
-function place(root: TestFile, position: number, placed: Map<TestFile, Placed>): void {
+function place(
+  root: TestFile,
+  position: number,
+  placed: Map<TestFile, Placed>,
+  depths: Map<TestFile, number>,
+): void {
   const path: Visit[] = [];
-  const depths = new Map<TestFile, number>();
   const enter = (testFile: TestFile): void => {
     depths.set(testFile, path.length);
     path.push({ testFile, isLast: root.parsed.cleanup, position, errors: [], nextNeed: 0 });
@@ -65,9 +69,10 @@ function place(root: TestFile, position: number, placed: Map<TestFile, Placed>):
 /** The files as they are listed, with each dependency just ahead of the first that needs it, and clean-ups last. */
 export function inRunOrder(roots: TestFile[]): Placed[] {
   const placed = new Map<TestFile, Placed>();
+  const depths = new Map<TestFile, number>();
   for (const isCleanup of [false, true]) {
     for (const [position, root] of roots.entries()) {
-      if (root.parsed.cleanup === isCleanup && !placed.has(root)) place(root, position, placed);
+      if (root.parsed.cleanup === isCleanup && !placed.has(root)) place(root, position, placed, depths);
     }
   }
   return [...placed.values()];

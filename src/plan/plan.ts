@@ -44,7 +44,10 @@ function createNode(testFile: TestFile, isLast: boolean, nodes: Map<TestFile, Pl
     role: roleOf(testFile, isLast),
     selected,
     // A dependency that closes a cycle has no node yet.
-    needs: testFile.needs.flatMap((need) => nodes.get(need.testFile) ?? []),
+    needs: testFile.needs
+      .map((need) => nodes.get(need.testFile))
+      .filter((need) => need !== undefined)
+      .slice(),
     bindings: [],
     sources: [],
     writes: parsed.entries.some(({ isRead }) => !isRead),
@@ -61,7 +64,8 @@ function createNode(testFile: TestFile, isLast: boolean, nodes: Map<TestFile, Pl
 }
 
 function setBindings(node: PlanNode, bindings: Binding[]): void {
-  node.bindings = bindings;
+  // The copies, here and for `needs`, have no spare room. With thousands of nodes that saves megabytes.
+  node.bindings = bindings.slice();
   node.sources = [...new Set([...node.needs, ...bindings.flatMap(({ providers }) => providers)])];
 }
 

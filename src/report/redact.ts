@@ -167,6 +167,7 @@ export class Redactor {
     let copy = fields;
     for (const key in fields) {
       const value = fields[key];
+      if (value === undefined) continue;
       const shownKey = this.redactKey(key);
       const shown = this.redactField(key, value, fields);
       if (shownKey === key && shown === value) continue;

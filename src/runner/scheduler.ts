@@ -24,6 +24,9 @@ const LOOK_AHEAD = 16;
 /** Gets no outcome for a generated request that was dropped because a file covered its operation. */
 type OnEnd = (testCase: TestCase, outcome: Outcome | undefined) => void;
 
+/** The nodes whose outputs a task reads. */
+const readBy = ({ node, waitsFor }: Task): PlanNode[] => [...node.sources, ...node.undoes, ...waitsFor];
+
 export class Scheduler {
   readonly store = new OutputStore();
   private readonly cancellation: Cancellation;
@@ -50,7 +53,7 @@ export class Scheduler {
 
   /** Runs these nodes ahead of the rest. They are reported when `run` reaches them. */
   async runEarly(nodes: PlanNode[]): Promise<void> {
-    this.store.expect(nodes);
+    this.store.retain(nodes);
     await this.runStages(nodes, (testCase, outcome) => this.early.set(testCase, outcome));
   }
 
@@ -61,14 +64,9 @@ export class Scheduler {
 
   private async runStages(nodes: PlanNode[], onEnd: OnEnd): Promise<void> {
     const stages = schedule(nodes, this.context.settings);
-    const awaited = new Set(
-      stages
-        .flat(2)
-        .flatMap(({ node, waitsFor }) =>
-          [...node.sources, ...node.undoes, ...waitsFor].map(({ testFile }) => testFile),
-        ),
-    );
-    this.store.expect(nodes.filter(({ testFile }) => awaited.has(testFile)));
+    const inRun = new Set(nodes.map(({ testFile }) => testFile));
+    for (const task of stages.flat(2))
+      this.store.retain(readBy(task).filter(({ testFile }) => inRun.has(testFile)));
     this.casesLeft = casesOf(nodes).length;
     for (const lanes of stages) {
       // An error of our own in one test must end the run, and not leave the tests after it waiting.
@@ -104,7 +102,10 @@ export class Scheduler {
         );
         outputs.push(ended);
       }
-      Promise.all(outputs).then((all) => this.store.put(node, all), onError);
+      Promise.all(outputs).then((all) => {
+        this.store.put(node, all);
+        this.store.release(readBy(task));
+      }, onError);
     }
     // Holding the whole window means that every test of the lane has ended.
     for (let count = 0; count < size; count++) await window.take();

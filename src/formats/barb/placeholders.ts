@@ -3,8 +3,8 @@ import type { Embedded, ParsedFile } from '../../model/parsed-file.ts';
 import {
   appendPart,
   placeholdersOf,
-  type PlaceholderContext,
   type Placeholder,
+  type PlaceholderContext,
   type Template,
   type TemplatePart,
 } from '../../model/template.ts';
@@ -49,7 +49,8 @@ export function readText(
     else if (cursor.accept('\\{')) appendPart(parts, '{');
     else appendPart(parts, readPlaceholder(cursor, parsed, context) ?? cursor.take(/[^\\{]+|[\\{]/y));
   }
-  return { parts, span: cursor.spanFrom(start) };
+  // A list that has grown keeps spare room, and a run keeps every template. A copy has none.
+  return { parts: parts.slice(), span: cursor.spanFrom(start) };
 }
 
 /** Calls `visit` for each placeholder, saying whether it sits inside one of these quotes. */

@@ -128,19 +128,34 @@ function pending(): Pending {
 export class OutputStore {
   // By file, because a shard's nodes may be copies.
   private readonly outputs = new Map<TestFile, Pending>();
+  /** For each node, how many others have yet to read its outputs. */
+  private readonly readers = new Map<TestFile, number>();
 
-  /** Only the outputs of these nodes are kept, so that memory does not grow with the rest. */
-  expect(nodes: PlanNode[]): void {
-    for (const { testFile } of nodes) cached(this.outputs, testFile, pending);
+  /** Keeps the outputs of these nodes until each is released as often as it is listed, so that memory does not grow with the run. */
+  retain(nodes: PlanNode[]): void {
+    for (const { testFile } of nodes) this.readers.set(testFile, (this.readers.get(testFile) ?? 0) + 1);
+  }
+
+  release(nodes: PlanNode[]): void {
+    for (const { testFile } of nodes) {
+      const left = (this.readers.get(testFile) ?? 0) - 1;
+      if (left > 0) this.readers.set(testFile, left);
+      else if (this.readers.delete(testFile)) this.outputs.delete(testFile);
+    }
+  }
+
+  /** Undefined for a node that nobody reads, or that is not in this run. */
+  private pendingOf({ testFile }: PlanNode): Pending | undefined {
+    return this.readers.has(testFile) ? cached(this.outputs, testFile, pending) : undefined;
   }
 
   put(node: PlanNode, all: CaseOutputs[]): void {
-    this.outputs.get(node.testFile)?.resolve(mergeOutputs(node, all));
+    this.pendingOf(node)?.resolve(mergeOutputs(node, all));
   }
 
   /** Waits for the node to end. If `user` undoes one of the node's tests, it gets that test's outputs alone. */
   async outputsOf(node: PlanNode, user?: TestCase): Promise<NodeOutputs> {
-    const outputs = await this.outputs.get(node.testFile)?.promise;
+    const outputs = await this.pendingOf(node)?.promise;
     if (!outputs) return nothingSent(`${nameOf(node)}, which did not run`, NO_SESSION);
     return (user?.undoes && outputs.byCase?.get(user.undoes)) ?? outputs;
   }

@@ -52,12 +52,14 @@ function nearest<Item>(all: WithLineage<Item>[], keyOf: (item: Item) => string):
 /** A file that only gives a captured value, one of `providers`, passes on its origins and nothing else. */
 export function inherit(needs: Session[], providers: Session[]): Session {
   if (needs.length === 0 && providers.length === 0) return NO_SESSION;
+  const all = [...needs, ...providers];
+  const origins = all.every((each) => each.origins === all[0]?.origins) ? all[0]?.origins : undefined;
   const cookies = needs.map((need) => need.cookies).filter(({ size }) => size > 0);
   const headers = needs.map((need) => need.headers).filter(({ size }) => size > 0);
   return {
     cookies: cookies.length > 0 ? nearest(cookies, cookieKey) : NO_SESSION.cookies,
     headers: headers.length > 0 ? nearest(headers, ({ name }) => name.toLowerCase()) : NO_SESSION.headers,
-    origins: new Set([...needs, ...providers].flatMap(({ origins }) => [...origins])),
+    origins: origins ?? new Set(all.flatMap((each) => [...each.origins])),
   };
 }
 
