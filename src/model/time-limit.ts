@@ -1,13 +1,20 @@
 import { Script } from 'node:vm';
-import { Problem } from './diagnostic.ts';
-import { MAX_FILTER_MS } from './limits.ts';
 import { errorCode } from '../support/errors.ts';
 import { lazy } from '../support/lazy.ts';
 import { formatDuration } from '../support/units.ts';
+import { Problem } from './diagnostic.ts';
+import { MAX_FILTER_MS } from './limits.ts';
 
 const WORK = Symbol.for('barb.work');
 const FIRST_TRY_MS = 250;
 const runner = lazy(() => new Script('globalThis[Symbol.for("barb.work")]()'));
+
+let cancellation: AbortSignal | undefined;
+
+/** Once this signal has fired, work that has proved slow gets no second try. */
+export function stopSlowWorkOn(signal: AbortSignal): void {
+  cancellation = signal;
+}
 
 function interruptibly<Result>(work: () => Result, timeout: number, breakOnSigint: boolean): Result {
   const slot = globalThis as { [WORK]?: () => Result };
@@ -32,6 +39,11 @@ export async function withinTimeLimit<Result>(
 ): Promise<Result> {
   for (const isFirst of [true, false]) {
     const work = await prepare();
+    if (!isFirst) {
+      // A signal that came during the first try is handled only when the event loop turns.
+      for (let turn = 0; turn < 2; turn++) await new Promise((resolve) => setImmediate(resolve));
+      if (cancellation?.aborted) throw new Problem(`${what} was cancelled`);
+    }
     try {
       return interruptibly(work, isFirst ? FIRST_TRY_MS : MAX_FILTER_MS - FIRST_TRY_MS, !isFirst);
     } catch (error) {

@@ -142,7 +142,7 @@ export class CleanupProviders {
     for (const node of nodes) {
       for (const { name, providers } of node.bindings) {
         const known: Takers = cached(
-          cached(takers, name, () => new Map()),
+          cached(takers, name, () => new Map<PlanNode | undefined, Takers>()),
           providers[0],
           () => ({ cleanups: [] }),
         );

@@ -1,4 +1,5 @@
 import { Problem } from '../../model/diagnostic.ts';
+import { stopSlowWorkOn } from '../../model/time-limit.ts';
 
 /**
  * A signal that fires where the process would otherwise end at once, with no clean-up, outputs or summary:
@@ -10,5 +11,6 @@ export function cancellationSignal(onRepeat?: () => void): AbortSignal {
     controller.signal.aborted ? onRepeat?.() : controller.abort(new Problem('the run was cancelled'));
   process.on('SIGINT', cancel).on('SIGTERM', cancel);
   process.once('uncaughtException', (error) => controller.abort(error));
+  stopSlowWorkOn(controller.signal);
   return controller.signal;
 }
