@@ -1,6 +1,6 @@
 // All that a run does with an OpenAPI spec. It is loaded only when one is named.
 import type { Coverage, OperationCoverage } from '../model/coverage.ts';
-import { Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
+import { diagnose, Problem, warning, type Diagnostic } from '../model/diagnostic.ts';
 import type { Entry } from '../model/parsed-file.ts';
 import type { Plan, TestFile } from '../model/plan.ts';
 import type { OpenApiSettings, Settings } from '../model/settings.ts';
@@ -14,6 +14,10 @@ import { ResponseValidator } from './response-validator.ts';
 import { SmokeRun } from './smoke-run.ts';
 import { SmokePlan } from './smoke.ts';
 import type { Spec } from './spec.ts';
+import { SuiteRequests } from './suite-requests.ts';
+
+const DRY_RUN_NOTICE =
+  'A dry run fetches the spec without the login in openapi-needs, so a real run may find more operations.';
 
 /** Inputs that would be ignored in silence. */
 function findIdleInputs(
@@ -45,6 +49,7 @@ class SpecRun implements ApiSpec {
   constructor(
     private readonly spec: Spec,
     private readonly plan: Plan,
+    private readonly isSignedIn: boolean,
     private readonly context: RunContext,
     private readonly signal: AbortSignal,
   ) {
@@ -56,7 +61,11 @@ class SpecRun implements ApiSpec {
     this.smoke = openApi.smoke ? new SmokeRun(spec, new SmokePlan(spec, plan, context)) : undefined;
     this.tests = [...(this.smoke?.plan.tests.keys() ?? [])];
     const problems = [...spec.warnings, ...findIdleInputs(openApi, settings)];
-    this.warnings = [...problems.map((problem) => warning(problem, 'plan')), ...(baseline?.errors ?? [])];
+    this.warnings = [
+      ...problems.map((problem) => warning(problem, 'plan')),
+      ...(baseline?.errors ?? []),
+      ...(this.smoke ? new SuiteRequests(plan, spec, context.inputVariables).warnOfUnknownPaths() : []),
+    ];
   }
 
   async prepare(context: TestContext): Promise<Entry | string> {
@@ -87,9 +96,14 @@ class SpecRun implements ApiSpec {
   finish(calls: OperationCall[], isDryRun: boolean): SpecResult {
     const coverage = this.coverageOf(calls);
     const { baseline, mode } = this.rules;
-    if (!baseline || isDryRun)
-      return { coverage, diagnostics: [], notices: isDryRun ? this.dryRunNotices() : [] };
-    return { coverage, ...baseline.finish(mode !== 'off' && this.isComplete(coverage)) };
+    if (isDryRun) return { coverage, diagnostics: [], notices: this.lacksLogin() ? [DRY_RUN_NOTICE] : [] };
+    const ofBaseline = baseline?.finish(mode !== 'off' && !this.lacksLogin() && this.isComplete(coverage));
+    const diagnostics = [
+      ...this.signedOutProblems(),
+      ...this.listErrors(coverage),
+      ...(ofBaseline?.diagnostics ?? []),
+    ];
+    return { coverage, ...ofBaseline, diagnostics };
   }
 
   /** Whether a finding that did not occur is really gone, and was not just hidden by a failure or a skipped test. */
@@ -113,13 +127,35 @@ class SpecRun implements ApiSpec {
     );
   }
 
-  private dryRunNotices(): string[] {
-    const hasLogin = this.spec.source.kind === 'url' && this.context.settings.openApi?.needs !== undefined;
-    return hasLogin
-      ? [
-          'A dry run fetches the spec without the login in openapi-needs, so a real run may find more operations.',
-        ]
-      : [];
+  /** Whether the spec was fetched without the login that it was to be fetched with. It may then list fewer operations. */
+  private lacksLogin(): boolean {
+    return (
+      this.spec.source.kind === 'url' &&
+      this.context.settings.openApi?.needs !== undefined &&
+      !this.isSignedIn
+    );
+  }
+
+  private signedOutProblems(): Diagnostic[] {
+    if (!this.lacksLogin()) return [];
+    const problem = new Problem(
+      'the spec was fetched without the login in openapi-needs, so its coverage may be too high',
+      {
+        hint: 'That file failed or was skipped. Its result says why.',
+      },
+    );
+    // A minimum cannot be checked against a part of the spec.
+    return [this.context.settings.minCoverage ? diagnose(problem, 'check') : warning(problem, 'runtime')];
+  }
+
+  /** A list that failed as a test of its own has been reported already. */
+  private listErrors({ operations }: Coverage): Diagnostic[] {
+    const failed = new Set(operations.filter((operation) => operation.failed).map(({ name }) => name));
+    return [...(this.smoke?.brokenLists ?? [])]
+      .filter(([list]) => !failed.has(list.name))
+      .map(([list, reason]) =>
+        diagnose(new Problem(`${reason} (${list.name}, requested by openapi-discover)`), 'check'),
+      );
   }
 
   private coverageOf(calls: OperationCall[]): Coverage {
@@ -149,5 +185,5 @@ export async function openApiSpec(
   context: RunContext,
   signal: AbortSignal,
 ): Promise<ApiSpec> {
-  return new SpecRun(await openSpec(context, session, signal), plan, context, signal);
+  return new SpecRun(await openSpec(context, session, signal), plan, session !== undefined, context, signal);
 }

@@ -56,12 +56,16 @@ function scanDiscovered(
     const { segments } = operation;
     const noun = looksSecret(text) && nounOf(segments.slice(0, parameterPlaces(segments)[position]));
     const named = { [field]: text, [name]: text, [noun || name]: text };
-    secrets.scan({ kind: 'text', text: JSON.stringify(named), quotes: [text] });
+    // In a URL, more names are secret than in a body: `code`, for example.
+    for (const shown of [JSON.stringify(named), `?${name}=${text}`])
+      secrets.scan({ kind: 'text', text: shown, quotes: [text] });
   }
 }
 
 export class SmokeRun {
   readonly sent = new Map<TestFile, SentRequest>();
+  /** The lists that discovery requested by itself, and that got a 5xx or no response. */
+  readonly brokenLists = new Map<Operation, string>();
 
   constructor(
     private readonly spec: Spec,
@@ -125,9 +129,11 @@ export class SmokeRun {
     const entry = this.entryOf(request, args);
     const attempt = emptyAttempt(entry, 1, resolveOptions(entry, context));
     const { exchange, body, errors } = await runAttempt(attempt, { ...context, openApi: {} });
-    if (!exchange || !body || errors[0]) throw new Problem(errors[0]?.message ?? 'no response came');
-    const { status } = exchange.last.response;
-    if (status >= 300) throw new Problem(`the server answered ${status}`);
-    return body;
+    const status = exchange?.last.response.status;
+    if (body && status !== undefined && status < 300 && !errors[0]) return body;
+    const reason = errors[0]?.message ?? `the server answered ${status}`;
+    if ((status ?? 500) >= 500 && attempt.retry !== 'pointless' && !context.retrySignal.aborted)
+      this.brokenLists.set(list, reason);
+    throw new Problem(reason);
   }
 }

@@ -46,7 +46,7 @@ export class ValueSources {
     plan: Plan,
     spec: Spec,
     private readonly requests: SuiteRequests,
-    { settings, secrets }: RunContext,
+    { settings, secrets, inputVariables }: RunContext,
   ) {
     const { fallbackVariables, variables, headers } = settings;
     // The spec chooses the names, so it is not offered the environment, where `path` would find PATH. Nor can a
@@ -74,6 +74,12 @@ export class ValueSources {
       ...parsed.entries.flatMap((entry) => entry.headers),
     ];
     this.credentials = sentAsCredentials([...headers, ...plan.allNodes.flatMap(headersOf)]);
+    // A shell or a workflow may have put the value into `headers` itself.
+    const sent = inputVariables.headers().filter(({ name }) => namesASecret(name));
+    for (const { name, value } of variables.values()) {
+      if (namesASecret(name) && value !== '' && sent.some((header) => header.value.includes(value)))
+        this.credentials.add(name);
+    }
     const withParameters = spec.operations.filter(({ segments }) => segments.some(hasParameter));
     this.resources = new Set(
       withParameters.flatMap(({ segments }) =>
@@ -88,11 +94,12 @@ export class ValueSources {
     // A URL ends up in logs, so what signs requests in goes there only where the spec asks for just that.
     const isInUrl = location === 'path' || (location.startsWith('query') && GENERIC.test(name));
     const isAllowed = (variable: string): boolean =>
-      !(isInUrl && namesASecret(variable) && this.credentials.has(variable));
+      !(isInUrl && (namesASecret(variable) || GENERIC.test(variable)) && this.credentials.has(variable));
     const names = (this.variables.get(name.toLowerCase()) ?? []).filter(isAllowed);
     const variable = names.includes(name) ? name : names.at(-1);
     const capture = this.findCapture(operation, parameter, position);
-    return capture ?? (variable === undefined ? undefined : { name: variable });
+    if (capture && isAllowed(capture.name)) return capture;
+    return variable === undefined ? undefined : { name: variable };
   }
 
   private findCapture(operation: Operation, parameter: Parameter, position: number): Capture | undefined {

@@ -178,8 +178,8 @@ class PlanRunner {
     openApi.isAwaited = true;
     await this.scheduler.runEarly(this.early);
     openApi.isAwaited = false;
-    const { session, blockedBy } = await this.scheduler.store.outputsOf(login);
-    return blockedBy === undefined ? inherit([session], []) : undefined;
+    const { session, blockedBy, wasSent } = await this.scheduler.store.outputsOf(login);
+    return wasSent && blockedBy === undefined ? inherit([session], []) : undefined;
   }
 
   private async schedule(nodes: PlanNode[]): Promise<TestResult[]> {

@@ -10,7 +10,7 @@ import {
   failing,
   passing,
 } from '../support/run.ts';
-import { serve } from '../support/server.ts';
+import { reply, serve } from '../support/server.ts';
 
 const get = (more) => ({ get: returning({}, more) });
 const required = (location, name, more = {}) => ({ in: location, name, required: true, ...more });
@@ -241,4 +241,56 @@ test('a failed operation is named, and pinned to no file', async (t) => {
   );
   assertEach(run.errors, [/^GET \/stock: the server answered 500/]);
   assert.doesNotMatch(everythingWritten(run), /stock:1|line 1|\^\^/);
+});
+
+test('an unsafe GET is not generated though a part of its path is unknown, and no credential goes into a path', async (t) => {
+  const api = await serve(t);
+  const paths = ['/cache/flush', '/jobs/run/all', '/share/{key}', '/invites/{token}', '/ok'];
+  const unsafe = (path) => [`#GET^{BASE_URL}${path}`, '#@set: PART = "cache"', '#@safe: false'];
+  const run = await passing(
+    {
+      'api.json': specOf(Object.fromEntries(paths.map((path) => [path, get()]))),
+      'a.barb': unsafe('/{PART}/flush'),
+      'b.barb': unsafe('/jobs/{PART}'),
+      'c.barb': unsafe('/{PART}'),
+    },
+    inputsFor(api, {
+      'read-only': true,
+      secrets: 'KEY=abcdefg12345\nTOKEN=hijklmn67890',
+      headers: 'X-Api-Key: {KEY}\nAuthorization: hijklmn67890',
+    }),
+  );
+  assert.deepEqual(api.paths(), ['/ok']);
+  assertEach(run.warnings, [/^c.barb:1 this GET is not safe.*openapi-exclude/s]);
+});
+
+test('a 5xx for a list that only discovery requests fails the run, and a discovered code is hidden', async (t) => {
+  const code = 'Lp9oKi8jUh7yGt6fRd5eSw4a';
+  const api = await serve(t, {
+    '/items': (request, response) => (request.query.limit ? [] : reply(500)(request, response)),
+    '/invites': [{ code }],
+    [`/invites/${code}`]: reply(500),
+  });
+  const paths = ['/items', '/items/{id}', '/invites', '/invites/{code}'];
+  const run = await failing(
+    {
+      'api.json': specOf(Object.fromEntries(paths.map((path) => [path, get()]))),
+      'a.barb': '#GET^{BASE_URL}/items?limit=1',
+    },
+    inputsFor(api, { 'openapi-discover': true }),
+  );
+  assertEach(run.errors, [
+    /answered 500 \(GET \/items, requested by openapi-discover\)/,
+    /GET \/invites\/\{code\}.*500/s,
+  ]);
+  assert.ok(!everythingWritten(run).includes(code));
+});
+
+test('a spec that was fetched without its login does not meet min-coverage', async (t) => {
+  const api = await serve(t, { '/api.json': reply(200, specOf({ '/ok': get() })) });
+  const run = await failing(
+    { 'login.barb': ['#POST^{BASE_URL}/login', '#@skip: true'], 'a.barb': '#GET^{BASE_URL}/ok' },
+    inputsFor(api, { openapi: '{BASE_URL}/api.json', 'openapi-needs': 'login.barb', 'min-coverage': 100 }),
+  );
+  assertEach(run.errors, [/fetched without the login in openapi-needs/]);
 });
