@@ -147,7 +147,7 @@ function scale(job: JobMaker): Group[] {
       { kind: 'secret' },
     ),
     {
-      title: '10,000 cases',
+      title: '10,000 rows',
       rounds: 3,
       entrants: () =>
         on(job(10_000), { files: action(flat), 'rows of one file': action(rows), 'bare Node': baseline }),
@@ -181,14 +181,14 @@ function openApi(job: JobMaker): Group[] {
       'read.barb': `#GET^${each.origin}/emojis\n#Authorization: Bearer {TOKEN}\n#>login.barb\n`,
     });
     return on(its, {
-      'no document': action(files),
+      'no spec': action(files),
       'with it': action(files, { openapi: path, 'openapi-base': its.origin }),
       'JSON.parse of it': parsing([readFileSync(path, 'utf8')]),
     });
   };
   return [
     { title: 'OpenAPI, 2,000 small responses', rounds: 9, entrants: responses },
-    { title: "OpenAPI, GitHub's document", rounds: 9, entrants: github },
+    { title: "OpenAPI, GitHub's spec", rounds: 9, entrants: github },
   ];
 }
 
