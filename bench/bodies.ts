@@ -32,7 +32,7 @@ const ITEM_SCHEMA = {
   },
 };
 
-/** An OpenAPI document of the login and the items, after this many other paths. */
+/** An OpenAPI spec of the login and the items, after this many other paths. */
 export function openApiDocument(otherPaths: number): string {
   const answering = (schema: object): object => ({
     responses: { 200: { description: 'OK', content: { 'application/json': { schema } } } },

@@ -87,7 +87,7 @@ function withWrites(job: JobMaker, { peers }: Setting): Group[] {
 
 function features(job: JobMaker): Group[] {
   const posts = (): Entrants =>
-    on(job(100, { latency: 50 }), {
+    on(job(100, { kind: 'data', latency: 50 }), {
       GET: action(flat),
       'GraphQL query': action(withLine(() => '#@graphql: true\n\n{ item { id } }', 'POST')),
       'safe POST': action(withLine(() => '#@safe: true\n\n{"q": "kettle"}', 'POST')),

@@ -4,7 +4,7 @@ export interface Job {
   /** For an `https` origin, the file of the CA that is trusted besides the usual ones. */
   caFile?: string;
   /** The first part of the path, which says what the server answers. */
-  kind: 'item' | 'list' | 'large' | 'larger' | 'secret' | 'session_id' | 'shelf_code' | 'emojis';
+  kind: 'item' | 'data' | 'list' | 'large' | 'larger' | 'secret' | 'session_id' | 'shelf_code' | 'emojis';
   count: number;
   latency: number;
   /** One request at a time. */

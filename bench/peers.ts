@@ -56,7 +56,7 @@ const PEERS: Record<string, Peer> = {
       const headers = { Authorization: 'Bearer ${{captures.token}}' };
       const steps = requestsOf(job, laneCount(job)).map((request) => ({ http: { ...request, headers } }));
       const tests = Object.fromEntries(inLanes(job, (lane) => [`lane${lane}`, { steps }]));
-            // stepci crashes on a test without steps.
+      // stepci crashes on a test without steps.
       const work = steps.length > 0 ? { before, tests } : { tests: { login: before } };
       return { 'all.yml': JSON.stringify({ version: '1.1', name: 'bench', ...work }) };
     },

@@ -13,6 +13,7 @@ const LARGER = Buffer.from(catalogue(ITEMS_IN_5_MB));
 const BODIES: Record<Job['kind'] | 'login', (id: number) => Buffer | string> = {
   login: () => JSON.stringify({ token: TOKEN }),
   item: (id) => JSON.stringify(item(id)),
+  data: (id) => JSON.stringify({ data: item(id) }),
   list: (id) => JSON.stringify([item(id)]),
   large: () => LARGE,
   larger: () => LARGER,
