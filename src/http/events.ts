@@ -70,9 +70,9 @@ async function* decompressed(
     .flatMap((name) => headerTokens(headers, name))
     .filter(isCompression);
   if (encodings.length === 0) {
-yield* body;
-return;
-}
+    yield* body;
+    return;
+  }
   const chunks: Buffer[] = [];
   let yielded = 0;
   for await (const chunk of body) {

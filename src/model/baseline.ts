@@ -32,7 +32,11 @@ export function mergeBaselines(all: BaselineResult[]): BaselineResult | undefine
 export function unusedNotices({ file, unused = [] }: BaselineResult): string[] {
   const more = unused.length - MAX_LINES_SHOWN;
   return [
-    ...unused.slice(0, MAX_LINES_SHOWN).map((line) => `This line of ${file} no longer occurs, so you can remove it: ${line}`),
-    ...(more > 0 ? [`You can remove ${counted(more, 'more line')} of ${file}. barb --update removes them all.`] : []),
+    ...unused
+      .slice(0, MAX_LINES_SHOWN)
+      .map((line) => `This line of ${file} no longer occurs, so you can remove it: ${line}`),
+    ...(more > 0
+      ? [`You can remove ${counted(more, 'more line')} of ${file}. barb --update removes them all.`]
+      : []),
   ];
 }

@@ -90,7 +90,9 @@ export function parseBaseline(source: Source): BaselineFile {
     if (text === '' || text.startsWith('#')) continue;
     // The second word of a schema line starts with # too.
     const words = text.split(/\s+/);
-    const end = words.findIndex((each, index) => each.startsWith('#') && !(index === 1 && words[0] === 'schema'));
+    const end = words.findIndex(
+      (each, index) => each.startsWith('#') && !(index === 1 && words[0] === 'schema'),
+    );
     const beside = end < 0 ? '' : words.splice(end).join(' ');
     const line = words.join(' ');
     const error = findLineError(line);

@@ -21,6 +21,7 @@ export function sendsToSignIn(call: Call, statuses: string[]): boolean {
   const from = new URL(call.url);
   const target = redirectTarget(call);
   if (call.method !== 'GET' || !target || !looksLikeSignIn(target)) return false;
-  const onlyRedirects = documentsRedirect(statuses, call.response.status) && !statuses.some((key) => key.startsWith('2'));
+  const onlyRedirects =
+    documentsRedirect(statuses, call.response.status) && !statuses.some((key) => key.startsWith('2'));
   return !onlyRedirects && !looksLikeSignIn(from) && !LOGS_OUT.test(wordsOf(from.pathname));
 }

@@ -54,6 +54,8 @@ export class Spec {
 
   /** A server that answers a path with or without its last slash has the same operation at both. */
   operationOf({ method, url, response }: Call): Operation | undefined {
-    return response.status < 300 ? this.operationNear(method, new URL(url)) : this.operationAt(method, new URL(url));
+    return response.status < 300
+      ? this.operationNear(method, new URL(url))
+      : this.operationAt(method, new URL(url));
   }
 }
