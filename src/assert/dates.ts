@@ -1,11 +1,8 @@
 // strftime formats as Hurl has them (Rust's chrono), always in UTC.
 import { Problem } from '../model/diagnostic.ts';
+import { MONTHS, WEEKDAYS } from '../support/calendar.ts';
 import { escapeRegExp } from '../support/text.ts';
 
-const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
-const MONTHS = 'January February March April May June July August September October November December'.split(
-  ' ',
-);
 const DAY_MS = 86_400_000;
 
 const SHORTHANDS: Record<string, string> = {
@@ -97,8 +94,8 @@ const SPECIFIERS: Record<string, Specifier> = {
   S: numeric(2, (date) => date.getUTCSeconds(), ['second', Number]),
   u: numeric(1, (date) => date.getUTCDay() || 7),
   w: numeric(1, (date) => date.getUTCDay()),
-  a: named(DAYS, 3, (date) => date.getUTCDay()),
-  A: named(DAYS, undefined, (date) => date.getUTCDay()),
+  a: named(WEEKDAYS, 3, (date) => date.getUTCDay()),
+  A: named(WEEKDAYS, undefined, (date) => date.getUTCDay()),
   b: named(MONTHS, 3, (date) => date.getUTCMonth(), 'month'),
   B: named(MONTHS, undefined, (date) => date.getUTCMonth(), 'month'),
   p: named(['AM', 'PM'], 2, half, 'afternoon'),

@@ -1,4 +1,5 @@
 // The request that a curl command sends, with placeholders for its credentials.
+import { METHODS } from '../formats/barb/preamble.ts';
 import { Problem } from '../model/diagnostic.ts';
 import type { Span } from '../model/source.ts';
 import { percentEncode, splitOnce } from '../support/text.ts';
@@ -19,7 +20,6 @@ export interface ImportedRequest {
   body?: { text: string; contentType: string | undefined; span: Span };
 }
 
-const METHODS = ['GET', 'POST', 'PUT', 'DELETE', 'PATCH', 'HEAD', 'OPTIONS'];
 const SENDS_BODY = ['POST', 'PUT', 'PATCH'];
 const FORM_TYPE = 'application/x-www-form-urlencoded';
 const JSON_TYPE = 'application/json';

@@ -1,4 +1,5 @@
 // The dates of $timestamp, $datetime and $localDatetime.
+import { MONTHS, WEEKDAYS } from '../../support/calendar.ts';
 
 const MILLISECONDS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 
@@ -13,10 +14,6 @@ export function addOffset(date: Date, count: number, unit: OffsetUnit): Date {
   return moved;
 }
 
-const MONTHS = 'January February March April May June July August September October November December'.split(
-  ' ',
-);
-const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
 const TOKEN =
   /\[[^\]]*\]|'[^']*'|[Yy]{4}|[Yy]{2}|M{1,4}|DD?|d{1,4}|HH?|hh?|mm?|ss?|SSS|f{1,7}|tt|[Aa]|ZZ?|zzz/g;
 
